@@ -1,0 +1,212 @@
+//! The types of Core. They have no variables, and equal types have one [`TypeId`].
+
+use std::collections::HashMap;
+use std::ops::Index;
+use std::sync::Arc;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct TypeId(u32);
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Type {
+    Int,
+    Float,
+    Bool,
+    String,
+    /// `Unit` is the tuple of no parts.
+    Tuple(Vec<TypeId>),
+    /// Fields are in the order of their names.
+    Record(Vec<(Arc<str>, TypeId)>),
+    Vector(usize),
+    /// Four columns.
+    Matrix,
+    List(TypeId),
+    Enum(Enum),
+    Function(TypeId, TypeId),
+    Signal(Kind, TypeId),
+    Group,
+}
+
+/// The three kinds of signal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Kind {
+    Event,
+    Discrete,
+    Continuous,
+}
+
+impl Kind {
+    pub fn type_name(self) -> &'static str {
+        match self {
+            Kind::Event => "ESignal",
+            Kind::Discrete => "DSignal",
+            Kind::Continuous => "CSignal",
+        }
+    }
+}
+
+/// A declared enum at given type arguments. Its constructors are [`Types::variants`].
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Enum {
+    pub name: Arc<str>,
+    /// Tells apart declarations that have one name.
+    pub(crate) declaration: usize,
+    pub arguments: Vec<TypeId>,
+    /// Whether its declaration mentions itself, so that its values may be of any depth.
+    pub recursive: bool,
+}
+
+impl Enum {
+    /// Whether this is `Optional<a>`, the first enum of every program.
+    pub fn is_optional(&self) -> bool {
+        self.declaration == 0
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Variant {
+    pub name: Arc<str>,
+    pub payload: Option<TypeId>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Types {
+    all: Vec<Type>,
+    /// How many parts each type has, counting those of a constructor's payload where that is stored in place.
+    sizes: Vec<usize>,
+    ids: HashMap<Type, TypeId>,
+    variants: HashMap<TypeId, Vec<Variant>>,
+}
+
+impl TypeId {
+    pub const INT: Self = Self(0);
+    pub const FLOAT: Self = Self(1);
+    pub const BOOL: Self = Self(2);
+    pub const STRING: Self = Self(3);
+    pub const UNIT: Self = Self(4);
+    pub const VEC4: Self = Self(5);
+    pub const GROUP: Self = Self(6);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Default for Types {
+    fn default() -> Self {
+        let mut types = Self { all: Vec::new(), sizes: Vec::new(), ids: HashMap::new(), variants: HashMap::new() };
+        let unit = Type::Tuple(Vec::new());
+        for ty in [Type::Int, Type::Float, Type::Bool, Type::String, unit, Type::Vector(4), Type::Group] {
+            types.intern(ty);
+        }
+        types
+    }
+}
+
+impl Index<TypeId> for Types {
+    type Output = Type;
+
+    fn index(&self, id: TypeId) -> &Type {
+        &self.all[id.0 as usize]
+    }
+}
+
+impl Types {
+    pub(crate) fn intern(&mut self, ty: Type) -> TypeId {
+        if let Some(&id) = self.ids.get(&ty) {
+            return id;
+        }
+        let id = TypeId(self.all.len() as u32);
+        self.ids.insert(ty.clone(), id);
+        self.all.push(ty);
+        let arguments = match &self[id] {
+            Type::List(item) | Type::Signal(_, item) => vec![*item],
+            Type::Function(from, to) => vec![*from, *to],
+            Type::Enum(declared) => declared.arguments.clone(),
+            _ => self.parts(id),
+        };
+        self.sizes.push(1 + arguments.iter().map(|&argument| self.size(argument)).sum::<usize>());
+        id
+    }
+
+    pub(crate) fn size(&self, id: TypeId) -> usize {
+        self.sizes[id.0 as usize]
+    }
+
+    pub(crate) fn is_defined(&self, id: TypeId) -> bool {
+        self.variants.contains_key(&id)
+    }
+
+    pub(crate) fn define(&mut self, id: TypeId, variants: Vec<Variant>) {
+        if matches!(self[id], Type::Enum(Enum { recursive: false, .. })) {
+            let largest = variants.iter().filter_map(|variant| variant.payload).map(|payload| self.size(payload)).max();
+            self.sizes[id.0 as usize] = self.size(id).max(1 + largest.unwrap_or(0));
+        }
+        self.variants.insert(id, variants);
+    }
+
+    /// Every type, each after those that it is written with.
+    pub fn ids(&self) -> impl Iterator<Item = TypeId> + use<> {
+        (0..self.all.len() as u32).map(TypeId)
+    }
+
+    /// The constructors of an enum; none for any other type.
+    pub fn variants(&self, id: TypeId) -> &[Variant] {
+        self.variants.get(&id).map_or(&[], Vec::as_slice)
+    }
+
+    /// The parts of a tuple, record, vector or matrix; none for any other type.
+    pub fn parts(&self, id: TypeId) -> Vec<TypeId> {
+        match &self[id] {
+            Type::Tuple(parts) => parts.clone(),
+            Type::Record(fields) => fields.iter().map(|&(_, ty)| ty).collect(),
+            Type::Vector(size) => vec![TypeId::FLOAT; *size],
+            Type::Matrix => vec![TypeId::VEC4; 4],
+            _ => Vec::new(),
+        }
+    }
+
+    /// What a list holds, a signal carries, or a function returns.
+    pub fn inner(&self, id: TypeId) -> TypeId {
+        match self[id] {
+            Type::List(inner) | Type::Signal(_, inner) | Type::Function(_, inner) => inner,
+            ref other => unreachable!("{other:?} has no inner type"),
+        }
+    }
+
+    /// The type as it is written in Tesel.
+    pub fn show(&self, id: TypeId) -> String {
+        self.show_with(id, &|_, _| None)
+    }
+
+    /// The type as it is written, except for the enums that `name` has another name for.
+    pub(crate) fn show_with(&self, id: TypeId, name: &dyn Fn(TypeId, &Enum) -> Option<String>) -> String {
+        let show = |id| self.show_with(id, name);
+        let all = |ids: &[TypeId]| ids.iter().map(|&id| show(id)).collect::<Vec<_>>().join(", ");
+        match &self[id] {
+            Type::Int => "Int".to_owned(),
+            Type::Float => "Float".to_owned(),
+            Type::Bool => "Bool".to_owned(),
+            Type::String => "String".to_owned(),
+            Type::Tuple(parts) if parts.is_empty() => "Unit".to_owned(),
+            Type::Tuple(parts) => format!("({})", all(parts)),
+            Type::Record(fields) => {
+                let fields: Vec<String> = fields.iter().map(|(name, ty)| format!("{name}: {}", show(*ty))).collect();
+                format!("{{ {} }}", fields.join(", "))
+            }
+            Type::Vector(size) => format!("Vec{size}"),
+            Type::Matrix => "Mat4".to_owned(),
+            Type::List(item) => format!("[{}]", show(*item)),
+            Type::Enum(declared) => name(id, declared).unwrap_or_else(|| match declared.arguments.as_slice() {
+                [] => declared.name.to_string(),
+                arguments => format!("{}<{}>", declared.name, all(arguments)),
+            }),
+            Type::Function(from, to) if matches!(self[*from], Type::Function(..)) => {
+                format!("({}) -> {}", show(*from), show(*to))
+            }
+            Type::Function(from, to) => format!("{} -> {}", show(*from), show(*to)),
+            Type::Signal(kind, item) => format!("{}<{}>", kind.type_name(), show(*item)),
+            Type::Group => "SignalGroup".to_owned(),
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! The stages in order: parse, check, lower.
+
+use std::sync::Arc;
+
+use crate::core::{Program, TypeId, Types};
+use crate::diagnostic::{Diagnostic, Problem};
+use crate::limits::on_deep_stack;
+use crate::lower::{Lowerer, Root, lower};
+use crate::source::{Loader, Source, Span};
+use crate::syntax::ast::{Declaration, Expr, ExprKind, File, Ident, PatternKind};
+use crate::types::{Check, Checker};
+
+/// Checks a program and lowers it to Core.
+///
+/// ```
+/// use tesel_lang::{NoFiles, Source, compile};
+///
+/// let wrong = compile(Source::new("sum.tesel", "mkGroup(constantD(1 + true))"), &NoFiles).unwrap_err();
+/// assert_eq!(wrong.place().to_string(), "sum.tesel:1:23");
+/// ```
+pub fn compile(source: Source, loader: &dyn Loader) -> Result<Program, Diagnostic> {
+    staged(Checker::with_prelude(), |checker| {
+        let file = checker.main(source, loader)?;
+        let program = file.program.as_ref().ok_or_else(|| {
+            Problem::new(file.end, "this file is a library: it has no program to run")
+                .hint("end the file with a SignalGroup, such as `mkGroup(time())`")
+        })?;
+        checker.program(program)?;
+        checker.finish()?;
+        lower(checker, Root::Program(program))
+    })
+}
+
+/// Checks a program or a library.
+pub fn check(source: Source, loader: &dyn Loader) -> Result<(), Diagnostic> {
+    staged(Checker::with_prelude(), |checker| {
+        let file = checker.main(source, loader)?;
+        file.program.iter().try_for_each(|program| checker.program(program))?;
+        checker.finish()?;
+        file.program.iter().try_for_each(|program| lower(checker, Root::Program(program)).map(drop))
+    })
+}
+
+fn staged<T: Send>(
+    mut checker: Checker,
+    stages: impl FnOnce(&mut Checker) -> Check<T> + Send,
+) -> Result<T, Diagnostic> {
+    on_deep_stack(move || stages(&mut checker).map_err(|problem| problem.within(&checker.sources)))
+}
+
+/// The properties of a checked file.
+#[doc(hidden)]
+pub struct Properties {
+    checker: Checker,
+    file: Arc<File>,
+    /// The types that the properties' parameters refer to.
+    pub types: Types,
+    pub all: Vec<Property>,
+}
+
+#[doc(hidden)]
+pub struct Property {
+    pub name: Arc<str>,
+    /// Each parameter as it is written, with its type.
+    pub parameters: Vec<(String, TypeId)>,
+    /// For each enum, the prefix that its constructors need in the file: nothing, or a module and a dot.
+    pub prefixes: Vec<(TypeId, String)>,
+    pub span: Span,
+}
+
+impl Properties {
+    pub fn of(source: Source, loader: &dyn Loader) -> Result<Self, Diagnostic> {
+        staged(Checker::with_prelude(), |checker| {
+            let file = checker.main(source, loader)?;
+            file.program.iter().try_for_each(|program| checker.program(program))?;
+            checker.finish()?;
+            let mut lowerer = Lowerer::new(checker);
+            let all = declared(&file).map(|(name, function)| describe(checker, &mut lowerer, name, function));
+            let all = all.collect::<Check<_>>()?;
+            Ok(Self { types: lowerer.code.types, checker: checker.clone(), file, all })
+        })
+    }
+
+    /// The program that tries a property. `arguments` is more declarations, and then the arguments as one
+    /// expression. Its root group has one member that must be true, or two that must be the same.
+    pub fn compile(&self, property: &Property, arguments: &str) -> Result<Program, Diagnostic> {
+        let (_, function) =
+            declared(&self.file).find(|(name, _)| name.name == property.name).expect("one of these properties");
+        staged(self.checker.clone(), |checker| {
+            let appendix = checker.appendix(Source::new("generated arguments", arguments))?;
+            let arguments = appendix.program.as_ref().expect("the arguments end the text");
+            checker.arguments(function, arguments)?;
+            checker.finish()?;
+            lower(checker, Root::Property(function, arguments))
+        })
+    }
+
+    pub fn explain(&self, problem: Problem) -> Diagnostic {
+        problem.within(&self.checker.sources)
+    }
+}
+
+fn declared(file: &File) -> impl Iterator<Item = (&Ident, &Expr)> {
+    file.declarations.iter().filter_map(|declaration| match declaration {
+        Declaration::Property(name, function) => Some((name, function)),
+        _ => None,
+    })
+}
+
+fn describe(checker: &Checker, lowerer: &mut Lowerer, name: &Ident, function: &Expr) -> Check<Property> {
+    let ExprKind::Fun(pattern, _) = &function.kind else { unreachable!("a property is a function") };
+    let patterns = match &pattern.kind {
+        PatternKind::Tuple(parts) => parts.as_slice(),
+        _ => std::slice::from_ref(&**pattern),
+    };
+    let parameters = patterns.iter().map(|pattern| {
+        Ok((
+            checker.sources.text(pattern.bare().span).to_owned(),
+            lowerer.ground(checker.type_of(pattern.id), pattern.span)?,
+        ))
+    });
+    let parameters = parameters.collect::<Check<_>>()?;
+    let types = &lowerer.code.types;
+    let prefixes = types.ids().filter_map(|id| Some((id, checker.constructor_prefix(&types[id])?))).collect();
+    Ok(Property { name: name.name.clone(), parameters, prefixes, span: name.span })
+}

@@ -1,0 +1,24 @@
+//! The Tesel language: its syntax, its types, and its lowering to a small typed Core.
+//!
+//! This crate knows nothing of how a program is evaluated, and reads no files: a [`Loader`] is passed in.
+//! It also has the words that the oracle and the engine share: [`Period`], [`Value`], [`Row`] and [`Failure`].
+
+#[doc(hidden)]
+pub mod core;
+mod diagnostic;
+mod front;
+mod library;
+#[doc(hidden)]
+pub mod limits;
+mod lower;
+mod primitives;
+mod run;
+mod source;
+mod syntax;
+mod types;
+
+pub use crate::core::Program;
+pub use diagnostic::{Diagnostic, Problem};
+pub use front::{Properties, Property, check, compile};
+pub use run::{Failure, FailureKind, Limit, Opaque, Period, Row, Run, Value};
+pub use source::{Loader, NoFiles, Place, Source, Sources, Span};

@@ -1,0 +1,41 @@
+//! The limits on a program and on its run. Each is far above real use; past one, the answer is a message.
+
+/// Bytes in one source file.
+pub const SOURCE_BYTES: usize = 16 << 20;
+/// Levels of expressions, patterns or types within each other. A run of `let`s is one level.
+pub const NESTING: usize = 12_000;
+/// Files that import each other in one chain.
+pub const IMPORT_DEPTH: usize = 200;
+/// Parts of one type.
+pub const TYPE_SIZE: usize = 50_000;
+/// Open needs, such as `a.pos` or `a * b`, in the type of one function.
+pub const NEEDS: usize = 5_000;
+/// Steps to decide whether one `match` is exhaustive.
+pub const MATCH_WORK: usize = 2_000_000;
+/// Core expressions in a program, once each polymorphic function is copied for each of its types.
+pub const CORE_SIZE: usize = 4_000_000;
+/// Elements of one list, or bytes of one string.
+pub const LENGTH: usize = 1 << 26;
+/// Rounds of one loop, that is, of tail calls in a row, on the engine.
+pub const ROUNDS: u64 = 4_000_000_000;
+/// Levels of one value that leaves a program.
+pub const VALUE_DEPTH: usize = 1_000;
+/// Signals alive at once.
+pub const SIGNALS: usize = 1 << 24;
+/// Signals in one period, each made by a function of the one before.
+pub const GENERATIONS: usize = 10_000;
+/// Child periods within each other.
+pub const CHILD_DEPTH: usize = 4_096;
+/// Child periods of one period, at all depths.
+pub const CHILDREN: usize = 2_000_000;
+
+/// Runs `work` on a stack that is deep enough for a pass over code nested to the limit.
+pub fn on_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    // Only the pages that a pass touches take memory.
+    const BYTES: usize = 1 << 30;
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(BYTES).spawn_scoped(scope, work);
+        let result = thread.expect("the system can start a thread").join();
+        result.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}

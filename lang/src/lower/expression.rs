@@ -1,0 +1,167 @@
+//! Lowers expressions. Whatever is rearranged is first named, so evaluation keeps the written order.
+
+use super::{Lowered, Lowerer};
+use crate::core::{Arm, Binding, Expr, ExprId, ExprKind, Literal, Pattern, Prim, SignalPrim, Type, TypeId};
+use crate::source::Span;
+use crate::syntax::ast::{self, Connective, ExprKind as Written, Ident};
+use crate::types::{Meaning, swizzle};
+
+impl Lowerer<'_> {
+    pub(super) fn expr(&mut self, expr: &ast::Expr) -> Lowered {
+        let span = expr.span;
+        self.check_size(span)?;
+        let ty = self.type_of(expr.id, span)?;
+        if let Some(meaning) = self.checker.meanings.get(&expr.id) {
+            return self.name(expr, meaning, ty);
+        }
+        let kind = match &expr.kind {
+            Written::Name(_) | Written::Operator(_) => unreachable!("every name has a meaning"),
+            Written::Literal(literal) => ExprKind::Literal(literal.clone()),
+            Written::Annotated(inner, _) => return self.expr(inner),
+            Written::Tuple(parts) => ExprKind::Tuple(self.exprs(parts)?),
+            Written::List(items) => ExprKind::List(self.exprs(items)?),
+            Written::Record(fields) => return self.record(None, fields, ty, span),
+            Written::Update(record, fields) => return self.record(Some(record), fields, ty, span),
+            Written::Part(tuple, index) => ExprKind::Select(self.expr(tuple)?, *index),
+            Written::Field(subject, field) => return self.field(subject, field, ty, span),
+            Written::Apply(function, argument) => return self.application(function, argument, ty, span),
+            Written::Fun(parameter, body) => ExprKind::Fun(self.pattern(parameter)?, self.expr(body)?),
+            Written::If(test, yes, no) => ExprKind::If(self.expr(test)?, self.expr(yes)?, self.expr(no)?),
+            Written::Logic(connective, left, right) => {
+                let (left, right) = (self.expr(left)?, self.expr(right)?);
+                let mut constant = |value| self.add(ExprKind::Literal(Literal::Bool(value)), ty, span);
+                match connective {
+                    Connective::And => ExprKind::If(left, right, constant(false)),
+                    Connective::Or => ExprKind::If(left, constant(true), right),
+                }
+            }
+            Written::Match(subject, arms) => {
+                ExprKind::Match(self.expr(subject)?, arms.iter().map(|arm| self.arm(arm)).collect::<Lowered<_>>()?)
+            }
+            Written::Block(groups, body) => {
+                let (bindings, body) = self.block(&groups.iter().collect::<Vec<_>>(), |this| this.expr(body))?;
+                return Ok(self.sequence(bindings, body, span));
+            }
+        };
+        Ok(self.add(kind, ty, span))
+    }
+
+    fn exprs(&mut self, exprs: &[ast::Expr]) -> Lowered<Vec<ExprId>> {
+        exprs.iter().map(|expr| self.expr(expr)).collect()
+    }
+
+    fn arm(&mut self, arm: &ast::Arm) -> Lowered<Arm> {
+        let pattern = self.pattern(&arm.pattern)?;
+        Ok(Arm {
+            pattern,
+            guard: arm.guard.as_ref().map(|guard| self.expr(guard)).transpose()?,
+            body: self.expr(&arm.body)?,
+        })
+    }
+
+    fn name(&mut self, expr: &ast::Expr, meaning: &Meaning, ty: TypeId) -> Lowered {
+        let span = expr.span;
+        let kind = match (meaning, &self.code.types[ty]) {
+            (Meaning::Variable(binder), _) => ExprKind::Var(self.variables[binder]),
+            (Meaning::Generic { group, binder, arguments }, _) => {
+                let (Written::Name(name) | Written::Field(_, Ident { name, .. })) = &expr.kind else {
+                    unreachable!("an operator is a primitive")
+                };
+                ExprKind::Var(self.want(*group, *binder, arguments, name, ty, span)?)
+            }
+            (Meaning::External(input), _) => ExprKind::Prim(Prim::Signal(SignalPrim::External(*input)), Vec::new()),
+            // A primitive or constructor that is not called at once is wrapped in a function.
+            (_, &Type::Function(parameter, result)) => {
+                let parameter = self.declare("x", parameter, span);
+                let argument = self.read(parameter, span);
+                ExprKind::Fun(Pattern::Var(parameter), self.call_constant(meaning, argument, result, span))
+            }
+            (Meaning::Constructor(constructor), _) => ExprKind::Variant(constructor.tag, None),
+            (Meaning::Primitive(_), _) => unreachable!("a primitive is a function"),
+        };
+        Ok(self.add(kind, ty, span))
+    }
+
+    fn application(&mut self, function: &ast::Expr, argument: &ast::Expr, ty: TypeId, span: Span) -> Lowered {
+        if let Some(meaning @ (Meaning::Primitive(_) | Meaning::Constructor(_))) =
+            self.checker.meanings.get(&function.id)
+        {
+            let argument = self.expr(argument)?;
+            return Ok(self.call_constant(meaning, argument, ty, span));
+        }
+        let (function, argument) = (self.expr(function)?, self.expr(argument)?);
+        Ok(self.apply(function, argument, span))
+    }
+
+    fn call_constant(&mut self, meaning: &Meaning, argument: ExprId, ty: TypeId, span: Span) -> ExprId {
+        match meaning {
+            Meaning::Constructor(constructor) => self.add(ExprKind::Variant(constructor.tag, Some(argument)), ty, span),
+            Meaning::Primitive(primitive) => self.primitive(primitive, argument, ty, span),
+            _ => unreachable!("only these are function constants"),
+        }
+    }
+
+    fn record(&mut self, base: Option<&ast::Expr>, fields: &[(Ident, ast::Expr)], ty: TypeId, span: Span) -> Lowered {
+        let mut bindings = Vec::new();
+        let base = base.map(|base| self.expr(base)).transpose()?.map(|base| self.share(base, "record", &mut bindings));
+        let in_order = fields.is_sorted_by_key(|(field, _)| &field.name);
+        let mut parts = vec![None; self.code.types.parts(ty).len()];
+        for (field, value) in fields {
+            let value = self.expr(value)?;
+            let value = if in_order { value } else { self.share(value, &field.name, &mut bindings) };
+            parts[self.field_position(ty, &field.name)] = Some(value);
+        }
+        let parts = parts.into_iter().enumerate().map(|(index, part)| {
+            part.unwrap_or_else(|| self.select(base.expect("a new record gives every field"), index))
+        });
+        let parts = ExprKind::Tuple(parts.collect());
+        let record = self.add(parts, ty, span);
+        Ok(self.sequence(bindings, record, span))
+    }
+
+    fn field(&mut self, subject: &ast::Expr, field: &Ident, ty: TypeId, span: Span) -> Lowered {
+        let subject = self.expr(subject)?;
+        let subject_type = self.code.expr(subject).ty;
+        let indices = match self.code.types[subject_type] {
+            Type::Vector(size) => swizzle(&field.name, size).expect("the checker accepted it"),
+            _ => vec![self.field_position(subject_type, &field.name)],
+        };
+        if let [index] = indices[..] {
+            return Ok(self.add(ExprKind::Select(subject, index), ty, span));
+        }
+        let mut bindings = Vec::new();
+        let subject = self.share(subject, "vector", &mut bindings);
+        let components = indices.into_iter().map(|index| self.select(subject, index)).collect();
+        let vector = self.add(ExprKind::Tuple(components), ty, span);
+        Ok(self.sequence(bindings, vector, span))
+    }
+
+    /// An expression that may be repeated or moved: `expr` itself if it does nothing, else a name for it.
+    pub(super) fn share(&mut self, expr: ExprId, name: &str, bindings: &mut Vec<Binding>) -> ExprId {
+        let &Expr { ref kind, ty, span } = self.code.expr(expr);
+        if matches!(kind, ExprKind::Var(_) | ExprKind::Literal(_)) {
+            return expr;
+        }
+        let var = self.declare(name, ty, span);
+        bindings.push(Binding::Let(Pattern::Var(var), expr));
+        self.read(var, span)
+    }
+
+    pub(super) fn select(&mut self, tuple: ExprId, index: usize) -> ExprId {
+        let whole = self.code.expr(tuple);
+        self.add(ExprKind::Select(tuple, index), self.code.types.parts(whole.ty)[index], whole.span)
+    }
+
+    pub(super) fn apply(&mut self, function: ExprId, argument: ExprId, span: Span) -> ExprId {
+        let result = self.code.types.inner(self.code.expr(function).ty);
+        self.add(ExprKind::Apply(function, argument), result, span)
+    }
+
+    pub(super) fn sequence(&mut self, bindings: Vec<Binding>, body: ExprId, span: Span) -> ExprId {
+        if bindings.is_empty() {
+            body
+        } else {
+            self.add(ExprKind::Block(bindings, body), self.code.expr(body).ty, span)
+        }
+    }
+}

@@ -1,0 +1,227 @@
+//! From the checked syntax tree to Core.
+//!
+//! A block is lowered from its end to its start. By the time that a polymorphic definition is reached,
+//! every use of it has been seen, so it is copied once for each type in use, and dropped if there is none.
+
+mod expression;
+mod primitive;
+mod types;
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use crate::core::{
+    Binding, Code, Expr, ExprId, ExprKind, Input, Kind, Pattern, Prim, Program, SignalPrim, Type, TypeId, Var, Variable,
+};
+use crate::diagnostic::Problem;
+use crate::limits;
+use crate::source::Span;
+use crate::syntax::ast::{self, Declaration, Group, NodeId, PatternKind};
+use crate::types::{Checker, Ty};
+
+type Lowered<T = ExprId> = Result<T, Problem>;
+
+/// What the root group is made from.
+#[derive(Clone, Copy)]
+pub(crate) enum Root<'a> {
+    Program(&'a ast::Expr),
+    /// A property's function and the arguments to try.
+    Property(&'a ast::Expr, &'a ast::Expr),
+}
+
+pub(crate) fn lower(checker: &Checker, root: Root) -> Lowered<Program> {
+    let mut lowerer = Lowerer::new(checker);
+    let declarations = checker.files.iter().flat_map(|file| &file.declarations);
+    let groups: Vec<&Group> =
+        declarations.filter_map(|d| if let Declaration::Let(group) = d { Some(group) } else { None }).collect();
+    let (bindings, body) = lowerer.block(&groups, |this| match root {
+        Root::Program(expr) => this.expr(expr),
+        Root::Property(function, arguments) => this.claim(function, arguments),
+    })?;
+    let root = lowerer.add(ExprKind::Block(bindings, body), TypeId::GROUP, lowerer.code.expr(body).span);
+    let inputs = checker.inputs.iter().map(|input| {
+        Ok(Input {
+            name: input.name.name.clone(),
+            ty: lowerer.ground(input.ty, input.name.span)?,
+            built_in: input.built_in,
+        })
+    });
+    let inputs = inputs.collect::<Lowered<_>>()?;
+    Ok(Program { code: lowerer.code, root, inputs, sources: checker.sources.clone() })
+}
+
+pub(crate) struct Lowerer<'c> {
+    checker: &'c Checker,
+    pub code: Code,
+    /// What each type variable of the enclosing copies stands for.
+    substitution: HashMap<Ty, TypeId>,
+    /// The variable that each pattern binds in the current copy.
+    variables: HashMap<NodeId, Var>,
+    /// The copies that are wanted of each polymorphic `let` not yet reached.
+    wanted: HashMap<NodeId, Copies>,
+    /// Within a copy of bundled code, the user's call that it was made for.
+    call: Option<Span>,
+}
+
+/// What tells the copies of a polymorphic `let` apart.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct CopyKey {
+    arguments: Vec<TypeId>,
+    call: Option<Span>,
+}
+
+#[derive(Default)]
+struct Copies {
+    in_order: Vec<CopyKey>,
+    variables: HashMap<CopyKey, HashMap<NodeId, Var>>,
+}
+
+impl<'c> Lowerer<'c> {
+    pub fn new(checker: &'c Checker) -> Self {
+        let (code, substitution, variables, wanted) = Default::default();
+        Self { checker, code, substitution, variables, wanted, call: None }
+    }
+
+    fn add(&mut self, kind: ExprKind, ty: TypeId, span: Span) -> ExprId {
+        self.code.add(Expr { kind, ty, span: self.call.unwrap_or(span) })
+    }
+
+    fn declare(&mut self, name: &str, ty: TypeId, span: Span) -> Var {
+        self.code.declare(Variable { name: name.into(), ty, span: self.call.unwrap_or(span) })
+    }
+
+    fn read(&mut self, var: Var, span: Span) -> ExprId {
+        self.add(ExprKind::Var(var), self.code.variable(var).ty, span)
+    }
+
+    fn block(&mut self, groups: &[&Group], body: impl FnOnce(&mut Self) -> Lowered) -> Lowered<(Vec<Binding>, ExprId)> {
+        let mut patterns = Vec::new();
+        for group in groups.iter().filter(|group| self.checker.generic(group.id).is_none()) {
+            patterns.push(
+                group.bindings.iter().map(|binding| self.pattern(&binding.pattern)).collect::<Lowered<Vec<_>>>()?,
+            );
+        }
+        let body = body(self)?;
+        let mut bindings = Vec::new();
+        for group in groups.iter().rev() {
+            if self.checker.generic(group.id).is_none() {
+                bindings.push(self.binding(group, patterns.pop().expect("one for each such group"))?);
+                continue;
+            }
+            let Copies { in_order, mut variables } = self.wanted.remove(&group.id).unwrap_or_default();
+            for key in in_order.into_iter().rev() {
+                bindings.push(self.copy(group, variables.remove(&key).unwrap_or_default(), key)?);
+            }
+        }
+        bindings.reverse();
+        Ok((bindings, body))
+    }
+
+    fn binding(&mut self, group: &Group, mut patterns: Vec<Pattern>) -> Lowered<Binding> {
+        if !group.recursive {
+            return Ok(Binding::Let(patterns.remove(0), self.expr(&group.bindings[0].value)?));
+        }
+        let definitions = patterns.iter().flat_map(Pattern::variables).zip(&group.bindings);
+        Ok(Binding::Rec(
+            definitions.map(|(var, binding)| Ok((var, self.expr(&binding.value)?))).collect::<Lowered<_>>()?,
+        ))
+    }
+
+    /// Lowers one copy of a polymorphic `let`. `used` has the variables of the members that are used outside it.
+    fn copy(&mut self, group: &Group, used: HashMap<NodeId, Var>, key: CopyKey) -> Lowered<Binding> {
+        let generic = self.checker.generic(group.id).expect("only such a group is copied");
+        self.substitution.extend(generic.variables.iter().copied().zip(key.arguments));
+        let outer = self.call;
+        self.call = key.call.or(outer);
+        let patterns = group.bindings.iter().map(|binding| match used.get(&binding.pattern.bare().id) {
+            Some(&var) => {
+                self.variables.insert(binding.pattern.bare().id, var);
+                Ok(Pattern::Var(var))
+            }
+            None => self.pattern(&binding.pattern),
+        });
+        let patterns = patterns.collect::<Lowered<_>>()?;
+        let binding = self.binding(group, patterns);
+        self.call = outer;
+        binding
+    }
+
+    /// The variable for a use of a polymorphic definition, whose copy is then wanted.
+    fn want(
+        &mut self,
+        group: NodeId,
+        binder: NodeId,
+        arguments: &[Ty],
+        name: &Arc<str>,
+        ty: TypeId,
+        span: Span,
+    ) -> Lowered<Var> {
+        let arguments = arguments.iter().map(|&argument| self.ground(argument, span)).collect::<Lowered<_>>()?;
+        let per_call = self.checker.generic(group).is_some_and(|generic| generic.per_call);
+        let key = CopyKey { arguments, call: per_call.then(|| self.call.unwrap_or(span)) };
+        let copies = self.wanted.entry(group).or_default();
+        let members = copies.variables.entry(key).or_insert_with_key(|key| {
+            copies.in_order.push(key.clone());
+            HashMap::new()
+        });
+        Ok(*members.entry(binder).or_insert_with(|| self.code.declare(Variable { name: name.clone(), ty, span })))
+    }
+
+    fn pattern(&mut self, pattern: &ast::Pattern) -> Lowered<Pattern> {
+        let mut all = |parts: &[ast::Pattern]| parts.iter().map(|part| self.pattern(part)).collect::<Lowered<Vec<_>>>();
+        Ok(match &pattern.kind {
+            PatternKind::Ignore => Pattern::Ignore,
+            PatternKind::Literal(literal) => Pattern::Literal(literal.clone()),
+            PatternKind::Tuple(parts) => Pattern::Tuple(all(parts)?),
+            PatternKind::Alternatives(parts) => Pattern::Alternatives(all(parts)?),
+            PatternKind::List(first, rest) => Pattern::List(all(first)?, self.optional_pattern(rest.as_deref())?),
+            PatternKind::Variant(_, payload) => {
+                Pattern::Variant(self.checker.constructor(pattern).tag, self.optional_pattern(payload.as_deref())?)
+            }
+            PatternKind::Annotated(inner, _) => self.pattern(inner)?,
+            PatternKind::Name(name) => {
+                let ty = self.type_of(pattern.id, pattern.span)?;
+                let var = self.declare(name, ty, pattern.span);
+                self.variables.insert(pattern.id, var);
+                Pattern::Var(var)
+            }
+            PatternKind::Record(fields) => {
+                let ty = self.type_of(pattern.id, pattern.span)?;
+                let mut parts: Vec<Pattern> = self.code.types.parts(ty).iter().map(|_| Pattern::Ignore).collect();
+                for (field, part) in fields {
+                    parts[self.field_position(ty, &field.name)] = self.pattern(part)?;
+                }
+                Pattern::Tuple(parts)
+            }
+        })
+    }
+
+    fn optional_pattern(&mut self, pattern: Option<&ast::Pattern>) -> Lowered<Option<Box<Pattern>>> {
+        pattern.map(|pattern| self.pattern(pattern).map(Box::new)).transpose()
+    }
+
+    /// The group by which a property is judged: one member that must be true, or two that must be the same.
+    fn claim(&mut self, function: &ast::Expr, arguments: &ast::Expr) -> Lowered {
+        let span = function.span;
+        let (function, arguments) = (self.expr(function)?, self.expr(arguments)?);
+        let claim = self.apply(function, arguments, span);
+        if self.code.expr(claim).ty == TypeId::BOOL {
+            let ty = self.code.types.intern(Type::Signal(Kind::Discrete, TypeId::BOOL));
+            let constant = self.add(ExprKind::Prim(Prim::Signal(SignalPrim::Constant), vec![claim]), ty, span);
+            return Ok(self.add(ExprKind::Prim(Prim::MkGroup, vec![constant]), TypeId::GROUP, span));
+        }
+        let group = self.declare("claim", TypeId::GROUP, span);
+        let unwrap = Binding::Let(Pattern::Variant(0, Some(Box::new(Pattern::Var(group)))), claim);
+        let body = self.read(group, span);
+        Ok(self.sequence(vec![unwrap], body, span))
+    }
+
+    fn check_size(&self, span: Span) -> Lowered<()> {
+        if self.code.size() <= limits::CORE_SIZE {
+            return Ok(());
+        }
+        let title = format!("this program is over the limit of {} expressions", limits::CORE_SIZE);
+        Err(Problem::new(self.call.unwrap_or(span), title)
+            .note("a polymorphic function counts once for each type that it is used at"))
+    }
+}

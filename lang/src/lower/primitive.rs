@@ -1,0 +1,222 @@
+//! Lowers calls of primitives, resolving what each is overloaded on.
+
+use super::Lowerer;
+use crate::core::{Binding, ExprId, ExprKind, Kind, Literal, Pattern, Prim, SignalPrim, Type, TypeId};
+use crate::primitives::{Lowering, Primitive};
+use crate::source::Span;
+
+/// Builds the Core of one call.
+struct Call<'l, 'c> {
+    lowerer: &'l mut Lowerer<'c>,
+    span: Span,
+    /// What must be evaluated first, in order.
+    bindings: Vec<Binding>,
+}
+
+impl Lowerer<'_> {
+    pub(super) fn primitive(&mut self, primitive: &Primitive, argument: ExprId, ty: TypeId, span: Span) -> ExprId {
+        let mut call = Call { lowerer: self, span, bindings: Vec::new() };
+        let result = call.lower(primitive, argument, ty);
+        let bindings = call.bindings;
+        self.sequence(bindings, result, span)
+    }
+}
+
+impl Call<'_, '_> {
+    fn lower(&mut self, primitive: &Primitive, argument: ExprId, ty: TypeId) -> ExprId {
+        const MERGE: Prim = Prim::Signal(SignalPrim::Merge);
+        let takes_several = matches!(primitive.lowering, Lowering::Direct(MERGE | Prim::MkGroup));
+        let is_tuple = matches!(self.shape(argument), Type::Tuple(_));
+        let spreads = primitive.signature.starts_with('(') || (takes_several && is_tuple);
+        let mut arguments = if spreads { self.spread(argument) } else { vec![argument] };
+        match primitive.lowering {
+            Lowering::Direct(MERGE) if !matches!(self.shape(argument), Type::List(_)) => {
+                let events = self.list(arguments, ty);
+                self.prim(MERGE, vec![events], ty)
+            }
+            Lowering::Direct(prim) => self.prim(prim, arguments, ty),
+            Lowering::Assemble => self.add(ExprKind::Tuple(arguments), ty),
+            Lowering::Componentwise(prim) if matches!(ty, TypeId::INT | TypeId::FLOAT) => {
+                self.prim(prim, arguments, ty)
+            }
+            Lowering::Componentwise(prim) => {
+                let arguments = self.share_all(arguments);
+                self.componentwise(prim, &arguments, ty)
+            }
+            Lowering::Dot => {
+                let [a, b] = self.share_all(arguments)[..] else { unreachable!("`dot` takes two vectors") };
+                self.combination(a, b, TypeId::FLOAT)
+            }
+            Lowering::Foldp => {
+                if let Type::Signal(Kind::Discrete, item) = *self.shape(arguments[2]) {
+                    let event = self.intern(Type::Signal(Kind::Event, item));
+                    arguments[2] = self.prim(Prim::Signal(SignalPrim::Changes), vec![arguments[2]], event);
+                }
+                self.prim(Prim::Signal(SignalPrim::FoldpE), arguments, ty)
+            }
+            Lowering::Collection(prim) if matches!(self.shape(arguments[0]), Type::List(_)) => {
+                self.prim(Prim::Signal(prim), arguments, ty)
+            }
+            Lowering::Collection(prim) => self.tuple_collection(prim, arguments, ty),
+            Lowering::External => unreachable!("the checker resolves `external`"),
+        }
+    }
+
+    /// One expression for each part of a tuple.
+    fn spread(&mut self, tuple: ExprId) -> Vec<ExprId> {
+        if let ExprKind::Tuple(parts) = &self.lowerer.code.expr(tuple).kind {
+            return parts.clone();
+        }
+        let tuple = self.share_all(vec![tuple])[0];
+        self.parts(tuple)
+    }
+
+    /// `prim` on each component, where a number stands for all of them. A matrix times anything but a
+    /// number is the linear combination of its columns.
+    fn componentwise(&mut self, prim: Prim, arguments: &[ExprId], ty: TypeId) -> ExprId {
+        let transforms = prim == Prim::Multiply && *self.shape(arguments[0]) == Type::Matrix;
+        match (self.lowerer.code.types.parts(ty).as_slice(), arguments) {
+            ([], _) => self.prim(prim, arguments.to_vec(), ty),
+            (_, &[matrix, vector]) if transforms && self.type_of(vector) == TypeId::VEC4 => {
+                self.combination(matrix, vector, ty)
+            }
+            (_, &[left, right]) if transforms && *self.shape(right) == Type::Matrix => {
+                let columns = self.parts(right).into_iter().map(|column| self.combination(left, column, TypeId::VEC4));
+                let columns = ExprKind::Tuple(columns.collect());
+                self.add(columns, ty)
+            }
+            (parts, _) => {
+                let components = parts.iter().enumerate().map(|(index, &part)| {
+                    let arguments: Vec<ExprId> =
+                        arguments.iter().map(|&argument| self.component(argument, index)).collect();
+                    self.componentwise(prim, &arguments, part)
+                });
+                let components = ExprKind::Tuple(components.collect());
+                self.add(components, ty)
+            }
+        }
+    }
+
+    /// The sum, from the left, of each part of `parts` times that component of `weights`.
+    fn combination(&mut self, parts: ExprId, weights: ExprId, ty: TypeId) -> ExprId {
+        let components = self.lowerer.code.types.parts(ty).len();
+        let sum = |this: &mut Self, index| {
+            let mut total = None;
+            for (part, weight) in this.parts(parts).into_iter().zip(this.parts(weights)) {
+                let factor = this.component(part, index);
+                let term = this.prim(Prim::Multiply, vec![factor, weight], TypeId::FLOAT);
+                total = Some(total.map_or(term, |total| this.prim(Prim::Add, vec![total, term], TypeId::FLOAT)));
+            }
+            total.expect("a vector has components")
+        };
+        if components == 0 {
+            return sum(self, 0);
+        }
+        let sums = (0..components).map(|index| sum(self, index)).collect();
+        self.add(ExprKind::Tuple(sums), ty)
+    }
+
+    fn component(&mut self, of: ExprId, index: usize) -> ExprId {
+        if self.type_of(of) == TypeId::FLOAT { of } else { self.lowerer.select(of, index) }
+    }
+
+    /// A collection of a tuple is one of a list, whose functions and readers see the tuple.
+    fn tuple_collection(&mut self, prim: SignalPrim, arguments: Vec<ExprId>, ty: TypeId) -> ExprId {
+        let mut arguments = self.share_all(arguments);
+        let tuple = self.type_of(arguments[0]);
+        let element = self.lowerer.code.types.inner(self.type_of(arguments[1]));
+        let list = self.intern(Type::List(element));
+
+        arguments[0] = self.tuple_to_list(arguments[0], element);
+        let step = arguments[1];
+        arguments[1] = self.function([element, list], |this, [x, all]| {
+            let all = this.list_to_tuple(all, tuple);
+            this.call(step, [x, all])
+        });
+        if let [_, _, change, event] = arguments[..] {
+            let occurrence = self.lowerer.code.types.inner(self.type_of(event));
+            arguments[2] = self.function([list, occurrence], |this, [all, x]| {
+                let all = this.list_to_tuple(all, tuple);
+                let changed = this.call(change, [all, x]);
+                this.tuple_to_list(changed, element)
+            });
+        }
+        let lists = self.intern(Type::Signal(Kind::Continuous, list));
+        let collection = self.prim(Prim::Signal(prim), arguments, lists);
+        let view = self.function([list], |this, [all]| this.list_to_tuple(all, tuple));
+        self.prim(Prim::Signal(SignalPrim::Lift), vec![view, collection], ty)
+    }
+
+    fn tuple_to_list(&mut self, tuple: ExprId, element: TypeId) -> ExprId {
+        let mut bindings = Vec::new();
+        let tuple = self.lowerer.share(tuple, "all", &mut bindings);
+        let parts = self.parts(tuple);
+        let list = self.list(parts, element);
+        self.lowerer.sequence(bindings, list, self.span)
+    }
+
+    fn list_to_tuple(&mut self, list: ExprId, tuple: TypeId) -> ExprId {
+        let parts = (0..).zip(self.lowerer.code.types.parts(tuple)).map(|(index, ty)| {
+            let index = self.add(ExprKind::Literal(Literal::Int(index)), TypeId::INT);
+            self.prim(Prim::Index, vec![list, index], ty)
+        });
+        let parts = ExprKind::Tuple(parts.collect());
+        self.add(parts, tuple)
+    }
+
+    fn function<const N: usize>(
+        &mut self,
+        types: [TypeId; N],
+        body: impl FnOnce(&mut Self, [ExprId; N]) -> ExprId,
+    ) -> ExprId {
+        let variables = types.map(|ty| self.lowerer.declare("x", ty, self.span));
+        let reads = variables.map(|var| self.lowerer.read(var, self.span));
+        let body = body(self, reads);
+        let (pattern, parameter) = match variables[..] {
+            [only] => (Pattern::Var(only), types[0]),
+            _ => (Pattern::Tuple(variables.map(Pattern::Var).into()), self.intern(Type::Tuple(types.into()))),
+        };
+        let ty = self.intern(Type::Function(parameter, self.type_of(body)));
+        self.add(ExprKind::Fun(pattern, body), ty)
+    }
+
+    fn call(&mut self, function: ExprId, arguments: [ExprId; 2]) -> ExprId {
+        let ty = self.intern(Type::Tuple(arguments.map(|argument| self.type_of(argument)).into()));
+        let pair = self.add(ExprKind::Tuple(arguments.into()), ty);
+        self.lowerer.apply(function, pair, self.span)
+    }
+
+    fn list(&mut self, items: Vec<ExprId>, item: TypeId) -> ExprId {
+        let ty = self.intern(Type::List(item));
+        self.add(ExprKind::List(items), ty)
+    }
+
+    fn parts(&mut self, tuple: ExprId) -> Vec<ExprId> {
+        let count = self.lowerer.code.types.parts(self.type_of(tuple)).len();
+        (0..count).map(|index| self.lowerer.select(tuple, index)).collect()
+    }
+
+    fn share_all(&mut self, exprs: Vec<ExprId>) -> Vec<ExprId> {
+        exprs.into_iter().map(|expr| self.lowerer.share(expr, "operand", &mut self.bindings)).collect()
+    }
+
+    fn prim(&mut self, prim: Prim, arguments: Vec<ExprId>, ty: TypeId) -> ExprId {
+        self.add(ExprKind::Prim(prim, arguments), ty)
+    }
+
+    fn add(&mut self, kind: ExprKind, ty: TypeId) -> ExprId {
+        self.lowerer.add(kind, ty, self.span)
+    }
+
+    fn intern(&mut self, ty: Type) -> TypeId {
+        self.lowerer.code.types.intern(ty)
+    }
+
+    fn type_of(&self, expr: ExprId) -> TypeId {
+        self.lowerer.code.expr(expr).ty
+    }
+
+    fn shape(&self, expr: ExprId) -> &Type {
+        &self.lowerer.code.types[self.type_of(expr)]
+    }
+}

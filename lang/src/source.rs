@@ -1,0 +1,138 @@
+//! Source files and places in them.
+
+use std::sync::Arc;
+
+/// The text of a Tesel file, with the name that messages call it by.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Source {
+    name: Arc<str>,
+    text: Arc<str>,
+}
+
+impl Source {
+    /// A file called `name` that holds `text`.
+    pub fn new(name: impl Into<Arc<str>>, text: impl Into<Arc<str>>) -> Self {
+        Self { name: name.into(), text: text.into() }
+    }
+
+    /// The file's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The file's text.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+}
+
+/// Finds the files that a program imports.
+pub trait Loader: Sync {
+    /// The file that `import "path"` means in the file called `importer`.
+    ///
+    /// One file must always get one name, however it is reached. The error says why it cannot be read.
+    fn load(&self, importer: &str, path: &str) -> Result<Source, String>;
+}
+
+/// The loader of a program that stands alone: it can import only bundled libraries.
+#[derive(Clone, Copy, Debug)]
+pub struct NoFiles;
+
+impl Loader for NoFiles {
+    fn load(&self, _importer: &str, _path: &str) -> Result<Source, String> {
+        Err("this program has no folder to import from".to_owned())
+    }
+}
+
+/// A file's position among a program's [`Sources`].
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FileId(u32);
+
+/// A range of bytes in one file.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Span {
+    pub(crate) file: FileId,
+    pub(crate) start: u32,
+    pub(crate) end: u32,
+}
+
+impl Span {
+    pub(crate) fn new(file: FileId, start: usize, end: usize) -> Self {
+        Self { file, start: start as u32, end: end as u32 }
+    }
+
+    /// The least span that covers both.
+    pub(crate) fn to(self, other: Span) -> Span {
+        Span { start: self.start.min(other.start), end: self.end.max(other.end), ..self }
+    }
+
+    pub(crate) fn range(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+/// Every file of a program.
+#[doc(hidden)]
+#[derive(Clone, Debug, Default)]
+pub struct Sources {
+    files: Vec<(Source, Provenance)>,
+}
+
+/// Whose file it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Provenance {
+    User,
+    Bundled,
+}
+
+impl Sources {
+    pub(crate) fn add(&mut self, source: Source, provenance: Provenance) -> FileId {
+        self.files.push((source, provenance));
+        FileId(self.files.len() as u32 - 1)
+    }
+
+    pub(crate) fn get(&self, file: FileId) -> &Source {
+        &self.files[file.0 as usize].0
+    }
+
+    pub(crate) fn is_bundled(&self, span: Span) -> bool {
+        self.files[span.file.0 as usize].1 == Provenance::Bundled
+    }
+
+    /// The text that `span` covers.
+    pub fn text(&self, span: Span) -> &str {
+        &self.get(span.file).text[span.range()]
+    }
+
+    /// Where `span` starts.
+    pub fn place(&self, span: Span) -> Place {
+        let source = self.get(span.file);
+        let before = &source.text[..span.start as usize];
+        let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
+        Place {
+            file: source.name.clone(),
+            line: before.matches('\n').count() + 1,
+            column: before[line_start..].chars().count() + 1,
+        }
+    }
+}
+
+/// A position in a file, shown as `file:line:column`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Place {
+    /// The file's name.
+    pub file: Arc<str>,
+    /// The line, counted from 1.
+    pub line: usize,
+    /// The character in the line, counted from 1.
+    pub column: usize,
+}
+
+impl std::fmt::Display for Place {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}:{}:{}", self.file, self.line, self.column)
+    }
+}

@@ -1,0 +1,125 @@
+//! Syntax errors in plain words.
+
+use pest::error::{Error, ErrorVariant, InputLocation};
+
+use super::Rule;
+use super::reader::too_deep;
+use crate::diagnostic::{Problem, enumerate};
+use crate::source::{FileId, Span};
+
+/// How a keyword or punctuation mark is named in a message.
+pub(super) fn token(rule: Rule) -> Option<&'static str> {
+    Some(match rule {
+        Rule::kw_and => "`and`",
+        Rule::kw_as => "`as`",
+        Rule::kw_else => "`else`",
+        Rule::kw_end => "`end`",
+        Rule::kw_fun => "`fun`",
+        Rule::kw_if => "`if`",
+        Rule::kw_import => "`import`",
+        Rule::kw_in => "`in`",
+        Rule::kw_input => "`input`",
+        Rule::kw_let => "`let`",
+        Rule::kw_match => "`match`",
+        Rule::kw_property => "`property`",
+        Rule::kw_then => "`then`",
+        Rule::kw_type => "`type`",
+        Rule::kw_with => "`with`",
+        Rule::arrow => "`=>`",
+        Rule::returns => "`->`",
+        Rule::equals => "`=`",
+        Rule::bar => "`|`",
+        Rule::colon => "`:`",
+        Rule::comma => "`,`",
+        Rule::close_round => "`)`",
+        Rule::close_square => "`]`",
+        Rule::close_curly => "`}`",
+        Rule::close_angle => "`>`",
+        Rule::close_quote => "a closing `\"`",
+        Rule::EOI => "the end of the file",
+        _ => return None,
+    })
+}
+
+/// What the reader could have written. Parts that would merely extend what stands there are left out.
+fn wanted(rule: Rule) -> Option<&'static str> {
+    match rule {
+        Rule::expr | Rule::operand | Rule::argument | Rule::chain | Rule::prefix => Some("an expression"),
+        Rule::pattern | Rule::typed_pattern | Rule::arm_pattern | Rule::arm => Some("a pattern"),
+        Rule::tuple_pattern => Some("`(`"),
+        Rule::type_expr | Rule::variants => Some("a type"),
+        Rule::name | Rule::binding | Rule::part | Rule::field | Rule::field_type | Rule::field_pattern => {
+            Some("a name")
+        }
+        Rule::upper_name | Rule::variant | Rule::path => Some("a name with a capital letter"),
+        Rule::declaration | Rule::file => Some("a declaration"),
+        Rule::string => Some("a string"),
+        Rule::kw_and | Rule::kw_as | Rule::returns => None,
+        _ => token(rule),
+    }
+}
+
+pub(super) fn explain(file: FileId, text: &str, error: &Error<Rule>) -> Problem {
+    let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
+    let ErrorVariant::ParsingError { positives, .. } = &error.variant else {
+        return too_deep(Span::new(file, at, at));
+    };
+    let mut expected: Vec<&str> = Vec::new();
+    for description in positives.iter().filter_map(|&rule| wanted(rule)) {
+        if !expected.contains(&description) {
+            expected.push(description);
+        }
+    }
+    let word = word_at(&text[at..]);
+    let (span, found) = match word {
+        "" => {
+            let end = text.trim_end().len();
+            (Span::new(file, end, end), "the end of the file".to_owned())
+        }
+        "\n" | "\r" => (Span::new(file, at, at), "the end of the line".to_owned()),
+        _ => (Span::new(file, at, at + word.len()), format!("`{}`", word.replace(char::is_control, "\u{fffd}"))),
+    };
+    let label = match expected.as_slice() {
+        [] => format!("did not expect {found}"),
+        _ => format!("expected {}, found {found}", enumerate(&expected, "or")),
+    };
+    let problem = Problem::new(span, "this is not valid Tesel").label(label);
+    match hint(&text[at..], word, positives) {
+        Some(hint) => problem.hint(hint),
+        None => problem,
+    }
+}
+
+/// The word, or else the one character, that `text` starts with.
+fn word_at(text: &str) -> &str {
+    let end = text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len());
+    &text[..end.max(text.chars().next().map_or(0, char::len_utf8))]
+}
+
+fn hint(rest: &str, word: &str, expected: &[Rule]) -> Option<&'static str> {
+    let expects = |rule| expected.contains(&rule);
+    Some(match word {
+        "“" | "”" | "„" | "‘" | "’" | "'" => "put a string between straight double quotes: \"like this\"",
+        "−" | "–" | "—" => "type a plain hyphen for minus: -",
+        "→" => "type -> in a type, and => in a function or a `match`",
+        "≤" | "≥" | "≠" => "type <=, >= or !=",
+        "×" | "∗" | "·" => "type * to multiply",
+        "\u{a0}" | "\u{200b}" | "\u{202f}" | "\u{feff}" => "this is an invisible character; type a plain space",
+        ";" => "Tesel has no semicolons: write `let x = … in …`",
+        "#" => "a comment starts with //",
+        "/" if rest.starts_with("/*") => "this comment has no closing */",
+        "." if rest[1..].starts_with(|c: char| c.is_ascii_digit()) => "a Float has a digit before its point: 0.5",
+        _ if expects(Rule::part) => "a Float has a digit after its point (1.0), and a field has a name (ball.pos)",
+        "-" if rest.starts_with("->") && expects(Rule::arrow) => "functions and `match` arms use =>",
+        "=" if expects(Rule::kw_then) => "compare with ==",
+        ":" if expects(Rule::equals) && expects(Rule::close_curly) => "a record is built as { pos = p, vel = v }",
+        _ if expects(Rule::kw_then) => "a conditional is `if … then … else …`",
+        _ if expects(Rule::kw_else) => "an `if` always has an `else`",
+        _ if expects(Rule::kw_end) => "a `match` closes with `end`",
+        _ if expects(Rule::kw_in) && !expects(Rule::EOI) => "inside an expression, write `let x = … in …`",
+        _ if expects(Rule::EOI) && !expects(Rule::declaration) => {
+            "a file is declarations and then one expression; a call is written f(x)"
+        }
+        _ => return None,
+    })
+}

@@ -1,0 +1,257 @@
+//! Written types: annotations, aliases and enums.
+
+use std::collections::{HashMap, HashSet};
+
+use super::scope::{Constructor, Item, TypeItem};
+use super::store::{Clash, EnumId, Head, Ty};
+use super::{Check, Checker};
+use crate::core::Kind;
+use crate::diagnostic::Problem;
+use crate::syntax::ast::{Ident, Name, Path, Type, TypeBody, TypeDeclaration, TypeKind};
+
+#[derive(Clone, Debug)]
+pub(crate) struct EnumDeclaration {
+    pub name: Name,
+    pub parameters: Vec<Ty>,
+    pub variants: Vec<(Name, Option<Ty>)>,
+    pub recursive: bool,
+    /// Whether it holds a function or a signal, whatever its arguments are.
+    holds_code: bool,
+}
+
+/// What a type variable that has not been seen before means.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Unseen {
+    Fresh,
+    Refused,
+}
+
+/// How far an alias of the current file is. Aliases are read on demand, so they may come in any order.
+pub(super) enum Alias<'a> {
+    Unread(&'a TypeDeclaration),
+    Reading,
+}
+
+type Aliases<'a> = HashMap<Name, Alias<'a>>;
+
+impl Checker {
+    pub(super) fn declare_built_in_types(&mut self) {
+        let a = self.store.fresh();
+        let constants = [
+            ("Int", Head::Int),
+            ("Float", Head::Float),
+            ("Time", Head::Float),
+            ("Bool", Head::Bool),
+            ("String", Head::String),
+            ("Unit", Head::Tuple),
+            ("Vec2", Head::Vector(2)),
+            ("Vec3", Head::Vector(3)),
+            ("Vec4", Head::Vector(4)),
+            ("Mat4", Head::Matrix),
+            ("SignalGroup", Head::Group),
+        ];
+        for (name, head) in constants {
+            self.scope.types.insert(name.into(), TypeItem { parameters: [].into(), body: self.store.constant(head) });
+        }
+        for kind in [Kind::Event, Kind::Discrete, Kind::Continuous] {
+            let item = TypeItem { parameters: [a].into(), body: self.store.signal(kind, a) };
+            self.scope.types.insert(kind.type_name().into(), item);
+        }
+    }
+
+    /// Declares all types of a file at once, so that they may mention each other.
+    pub(super) fn declare_types(&mut self, declarations: &[&TypeDeclaration]) -> Check {
+        distinct(declarations.iter().map(|declaration| &declaration.name), "type")?;
+        let names: HashSet<&Name> = declarations.iter().map(|declaration| &declaration.name.name).collect();
+        let (mut aliases, mut enums, first) = (Aliases::new(), Vec::new(), self.enums.len());
+        for &declaration in declarations {
+            distinct(&declaration.parameters, "type parameter")?;
+            let name = &declaration.name.name;
+            let is_type = |word: &Name| word != name && (names.contains(word) || self.scope.types.contains_key(word));
+            match &declaration.body {
+                TypeBody::Word(word) if !is_type(&word.name) => enums.push((declaration, vec![(word, None)])),
+                TypeBody::Variants(all) => {
+                    enums.push((declaration, all.iter().map(|(n, ty)| (n, ty.as_ref())).collect()))
+                }
+                TypeBody::Word(_) | TypeBody::Alias(_) => {
+                    drop(aliases.insert(name.clone(), Alias::Unread(declaration)))
+                }
+            }
+        }
+        distinct(enums.iter().flat_map(|(_, variants)| variants.iter().map(|&(name, _)| name)), "constructor")?;
+        for (TypeDeclaration { name: Ident { name, .. }, parameters, .. }, _) in &enums {
+            let parameters = self.store.fresh_many(parameters.len());
+            let body = self.store.apply(Head::Enum(EnumId(self.enums.len())), parameters.clone());
+            self.scope.types.insert(name.clone(), TypeItem { parameters: parameters.clone().into(), body });
+            let (name, variants) = (name.clone(), Vec::new());
+            self.enums.push(EnumDeclaration { name, parameters, variants, recursive: false, holds_code: false });
+        }
+        for declaration in declarations {
+            self.read_alias(&declaration.name, &mut aliases)?;
+        }
+        for (id, (declaration, variants)) in (first..).map(EnumId).zip(&enums) {
+            for (tag, (name, payload)) in variants.iter().enumerate() {
+                let parameters = self.enums[id.0].parameters.clone();
+                let payload =
+                    payload.map(|ty| self.read_body(declaration, &parameters, ty, &mut aliases)).transpose()?;
+                self.enums[id.0].variants.push((name.name.clone(), payload));
+                self.bind(&name.name, Item::Constructor(Constructor { of: id, tag }));
+            }
+        }
+        for (id, (declaration, _)) in (first..).map(EnumId).zip(&enums) {
+            self.survey(id, EnumId(first)).map_err(|_| Self::too_large(declaration.name.span))?;
+        }
+        Ok(())
+    }
+
+    /// Finds whether an enum mentions itself, or code. The enums before `first` are already surveyed.
+    fn survey(&mut self, id: EnumId, first: EnumId) -> Result<(), Clash> {
+        let (mut seen, mut waiting, mut holds_code) = (HashSet::new(), vec![id], false);
+        while let Some(next) = waiting.pop() {
+            for payload in self.enums[next.0].variants.iter().filter_map(|&(_, payload)| payload) {
+                holds_code |= self.holds_code(payload)?;
+                for part in self.store.parts(payload)? {
+                    if let Some(Head::Enum(other)) = self.store.head(part)
+                        && other.0 >= first.0
+                        && seen.insert(other)
+                    {
+                        waiting.push(other);
+                    }
+                }
+            }
+        }
+        (self.enums[id.0].recursive, self.enums[id.0].holds_code) = (seen.contains(&id), holds_code);
+        Ok(())
+    }
+
+    /// Whether a value of this type may hold a function or a signal.
+    pub(super) fn holds_code(&self, ty: Ty) -> Result<bool, Clash> {
+        Ok(self.store.parts(ty)?.into_iter().any(|part| match self.store.head(part) {
+            Some(Head::Function | Head::Signal | Head::Group) => true,
+            Some(Head::Enum(id)) => self.enums[id.0].holds_code,
+            _ => false,
+        }))
+    }
+
+    /// Brings `name` into scope, if it is an alias of this file that has not been read yet.
+    fn read_alias(&mut self, name: &Ident, aliases: &mut Aliases) -> Check {
+        let declaration = match aliases.get_mut(&name.name).map(|alias| std::mem::replace(alias, Alias::Reading)) {
+            None => return Ok(()),
+            Some(Alias::Unread(declaration)) => declaration,
+            Some(Alias::Reading) => {
+                let problem = Problem::new(name.span, format!("the type `{}` would contain itself", name.name));
+                return Err(problem.hint(format!("only an enum can: write `type {0} = {0}(…)`", name.name)));
+            }
+        };
+        let parameters = self.store.fresh_many(declaration.parameters.len());
+        let body = match &declaration.body {
+            TypeBody::Alias(ty) => self.read_body(declaration, &parameters, ty, aliases)?,
+            TypeBody::Word(word) => self.named(&Path { module: None, item: word.clone() }, Vec::new(), aliases)?,
+            TypeBody::Variants(_) => unreachable!("an enum is no alias"),
+        };
+        aliases.remove(&name.name);
+        self.scope.types.insert(name.name.clone(), TypeItem { parameters: parameters.into(), body });
+        Ok(())
+    }
+
+    fn read_body(&mut self, of: &TypeDeclaration, parameters: &[Ty], ty: &Type, aliases: &mut Aliases) -> Check<Ty> {
+        let own = of.parameters.iter().map(|parameter| parameter.name.clone()).zip(parameters.iter().copied());
+        let outer = std::mem::replace(&mut self.type_variables, own.collect());
+        let body = self.read(ty, Unseen::Refused, aliases)?;
+        self.type_variables = outer;
+        self.store.parts(body).map_err(|_| Self::too_large(ty.span))?;
+        Ok(body)
+    }
+
+    pub(super) fn annotation(&mut self, ty: &Type, unseen: Unseen) -> Check<Ty> {
+        self.read(ty, unseen, &mut Aliases::new())
+    }
+
+    fn read(&mut self, ty: &Type, unseen: Unseen, aliases: &mut Aliases) -> Check<Ty> {
+        let mut all = |this: &mut Self, types: &mut dyn Iterator<Item = &Type>| {
+            types.map(|ty| this.read(ty, unseen, aliases)).collect::<Check<Vec<Ty>>>()
+        };
+        let (head, arguments) = match &ty.kind {
+            TypeKind::Variable(name) => return self.type_variable(name, unseen, ty),
+            TypeKind::Tuple(parts) => (Head::Tuple, all(self, &mut parts.iter())?),
+            TypeKind::List(item) => (Head::List, all(self, &mut [&**item].into_iter())?),
+            TypeKind::Function(from, to) => (Head::Function, all(self, &mut [&**from, &**to].into_iter())?),
+            TypeKind::Record(fields) => {
+                distinct(fields.iter().map(|(name, _)| name), "field")?;
+                let types = all(self, &mut fields.iter().map(|(_, ty)| ty))?;
+                return Ok(self.store.record(fields.iter().map(|(field, _)| field.name.clone()).zip(types).collect()));
+            }
+            TypeKind::Named(Path { module: None, item }, arguments)
+                if &*item.name == "Signal" && !self.scope.types.contains_key("Signal") && unseen == Unseen::Fresh =>
+            {
+                let [Type { kind: TypeKind::Variable(kind), .. }, item] = arguments.as_slice() else {
+                    let hint = "write `Signal<k, a>` for any kind, or ESignal<a>, DSignal<a> or CSignal<a>";
+                    return Err(Problem::new(ty.span, "`Signal` takes a kind variable and a type").hint(hint));
+                };
+                // The mark keeps kinds apart from types of the same name.
+                let kind = self.type_variable(&format!("'{kind}").into(), unseen, ty)?;
+                (Head::Signal, vec![kind, self.read(item, unseen, aliases)?])
+            }
+            TypeKind::Named(path, arguments) => {
+                let arguments = all(self, &mut arguments.iter())?;
+                return self.named(path, arguments, aliases);
+            }
+        };
+        Ok(self.store.apply(head, arguments))
+    }
+
+    fn named(&mut self, path: &Path, arguments: Vec<Ty>, aliases: &mut Aliases) -> Check<Ty> {
+        if path.module.is_none() {
+            self.read_alias(&path.item, aliases)?;
+        }
+        let TypeItem { parameters, body } =
+            self.look_up(path.module.as_ref(), &path.item, "type", |scope| &scope.types)?;
+        if parameters.len() != arguments.len() {
+            let problem =
+                Problem::new(path.item.span, format!("`{}` has the wrong number of type arguments", path.item.name));
+            return Err(problem.label(format!("expected {}, found {}", parameters.len(), arguments.len())));
+        }
+        if parameters.is_empty() {
+            return Ok(body);
+        }
+        Ok(self.store.substitute(body, &mut parameters.iter().copied().zip(arguments).collect()))
+    }
+
+    fn type_variable(&mut self, name: &Name, unseen: Unseen, written: &Type) -> Check<Ty> {
+        if let Some(&(_, ty)) = self.type_variables.iter().find(|(known, _)| known == name) {
+            return Ok(ty);
+        }
+        if unseen == Unseen::Refused {
+            return Err(Problem::new(written.span, format!("the type variable `{name}` is not declared"))
+                .hint(format!(
+                    "a type's name starts with a capital; a parameter is declared as in `type Box<{name}> = …`"
+                ))
+                .suggest(name, self.scope.types.keys().map(|name| &**name)));
+        }
+        let ty = self.store.fresh();
+        self.type_variables.push((name.clone(), ty));
+        Ok(ty)
+    }
+
+    /// A fresh instance of a constructor: its enum and its payload.
+    pub(super) fn instantiate_constructor(&mut self, Constructor { of, tag }: Constructor) -> (Ty, Option<Ty>) {
+        let EnumDeclaration { parameters, variants, .. } = &self.enums[of.0];
+        let arguments = self.store.fresh_many(parameters.len());
+        let mut copies = parameters.iter().copied().zip(arguments.iter().copied()).collect();
+        let payload = variants[tag].1.map(|payload| self.store.substitute(payload, &mut copies));
+        (self.store.apply(Head::Enum(of), arguments), payload)
+    }
+}
+
+/// Refuses a name that stands twice.
+pub(super) fn distinct<'a>(names: impl IntoIterator<Item = &'a Ident>, what: &str) -> Check {
+    let mut seen = HashMap::new();
+    for Ident { name, span } in names {
+        if let Some(first) = seen.insert(name, *span) {
+            return Err(
+                Problem::new(*span, format!("the {what} `{name}` is given twice")).related(first, "first given here")
+            );
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,168 @@
+//! Type errors in words: what was expected, what was found, and what might help.
+
+use super::need::Selector;
+use super::store::{Clash, Head, Ty};
+use super::{Check, Checker};
+use crate::core::Kind;
+use crate::diagnostic::{Problem, enumerate};
+use crate::limits;
+use crate::source::Span;
+
+impl Checker {
+    /// Makes the type found at `span` the one expected there.
+    pub(super) fn expect(&mut self, expected: Ty, found: Ty, span: Span) -> Check {
+        let title = match self.store.unify(expected, found) {
+            Ok(()) => return Ok(()),
+            Err(Clash::TooLarge) => return Err(Self::too_large(span)),
+            Err(Clash::Infinite) => "this type would have to contain itself",
+            Err(Clash::Different) => "the types do not match",
+        };
+        let mut names = Names::new(self);
+        let label = format!("expected {}, found {}", names.show(expected), names.show(found));
+        let problem = Problem::new(span, title).label(label);
+        Err(match self.remedy(expected, found) {
+            Some(hint) => problem.hint(hint),
+            None => problem,
+        })
+    }
+
+    fn remedy(&self, expected: Ty, found: Ty) -> Option<String> {
+        let ((wanted, xs), (given, ys)) = (self.store.shape(expected)?, self.store.shape(found)?);
+        let hint = match (&wanted, &given) {
+            (Head::Float, Head::Int) => "an Int never becomes a Float unasked: write `1.0`, or `float(n)`",
+            (Head::Int, Head::Float) => "a Float never becomes an Int unasked: write `int(x)`, or make both Floats",
+            (Head::String, Head::Int | Head::Float | Head::Bool) => "`toString(x)` gives its text",
+            (Head::Kind(Kind::Discrete), Head::Kind(Kind::Event)) => "`hold(start, e)` keeps the latest occurrence",
+            (Head::Kind(Kind::Event), Head::Kind(Kind::Discrete)) => "`updates(d)` fires at each step",
+            (Head::Kind(Kind::Continuous), Head::Kind(Kind::Discrete)) => "`continuous(d)` makes it continuous",
+            (Head::Kind(Kind::Continuous), Head::Kind(Kind::Event)) => {
+                "`continuous(hold(start, e))` makes it continuous"
+            }
+            (Head::Kind(_), Head::Kind(Kind::Continuous)) => {
+                "`sampleWithC(f, c, e)` reads a continuous signal at each event"
+            }
+            (Head::Record(wanted), Head::Record(given)) if wanted != given => {
+                return Some(match given.iter().find(|name| !wanted.contains(name)) {
+                    Some(extra) => format!("there is no field `{extra}`; the fields are {}", enumerate(wanted, "and")),
+                    None => format!("the field `{}` is missing", wanted.iter().find(|name| !given.contains(name))?),
+                });
+            }
+            (Head::Tuple, Head::Tuple) if xs.len() != ys.len() => {
+                return Some(format!("{} values are wanted here, not {}", xs.len(), ys.len()));
+            }
+            _ if wanted == given => {
+                let differs = |(x, y): &(&Ty, &Ty)| Names::new(self).show(**x) != Names::new(self).show(**y);
+                return xs.iter().zip(ys.iter()).filter(differs).take(4).find_map(|(&x, &y)| self.remedy(x, y));
+            }
+            (Head::Group, Head::Signal) => "`mkGroup(s)` makes a group of a signal",
+            (Head::Signal, _) => "`constant(x)` makes a signal of a value",
+            (_, Head::Signal) => "`lift(f, s)` applies a function to the values of a signal",
+            (_, Head::Function) => "this is a function; is a call's bracket missing, or on the next line?",
+            _ => return None,
+        };
+        Some(hint.to_owned())
+    }
+
+    pub(super) fn unsuitable(&self, span: Span, expected: &str, found: Ty) -> Problem {
+        let problem = Problem::new(span, "this type cannot be used here");
+        let problem = problem.label(format!("expected {expected}, found {}", self.show(found)));
+        match self.store.head(found) {
+            Some(Head::Signal) => problem.hint("`lift(f, s)` applies a function to the values of a signal"),
+            Some(Head::String | Head::List) if expected.contains("Mat4") => {
+                problem.hint("`++` joins strings and lists")
+            }
+            Some(Head::Int) if expected.starts_with("Float") => problem.hint("write `1.0`, or `float(n)`"),
+            Some(Head::Kind(Kind::Event)) => problem.hint("`hold(start, e)` keeps the latest occurrence"),
+            _ => problem,
+        }
+    }
+
+    pub(super) fn no_such_selector(&self, span: Span, subject: Ty, selector: &Selector) -> Problem {
+        let (what, name) = match selector {
+            Selector::Part(index) => (format!("part {index}"), None),
+            Selector::Field(name) | Selector::RecordField(name) => (format!("field `{name}`"), Some(name)),
+        };
+        let problem = Problem::new(span, format!("there is no {what}"));
+        let problem = problem.label(format!("expected a value with {what}, found {}", self.show(subject)));
+        match (self.store.head(subject), name) {
+            (Some(Head::Record(fields)), Some(name)) => problem
+                .hint(format!("the fields are {}", enumerate(&fields, "and")))
+                .suggest(name, fields.iter().map(|field| &**field)),
+            (Some(Head::Tuple), _) => problem.hint("a tuple's parts are .0, .1 and so on"),
+            (Some(Head::Vector(size)), _) => problem.hint(format!("its components are read as .{}", &"xyzw"[..size])),
+            (Some(Head::List), None) => problem.hint("a list is indexed as xs[i]"),
+            (Some(Head::Signal), _) => problem.hint("`lift(f, s)` applies a function to the values of a signal"),
+            _ => problem,
+        }
+    }
+
+    pub(crate) fn too_large(span: Span) -> Problem {
+        Problem::new(span, format!("this type is over the limit of {} parts", limits::TYPE_SIZE))
+    }
+
+    pub(super) fn show(&self, ty: Ty) -> String {
+        Names::new(self).show(ty)
+    }
+}
+
+/// Writes the types of one message, giving each variable one letter.
+struct Names<'c> {
+    checker: &'c Checker,
+    variables: Vec<Ty>,
+    /// How many more parts to write before eliding.
+    room: usize,
+}
+
+impl<'c> Names<'c> {
+    fn new(checker: &'c Checker) -> Self {
+        Self { checker, variables: Vec::new(), room: 0 }
+    }
+
+    fn show(&mut self, ty: Ty) -> String {
+        self.room = 40;
+        self.part(ty)
+    }
+
+    fn list(&mut self, types: &[Ty]) -> Vec<String> {
+        types.iter().take(self.room + 1).map(|&ty| self.part(ty)).collect()
+    }
+
+    fn part(&mut self, ty: Ty) -> String {
+        let Some(room) = self.room.checked_sub(1) else { return "…".to_owned() };
+        self.room = room;
+        let store = &self.checker.store;
+        let Some((head, arguments)) = store.shape(ty) else { return self.letter(store.find(ty)) };
+        match head {
+            Head::Int | Head::Float | Head::Bool | Head::String => format!("{head:?}"),
+            Head::Vector(size) => format!("Vec{size}"),
+            Head::Matrix => "Mat4".to_owned(),
+            Head::Group => "SignalGroup".to_owned(),
+            Head::Kind(kind) => kind.type_name().to_owned(),
+            Head::Tuple if arguments.is_empty() => "Unit".to_owned(),
+            Head::Tuple => format!("({})", self.list(&arguments).join(", ")),
+            Head::List => format!("[{}]", self.part(arguments[0])),
+            Head::Record(names) => {
+                let fields = names.iter().zip(self.list(&arguments)).map(|(name, ty)| format!("{name}: {ty}"));
+                format!("{{ {} }}", fields.collect::<Vec<_>>().join(", "))
+            }
+            Head::Function if store.head(arguments[0]) == Some(Head::Function) => {
+                format!("({}) -> {}", self.part(arguments[0]), self.part(arguments[1]))
+            }
+            Head::Function => format!("{} -> {}", self.part(arguments[0]), self.part(arguments[1])),
+            Head::Signal => match store.head(arguments[0]) {
+                Some(_) => format!("{}<{}>", self.part(arguments[0]), self.part(arguments[1])),
+                None => format!("Signal<{}>", self.list(&arguments).join(", ")),
+            },
+            Head::Enum(id) if arguments.is_empty() => self.checker.enums[id.0].name.to_string(),
+            Head::Enum(id) => format!("{}<{}>", self.checker.enums[id.0].name, self.list(&arguments).join(", ")),
+        }
+    }
+
+    fn letter(&mut self, variable: Ty) -> String {
+        let index = self.variables.iter().position(|&seen| seen == variable).unwrap_or_else(|| {
+            self.variables.push(variable);
+            self.variables.len() - 1
+        });
+        ('a'..='z').nth(index).map_or_else(|| format!("t{index}"), String::from)
+    }
+}

@@ -1,0 +1,233 @@
+//! Files: imports, inputs, properties and the program.
+
+use std::path::Path;
+use std::sync::{Arc, LazyLock};
+
+use super::binding::Scheme;
+use super::declare::{Unseen, distinct};
+use super::scope::{Item, Scope};
+use super::solve::Wanted;
+use super::store::{Head, Ty};
+use super::{Check, Checker, DeclaredInput, Generic};
+use crate::core::{InputId, Kind};
+use crate::diagnostic::Problem;
+use crate::library;
+use crate::limits;
+use crate::primitives::PRIMITIVES;
+use crate::source::{Loader, NoFiles, Provenance, Source, Span};
+use crate::syntax::ast::{Declaration, Expr, ExprKind, File, Ident, Import, NodeId, Type};
+use crate::syntax::{is_name, parse, parse_signature};
+
+/// A checker that knows the primitives and the prelude. Every program starts from a copy.
+static PRELUDE: LazyLock<Checker> = LazyLock::new(|| {
+    let mut checker = Checker::default();
+    checker.declare_built_in_types();
+    checker.declare_primitives();
+    for &(name, text) in library::PRELUDE {
+        checker.everywhere = Arc::new(checker.scope.clone());
+        match checker.module(Source::new(name, text), Provenance::Bundled, &NoFiles) {
+            Ok(exports) => checker.scope.extend(&exports),
+            Err(problem) => panic!("{}", problem.within(&checker.sources)),
+        }
+    }
+    checker.everywhere = Arc::new(std::mem::take(&mut checker.scope));
+    checker
+});
+
+impl Checker {
+    pub(crate) fn with_prelude() -> Self {
+        PRELUDE.clone()
+    }
+
+    fn declare_primitives(&mut self) {
+        let file = self.sources.add(Source::new("primitives", ""), Provenance::Bundled);
+        let span = Span::new(file, 0, 0);
+        for primitive in PRIMITIVES {
+            let written = parse_signature(file, primitive.signature);
+            let ty = self.annotation(&written, Unseen::Fresh).expect("a primitive's type is well formed");
+            let named = std::mem::take(&mut self.type_variables);
+            let variable = |name| named.iter().find(|(known, _)| known.trim_start_matches('\'') == name).map(|v| v.1);
+            let needs =
+                primitive.needs.iter().map(|need| need.map(|name| variable(name).expect("a variable of the type")));
+            let needs = needs.map(|need| Wanted { need, span, origin: None }).collect();
+            let scheme = Scheme { variables: named.iter().map(|&(_, variable)| variable).collect(), needs, ty };
+            self.scope.values.insert(primitive.name.into(), Item::Primitive(primitive, Arc::new(scheme)));
+        }
+    }
+
+    /// Checks the declarations of the file that the user named. Its names stay in scope.
+    pub(crate) fn main(&mut self, source: Source, loader: &dyn Loader) -> Check<Arc<File>> {
+        self.scope = Scope::clone(&self.everywhere);
+        self.file(source, Provenance::User, loader).map(|(file, _)| file)
+    }
+
+    /// Checks more declarations, as if they stood at the end of the main file.
+    pub(crate) fn appendix(&mut self, source: Source) -> Check<Arc<File>> {
+        self.file(source, Provenance::User, &NoFiles).map(|(file, _)| file)
+    }
+
+    /// τ-program: the program is a `SignalGroup`.
+    pub(crate) fn program(&mut self, expr: &Expr) -> Check {
+        let (found, group) = (self.infer(expr)?, self.store.constant(Head::Group));
+        self.solve(0)?;
+        self.expect(group, found, expr.span).map_err(|problem| problem.note("a program is a SignalGroup"))
+    }
+
+    /// Checks that `arguments` suit the property that `function` is.
+    pub(crate) fn arguments(&mut self, function: &Expr, arguments: &Expr) -> Check {
+        let (_, types) = self.store.shape(self.type_of(function.id)).expect("a property is a function");
+        self.check(arguments, types[0])
+    }
+
+    pub(crate) fn finish(&mut self) -> Check {
+        self.settle_from(0)
+    }
+
+    /// Checks a file in a scope of its own, and gives the names that it offers.
+    fn module(&mut self, source: Source, provenance: Provenance, loader: &dyn Loader) -> Check<Arc<Scope>> {
+        let outer = std::mem::replace(&mut self.scope, Scope::clone(&self.everywhere));
+        let (file, exports) = self.file(source, provenance, loader)?;
+        file.program.iter().try_for_each(|program| self.program(program))?;
+        self.scope = outer;
+        Ok(Arc::new(exports.public()))
+    }
+
+    fn file(&mut self, source: Source, provenance: Provenance, loader: &dyn Loader) -> Check<(Arc<File>, Scope)> {
+        let id = self.sources.add(source.clone(), provenance);
+        let file = Arc::new(parse(id, source.text(), &mut self.next_node)?);
+        let (mut types, mut properties, mut own) = (Vec::new(), Vec::new(), Scope::default());
+
+        self.importers.push(source.name().into());
+        for declaration in &file.declarations {
+            match declaration {
+                Declaration::Import(import) => self.import(import, source.name(), loader)?,
+                Declaration::Type(declaration) => types.push(declaration),
+                Declaration::Property(name, _) => properties.push(name),
+                Declaration::Input(..) | Declaration::Let(_) => {}
+            }
+        }
+        self.importers.pop();
+
+        let first_name = self.shadowed.len();
+        distinct(properties, "property")?;
+        self.declare_types(&types)?;
+        for declaration in &file.declarations {
+            if let Declaration::Input(name, ty) = declaration {
+                own.inputs.insert(name.name.clone(), self.input(name, ty)?);
+            }
+        }
+        for declaration in &file.declarations {
+            match declaration {
+                Declaration::Let(group) => self.group(group)?,
+                Declaration::Property(_, function) => self.property(function)?,
+                _ => {}
+            }
+        }
+
+        own.values.extend(
+            self.shadowed.drain(first_name..).map(|(name, _)| (name.clone(), self.scope.values[&name].clone())),
+        );
+        own.types.extend(types.iter().map(|ty| (ty.name.name.clone(), self.scope.types[&ty.name.name].clone())));
+        self.files.push(file.clone());
+        Ok((file, own))
+    }
+
+    fn import(&mut self, Import { target, is_file, alias }: &Import, importer: &str, loader: &dyn Loader) -> Check {
+        let (source, provenance) = if *is_file {
+            let unreadable = |reason| Problem::new(target.span, "this file cannot be imported").label(reason);
+            (loader.load(importer, &target.name).map_err(unreadable)?, Provenance::User)
+        } else {
+            (bundled(target)?, Provenance::Bundled)
+        };
+        let stem = Path::new(&*target.name).file_stem().and_then(|stem| stem.to_str()).unwrap_or_default();
+        let name = alias.as_ref().map_or(stem, |alias| &alias.name);
+        if !is_name(name) {
+            return Err(Problem::new(target.span, "this file's name is not a name in Tesel")
+                .hint("add one: `import \"…\" as name`"));
+        }
+        if let Some(first) = self.importers.iter().position(|importer| &**importer == source.name()) {
+            let chain = format!("{} imports {}", self.importers[first..].join(" imports "), source.name());
+            return Err(Problem::new(target.span, "these imports form a cycle").note(chain));
+        }
+        if self.importers.len() > limits::IMPORT_DEPTH {
+            return Err(Problem::new(
+                target.span,
+                format!("imports are nested beyond the limit of {}", limits::IMPORT_DEPTH),
+            ));
+        }
+        let exports = match self.modules.get(source.name()) {
+            Some(exports) => exports.clone(),
+            None => self.module(source.clone(), provenance, loader)?,
+        };
+        self.modules.insert(source.name().into(), exports.clone());
+        match self.scope.modules.insert(name.into(), exports.clone()) {
+            Some(other) if !Arc::ptr_eq(&other, &exports) => {
+                Err(Problem::new(target.span, format!("two imports are called `{name}`"))
+                    .hint("rename one: `import \"…\" as name`"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Periods know inputs by name alone, so files that declare one name share one input.
+    fn input(&mut self, name: &Ident, written: &Type) -> Check<InputId> {
+        let ty = self.annotation(written, Unseen::Refused)?;
+        if self.holds_code(ty).map_err(|_| Self::too_large(written.span))? {
+            return Err(self
+                .unsuitable(written.span, "plain data", ty)
+                .hint("an input cannot carry functions or signals"));
+        }
+        let built_in = self.sources.is_bundled(name.span);
+        let same = |input: &DeclaredInput| input.name.name == name.name && input.built_in == built_in;
+        let id = InputId(self.inputs.iter().position(same).unwrap_or_else(|| {
+            self.inputs.push(DeclaredInput { name: name.clone(), ty, built_in });
+            self.inputs.len() - 1
+        }));
+        let first = self.inputs[id.0].clone();
+        self.expect(first.ty, ty, written.span)
+            .map_err(|problem| problem.related(first.name.span, "first declared here"))?;
+        self.scope.inputs.insert(name.name.clone(), id);
+        Ok(id)
+    }
+
+    /// A property's claim is a `Property` or a `Bool`.
+    fn property(&mut self, function: &Expr) -> Check {
+        let first_need = self.pending.len();
+        let ty = self.infer(function)?;
+        self.type_variables.clear();
+        // A property holds for any type in place of a variable, and is tried at `Int`.
+        self.settle_from(first_need)?;
+        let (parameters, int) =
+            (self.store.shape(ty).expect("a property is a function").1[0], self.store.constant(Head::Int));
+        for part in self.store.parts(parameters).map_err(|_| Self::too_large(function.span))? {
+            match self.store.shape(part) {
+                Some((Head::Signal, arguments)) if self.store.head(arguments[0]).is_none() => {
+                    let discrete = self.store.signal(Kind::Discrete, arguments[1]);
+                    self.expect(discrete, part, function.span)?;
+                }
+                Some(_) => {}
+                None => self.expect(int, part, function.span)?,
+            }
+        }
+        let claim: Ty = self.store.shape(ty).expect("a property is a function").1[1];
+        if self.store.head(claim) == Some(Head::Bool) {
+            return Ok(());
+        }
+        let ExprKind::Fun(_, body) = &function.kind else { unreachable!("a property is a function") };
+        self.expect(self.everywhere.types["Property"].body, claim, body.span)
+            .map_err(|problem| problem.hint("a property claims `same(a, b)`, `always(s)` or a Bool"))
+    }
+
+    pub(crate) fn generic(&self, group: NodeId) -> Option<&Generic> {
+        self.generics.get(&group)
+    }
+}
+
+fn bundled(name: &Ident) -> Check<Source> {
+    let found = library::IMPORTABLE.iter().find(|(known, _)| *known == &*name.name);
+    found.map(|(name, text)| Source::new(format!("library/{name}.tesel"), *text)).ok_or_else(|| {
+        Problem::new(name.span, format!("there is no bundled library `{}`", name.name))
+            .hint(format!("a file is imported as `import \"{}.tesel\"`", name.name))
+            .suggest(&name.name, library::IMPORTABLE.iter().map(|&(name, _)| name))
+    })
+}

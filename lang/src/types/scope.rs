@@ -1,0 +1,127 @@
+//! What names mean at a place in the source.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::binding::Scheme;
+use super::store::{EnumId, Ty};
+use super::{Check, Checker};
+use crate::core::{InputId, Type};
+use crate::diagnostic::Problem;
+use crate::primitives::Primitive;
+use crate::syntax::ast::{Ident, Name, NodeId};
+
+/// Values, types, inputs and modules each have their own names.
+#[derive(Clone, Default)]
+pub(super) struct Scope {
+    pub values: HashMap<Name, Item>,
+    pub types: HashMap<Name, TypeItem>,
+    pub inputs: HashMap<Name, InputId>,
+    pub modules: HashMap<Name, Arc<Scope>>,
+}
+
+#[derive(Clone)]
+pub(super) enum Item {
+    /// Bound by this pattern, at one type.
+    Variable(NodeId, Ty),
+    /// Bound by `binder` in `group`, which is copied for each type that it is used at.
+    Generic {
+        group: NodeId,
+        binder: NodeId,
+        scheme: Arc<Scheme>,
+    },
+    Primitive(&'static Primitive, Arc<Scheme>),
+    Constructor(Constructor),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Constructor {
+    pub of: EnumId,
+    pub tag: usize,
+}
+
+/// A type's name stands for `body` with its arguments in place of `parameters`.
+#[derive(Clone)]
+pub(super) struct TypeItem {
+    pub parameters: Arc<[Ty]>,
+    pub body: Ty,
+}
+
+impl Scope {
+    pub fn extend(&mut self, other: &Scope) {
+        self.values.extend(other.values.clone());
+        self.types.extend(other.types.clone());
+        self.inputs.extend(other.inputs.clone());
+    }
+
+    /// Drops the names that start with an underscore, which are private to their file.
+    pub fn public(mut self) -> Self {
+        self.values.retain(|name, _| !name.starts_with('_'));
+        self.types.retain(|name, _| !name.starts_with('_'));
+        self
+    }
+}
+
+impl Checker {
+    pub(super) fn bind(&mut self, name: &Name, item: Item) {
+        let hidden = self.scope.values.insert(name.clone(), item);
+        self.shadowed.push((name.clone(), hidden));
+    }
+
+    /// Runs `check` and then forgets the variables that it bound.
+    pub(super) fn scoped<T>(&mut self, check: impl FnOnce(&mut Self) -> Check<T>) -> Check<T> {
+        let mark = self.shadowed.len();
+        let result = check(self)?;
+        for (name, hidden) in self.shadowed.drain(mark..).rev() {
+            match hidden {
+                Some(item) => self.scope.values.insert(name, item),
+                None => self.scope.values.remove(&name),
+            };
+        }
+        Ok(result)
+    }
+
+    /// What must stand before the constructors of `ty` here, if it is an enum that can be built here.
+    pub(crate) fn constructor_prefix(&self, ty: &Type) -> Option<String> {
+        let Type::Enum(declared) = ty else { return None };
+        let offers = |scope: &Scope| {
+            self.enums[declared.declaration].variants.iter().all(|(name, _)| {
+                matches!(scope.values.get(name), Some(Item::Constructor(found)) if found.of.0 == declared.declaration)
+            })
+        };
+        let module = self.scope.modules.iter().filter(|(_, scope)| offers(scope)).map(|(name, _)| format!("{name}."));
+        offers(&self.scope).then(String::new).or_else(|| module.min())
+    }
+
+    /// Finds a name in one `table` of the current scope, or of a module's.
+    pub(super) fn look_up<T: Clone>(
+        &self,
+        module: Option<&Ident>,
+        item: &Ident,
+        what: &str,
+        table: impl Fn(&Scope) -> &HashMap<Name, T>,
+    ) -> Check<T> {
+        let Some(module) = module else {
+            return table(&self.scope).get(&item.name).cloned().ok_or_else(|| {
+                let problem = unknown(item, format!("there is no {what} `{}`", item.name), table(&self.scope));
+                let homes = self.scope.modules.iter().filter(|(_, scope)| table(scope).contains_key(&item.name));
+                match homes.map(|(name, _)| name).min() {
+                    Some(home) => problem.hint(format!("did you mean `{home}.{}`?", item.name)),
+                    None => problem,
+                }
+            });
+        };
+        let scope = self.look_up(None, module, "module", modules)?;
+        let missing = || unknown(item, format!("`{}` has no {what} `{}`", module.name, item.name), table(&scope));
+        table(&scope).get(&item.name).cloned().ok_or_else(missing)
+    }
+}
+
+fn modules(scope: &Scope) -> &HashMap<Name, Arc<Scope>> {
+    &scope.modules
+}
+
+fn unknown<T>(item: &Ident, title: String, table: &HashMap<Name, T>) -> Problem {
+    let words = table.keys().map(|name| &**name).filter(|name| name.starts_with(char::is_alphabetic));
+    Problem::new(item.span, title).label("not found").suggest(&item.name, words)
+}

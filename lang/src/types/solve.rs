@@ -1,0 +1,282 @@
+//! Meets needs as their types become known, and decides the types that nothing else does.
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+
+use super::need::{Need, Selector, Sorts, swizzle};
+use super::store::{Head, Ty};
+use super::{Check, Checker};
+use crate::core::Kind;
+use crate::diagnostic::Problem;
+use crate::limits;
+use crate::source::Span;
+use crate::syntax::ast::Name;
+
+/// A need and where it comes from.
+#[derive(Clone, Debug)]
+pub(super) struct Wanted {
+    pub need: Need<Ty>,
+    /// The expression that is wrong if the need cannot be met.
+    pub span: Span,
+    /// The operation that has the need, if that is within the function that `span` uses.
+    pub origin: Option<Span>,
+}
+
+enum Progress {
+    Met,
+    Waiting,
+}
+
+impl Checker {
+    pub(super) fn need(&mut self, need: Need<Ty>, span: Span) -> Check {
+        self.want(Wanted { need, span, origin: None })
+    }
+
+    /// Meets a need now, or keeps it for later.
+    pub(super) fn want(&mut self, wanted: Wanted) -> Check {
+        self.advance(wanted).map(drop)
+    }
+
+    fn advance(&mut self, wanted: Wanted) -> Check<Progress> {
+        let progress = self.attempt(&wanted).map_err(|problem| match wanted.origin {
+            Some(origin) if !self.sources.is_bundled(origin) => problem.related(origin, "needed here"),
+            _ => problem,
+        })?;
+        if let Progress::Waiting = progress {
+            self.pending.push(wanted);
+        }
+        Ok(progress)
+    }
+
+    /// Meets all that can be met of the pending needs from position `from` on.
+    pub(super) fn solve(&mut self, from: usize) -> Check {
+        loop {
+            let mut changed = false;
+            for wanted in self.pending.split_off(from) {
+                changed |= matches!(self.advance(wanted)?, Progress::Met);
+            }
+            if !(self.merge_alike(from)? || changed) {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Joins needs that ask one question, whose answers must then be one. Says whether any were joined.
+    fn merge_alike(&mut self, from: usize) -> Check<bool> {
+        let before = self.pending.len();
+        let mut asked: HashMap<Need<Ty>, usize> = HashMap::new();
+        for wanted in self.pending.split_off(from) {
+            let need = wanted.need.map(|ty| self.store.find(ty));
+            let question = match &need {
+                &Need::OneOf(a, _) => Need::OneOf(a, Sorts::LINEAR),
+                Need::Has(a, selector, _) => Need::Has(*a, selector.clone(), *a),
+                &Need::Product(a, b, _) => Need::Product(a, b, a),
+                _ => need.clone(),
+            };
+            let earlier = match asked.entry(question) {
+                Entry::Occupied(earlier) => *earlier.get(),
+                Entry::Vacant(slot) => {
+                    slot.insert(self.pending.len());
+                    self.pending.push(wanted);
+                    continue;
+                }
+            };
+            match (&mut self.pending[earlier].need, need) {
+                (Need::OneOf(_, old), Need::OneOf(_, new)) if old.and(new).first().is_none() => {
+                    let label = format!("expected {}, found {}", new.describe(), old.describe());
+                    return Err(Problem::new(wanted.span, "no type fits every use of this value").label(label));
+                }
+                (Need::OneOf(_, old), Need::OneOf(_, new)) => *old = old.and(new),
+                (&mut (Need::Has(.., old) | Need::Product(.., old)), Need::Has(.., new) | Need::Product(.., new)) => {
+                    self.expect(new, old, wanted.span)?;
+                }
+                _ => {}
+            }
+        }
+        Ok(self.pending.len() < before)
+    }
+
+    fn attempt(&mut self, wanted: &Wanted) -> Check<Progress> {
+        let span = wanted.span;
+        let also = |need| Wanted { need, ..*wanted };
+        let subject = wanted.need.types()[0];
+        let Some((head, arguments)) = self.store.shape(subject) else {
+            return match wanted.need {
+                Need::OneOf(_, sorts) if sorts.is_decided() => self.decide(wanted).map(|()| Progress::Met),
+                Need::Product(a, b, c) => self.product(a, b, c, wanted),
+                _ => Ok(Progress::Waiting),
+            };
+        };
+        match (&wanted.need, &head) {
+            (&Need::Product(a, b, c), _) => return self.product(a, b, c, wanted),
+            (Need::OneOf(_, sorts), _) if sorts.contains(&head) => {}
+            (Need::OneOf(_, sorts), _) => return Err(self.unsuitable(span, &sorts.describe(), subject)),
+            (Need::Has(_, selector, result), _) => {
+                let found = self.select(&head, &arguments, selector);
+                self.expect(*result, found.ok_or_else(|| self.no_such_selector(span, subject, selector))?, span)?;
+            }
+            (Need::Data(_), _) => {
+                if self.holds_code(subject).map_err(|_| Self::too_large(span))? {
+                    let problem = self.unsuitable(span, "plain data", subject);
+                    return Err(problem.hint("functions and signals cannot be compared"));
+                }
+                for variable in self.store.variables(subject).map_err(|_| Self::too_large(span))? {
+                    self.want(also(Need::Data(variable)))?;
+                }
+            }
+            (Need::Ordered(_), _) => {
+                for part in self.store.parts(subject).map_err(|_| Self::too_large(span))? {
+                    match self.store.head(part) {
+                        None => self.want(also(Need::Ordered(part)))?,
+                        Some(Head::Int | Head::Float | Head::Bool | Head::String | Head::Tuple | Head::List) => {}
+                        Some(_) => {
+                            return Err(self.unsuitable(
+                                span,
+                                "numbers, Bools, strings, or tuples or lists of them",
+                                subject,
+                            ));
+                        }
+                    }
+                }
+            }
+            (&Need::Elements(_, element), Head::List | Head::Tuple) => {
+                arguments.iter().try_for_each(|&part| self.expect(element, part, span))?;
+            }
+            (Need::Elements(..), _) => return Err(self.unsuitable(span, "a list or a tuple", subject)),
+            (&Need::Events(_, item), _) => {
+                let event = self.store.signal(Kind::Event, item);
+                one_or_many(subject, &head, &arguments).try_for_each(|part| self.expect(event, part, span))?;
+            }
+            (Need::Members(_), _) => {
+                for part in one_or_many(subject, &head, &arguments) {
+                    let any = self.store.fresh_many(2);
+                    let signal = self.store.apply(Head::Signal, any);
+                    if self.store.unify(signal, part).is_err() {
+                        let hint = "a group's members are signals; `constant(x)` makes one of a value";
+                        return Err(self.unsuitable(span, "a signal", part).hint(hint));
+                    }
+                }
+            }
+            (&Need::Foldable(_, item), Head::Kind(Kind::Discrete)) => self.want(also(Need::Data(item)))?,
+            (Need::Foldable(..), _) => {}
+        }
+        Ok(Progress::Met)
+    }
+
+    fn select(&mut self, head: &Head, arguments: &[Ty], selector: &Selector) -> Option<Ty> {
+        let components = match (head, selector) {
+            (Head::Tuple, Selector::Part(index)) => return arguments.get(*index).copied(),
+            (Head::Record(names), Selector::Field(name) | Selector::RecordField(name)) => {
+                return names.binary_search(name).ok().map(|index| arguments[index]);
+            }
+            (Head::Vector(size), Selector::Field(name)) => swizzle(name, *size)?.len(),
+            (Head::Vector(size), Selector::Part(index)) if index < size => 1,
+            (Head::Matrix, Selector::Part(0..4)) => 4,
+            _ => return None,
+        };
+        Some(self.store.constant(if components == 1 { Head::Float } else { Head::Vector(components) }))
+    }
+
+    /// A number scales a vector or a matrix, a matrix transforms a `Vec4`, and else both sides have one type.
+    fn product(&mut self, a: Ty, b: Ty, c: Ty, wanted: &Wanted) -> Check<Progress> {
+        use Head::{Float, Int, Matrix, Vector};
+        let span = wanted.span;
+        let (result, sorts) = match [a, b, c].map(|ty| self.store.head(ty)) {
+            [Some(Float), Some(Int), _] | [Some(Vector(_) | Matrix), Some(Int), _] => {
+                let float = self.store.constant(Float);
+                return self.expect(float, b, span).map(|()| Progress::Met);
+            }
+            [Some(Float), ..] => (b, Sorts::SCALABLE),
+            [None | Some(Vector(_) | Matrix), Some(Float), _] => (a, Sorts::SCALABLE),
+            [Some(Matrix), Some(Vector(4)), _] => (b, Sorts::SCALABLE),
+            _ if self.store.find(a) == self.store.find(b) => (a, Sorts::LINEAR),
+            [Some(Vector(_)), None, _] => return self.expect(c, a, span).map(|()| Progress::Waiting),
+            [None, Some(Vector(_)), _] => return self.expect(c, b, span).map(|()| Progress::Waiting),
+            [None | Some(Matrix), None, None | Some(Vector(_) | Matrix)]
+            | [None, Some(Matrix), None | Some(Matrix)] => {
+                return Ok(Progress::Waiting);
+            }
+            _ => {
+                self.expect(a, b, span)?;
+                (a, Sorts::LINEAR)
+            }
+        };
+        self.want(Wanted { need: Need::OneOf(result, sorts), ..*wanted })?;
+        self.expect(c, result, span).map(|()| Progress::Met)
+    }
+
+    /// Meets every need that is left from position `from` on. A kind that nothing decides is discrete, and a number an `Int`.
+    pub(super) fn settle_from(&mut self, from: usize) -> Check {
+        self.solve(from)?;
+        while let Some(urgency) = self.pending[from..].iter().map(|wanted| urgency(&wanted.need)).min() {
+            let round: Vec<Wanted> =
+                self.pending[from..].iter().filter(|w| self::urgency(&w.need) == urgency).cloned().collect();
+            for wanted in &round {
+                if let Progress::Waiting = self.attempt(wanted)? {
+                    self.decide(wanted)?;
+                    self.attempt(wanted)?;
+                }
+            }
+            self.solve(from)?;
+        }
+        Ok(())
+    }
+
+    /// Takes the simplest type that meets a waiting need.
+    fn decide(&mut self, wanted: &Wanted) -> Check {
+        let subject = wanted.need.types()[0];
+        let choice = match &wanted.need {
+            Need::Product(_, b, _) => *b,
+            Need::OneOf(_, sorts) => {
+                let head = sorts.first().expect("an empty set of sorts is an error at once");
+                let arguments = self.store.fresh_many(usize::from(head == Head::List));
+                self.store.apply(head, arguments)
+            }
+            Need::Has(..) => self.least_with_selectors(subject, wanted.span)?,
+            Need::Foldable(..) => self.store.constant(Head::Kind(Kind::Discrete)),
+            Need::Elements(_, element) => self.store.apply(Head::List, [*element]),
+            Need::Data(_) | Need::Ordered(_) | Need::Events(..) | Need::Members(_) => self.store.constant(Head::Tuple),
+        };
+        self.expect(subject, choice, wanted.span)
+    }
+
+    /// The least record or tuple that has all that is selected from `subject`.
+    fn least_with_selectors(&mut self, subject: Ty, span: Span) -> Check<Ty> {
+        let (mut fields, mut parts): (HashMap<Name, Ty>, usize) = (HashMap::new(), 2);
+        for wanted in self.pending.iter().filter(|w| self.store.find(w.need.types()[0]) == self.store.find(subject)) {
+            match &wanted.need {
+                Need::Has(_, Selector::Part(index), _) => parts = parts.max(index.saturating_add(1)),
+                Need::Has(_, Selector::Field(name) | Selector::RecordField(name), ty) => {
+                    fields.insert(name.clone(), *ty);
+                }
+                Need::OneOf(_, sorts) if sorts.contains(&Head::Vector(4)) => {
+                    return Ok(self.store.constant(Head::Vector(4)));
+                }
+                _ => {}
+            }
+        }
+        if parts > limits::TYPE_SIZE {
+            return Err(Self::too_large(span));
+        }
+        if fields.is_empty() {
+            let parts = self.store.fresh_many(parts);
+            return Ok(self.store.apply(Head::Tuple, parts));
+        }
+        Ok(self.store.record(fields.into_iter().collect()))
+    }
+}
+
+/// The order in which waiting needs choose: those that say the most about a type go first.
+fn urgency(need: &Need<Ty>) -> u8 {
+    match need {
+        Need::Has(..) | Need::Elements(..) | Need::Events(..) | Need::Members(_) => 0,
+        Need::Product(..) => 1,
+        Need::OneOf(..) | Need::Foldable(..) => 2,
+        Need::Data(_) | Need::Ordered(_) => 3,
+    }
+}
+
+/// The parts of a tuple, the element type of a list, or else the type itself.
+fn one_or_many(subject: Ty, head: &Head, arguments: &[Ty]) -> impl Iterator<Item = Ty> + use<> {
+    if matches!(head, Head::Tuple | Head::List) { arguments.to_vec() } else { vec![subject] }.into_iter()
+}

@@ -1,0 +1,297 @@
+//! Values (v) and environments (σ).
+
+use std::ops::Deref;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use tesel_lang::core::{ExprId, ExprKind, Literal, Pattern, Program, Type, TypeId, Types, Var};
+use tesel_lang::{Opaque, Value, limits};
+
+use crate::store::SignalId;
+
+#[derive(Clone)]
+pub(crate) enum Val {
+    Int(i64),
+    Float(f64),
+    Bool(bool),
+    String(Arc<str>),
+    /// Also a record, a vector or a matrix.
+    Tuple(Rc<Parts>),
+    List(Rc<Parts>),
+    /// A constructor's position, and no payload or one.
+    Variant(usize, Rc<Parts>),
+    /// A `fun` and the environment in which it was written.
+    Closure(ExprId, Env),
+    Signal(SignalId),
+    Group(Rc<[SignalId]>),
+}
+
+pub(crate) struct Parts(Vec<Val>);
+
+#[derive(Clone, Default)]
+pub(crate) struct Env(pub Option<Rc<Scope>>);
+
+pub(crate) struct Scope {
+    pub names: Names,
+    pub outer: Env,
+}
+
+pub(crate) enum Names {
+    One(Var, Val),
+    /// The functions of a `let rec`. Their environment is the scope that holds them.
+    Functions(Vec<(Var, ExprId)>),
+}
+
+/// Runs one level of a walk over a value, which may be deeper than any one stack.
+pub(crate) fn deeper<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(64 << 10, 4 << 20, level)
+}
+
+impl Drop for Parts {
+    fn drop(&mut self) {
+        deeper(|| self.0.clear());
+    }
+}
+
+impl Drop for Scope {
+    fn drop(&mut self) {
+        deeper(|| (self.names, self.outer) = (Names::Functions(Vec::new()), Env(None)));
+    }
+}
+
+impl Deref for Parts {
+    type Target = [Val];
+
+    fn deref(&self) -> &[Val] {
+        &self.0
+    }
+}
+
+impl Env {
+    pub fn with(&self, names: Names) -> Env {
+        Env(Some(Rc::new(Scope { names, outer: self.clone() })))
+    }
+
+    pub fn get(&self, wanted: Var) -> Val {
+        let mut env = self;
+        loop {
+            let scope = env.0.as_ref().expect("a checked program has no unbound variable");
+            match &scope.names {
+                Names::One(var, value) if *var == wanted => return value.clone(),
+                Names::One(..) => {}
+                Names::Functions(functions) => {
+                    if let Some(&(_, function)) = functions.iter().find(|(var, _)| *var == wanted) {
+                        return Val::Closure(function, env.clone());
+                    }
+                }
+            }
+            env = &scope.outer;
+        }
+    }
+
+    /// This environment with the variables of `pattern`, if it matches `value`.
+    pub fn matching(&self, pattern: &Pattern, value: &Val) -> Option<Env> {
+        let each = |patterns: &[Pattern], values: &[Val]| {
+            deeper(|| {
+                patterns.iter().zip(values).try_fold(self.clone(), |env, (pattern, value)| env.matching(pattern, value))
+            })
+        };
+        match (pattern, value) {
+            (Pattern::Ignore, _) => Some(self.clone()),
+            (Pattern::Var(var), _) => Some(self.with(Names::One(*var, value.clone()))),
+            (Pattern::Literal(literal), _) => {
+                value.compare(&literal.into()).is_some_and(|order| order.is_eq()).then(|| self.clone())
+            }
+            (Pattern::Tuple(patterns), _) => each(patterns, value.parts()),
+            (Pattern::Variant(tag, _), Val::Variant(other, _)) if tag != other => None,
+            (Pattern::Variant(_, payload), _) => {
+                each(payload.as_deref().map_or(&[], std::slice::from_ref), value.parts())
+            }
+            (Pattern::List(first, None), _) => {
+                each(first, value.parts()).filter(|_| first.len() == value.parts().len())
+            }
+            (Pattern::List(first, Some(rest)), _) => {
+                let (items, others) = value.parts().split_at_checked(first.len())?;
+                each(first, items)?.matching(rest, &Val::list(others.to_vec()))
+            }
+            (Pattern::Alternatives(all), _) => all.iter().find_map(|pattern| self.matching(pattern, value)),
+        }
+    }
+}
+
+impl From<&Literal> for Val {
+    fn from(literal: &Literal) -> Self {
+        match literal {
+            Literal::Int(n) => Val::Int(*n),
+            Literal::Float(x) => Val::Float(*x),
+            Literal::Bool(b) => Val::Bool(*b),
+            Literal::String(text) => Val::String(text.clone()),
+        }
+    }
+}
+
+/// The checker rules out every other case, so meeting one is a fault of ours.
+pub(crate) fn stuck() -> ! {
+    unreachable!("a well-typed program does not get stuck")
+}
+
+impl Val {
+    pub fn tuple(parts: Vec<Val>) -> Val {
+        Val::Tuple(Rc::new(Parts(parts)))
+    }
+
+    pub fn pair(first: &Val, second: &Val) -> Val {
+        Val::tuple(vec![first.clone(), second.clone()])
+    }
+
+    /// What a function of these values is applied to: the one itself, or the tuple of several.
+    pub fn argument(mut values: Vec<Val>) -> Val {
+        if values.len() == 1 { values.remove(0) } else { Val::tuple(values) }
+    }
+
+    pub fn list(items: Vec<Val>) -> Val {
+        Val::List(Rc::new(Parts(items)))
+    }
+
+    pub fn variant(tag: usize, payload: Vec<Val>) -> Val {
+        Val::Variant(tag, Rc::new(Parts(payload)))
+    }
+
+    pub fn parts(&self) -> &[Val] {
+        let (Val::Tuple(parts) | Val::List(parts) | Val::Variant(_, parts)) = self else { stuck() };
+        parts
+    }
+
+    pub fn float(&self) -> f64 {
+        let Val::Float(x) = self else { stuck() };
+        *x
+    }
+
+    pub fn is_true(&self) -> bool {
+        let Val::Bool(b) = self else { stuck() };
+        *b
+    }
+
+    pub fn signal(&self) -> SignalId {
+        let Val::Signal(id) = self else { stuck() };
+        *id
+    }
+
+    /// The parameter, body and environment of a function.
+    pub fn function<'p>(&self, program: &'p Program) -> (&'p Pattern, ExprId, &Env) {
+        let Val::Closure(function, env) = self else { stuck() };
+        let ExprKind::Fun(parameter, body) = &program[*function].kind else { stuck() };
+        (parameter, *body, env)
+    }
+
+    /// The order of `==` and `<`: part by part, with a NaN unordered.
+    pub fn compare(&self, other: &Val) -> Option<std::cmp::Ordering> {
+        match (self, other) {
+            (Val::Int(a), Val::Int(b)) => a.partial_cmp(b),
+            (Val::Float(a), Val::Float(b)) => a.partial_cmp(b),
+            (Val::Bool(a), Val::Bool(b)) => a.partial_cmp(b),
+            (Val::String(a), Val::String(b)) => a.partial_cmp(b),
+            (Val::Variant(a, _), Val::Variant(b, _)) if a != b => a.partial_cmp(b),
+            _ => {
+                let (xs, ys) = (self.parts(), other.parts());
+                let mut orders = xs.iter().zip(ys).map(|(x, y)| deeper(|| x.compare(y)));
+                orders.find(|order| order.is_none_or(|order| order.is_ne())).unwrap_or(xs.len().partial_cmp(&ys.len()))
+            }
+        }
+    }
+
+    /// Whether both have the same bits, counting all NaNs as one.
+    pub fn is_identical(&self, other: &Val) -> bool {
+        match (self, other) {
+            (Val::Float(a), Val::Float(b)) => a.to_bits() == b.to_bits() || (a.is_nan() && b.is_nan()),
+            (Val::Variant(a, _), Val::Variant(b, _)) if a != b => false,
+            (Val::Tuple(xs) | Val::List(xs) | Val::Variant(_, xs), _) => {
+                xs.len() == other.parts().len()
+                    && xs.iter().zip(other.parts()).all(|(x, y)| deeper(|| x.is_identical(y)))
+            }
+            _ => self.compare(other).is_some_and(|order| order.is_eq()),
+        }
+    }
+
+    /// An event's payload, which has been checked against `ty`.
+    pub fn import(value: &Value, ty: TypeId, types: &Types) -> Val {
+        let import = |value, ty| deeper(|| Val::import(value, ty, types));
+        match value {
+            Value::Int(n) => Val::Int(*n),
+            Value::Float(x) => Val::Float(*x),
+            Value::Bool(b) => Val::Bool(*b),
+            Value::String(text) => Val::String(text.clone()),
+            Value::Tuple(parts) => {
+                Val::tuple(parts.iter().zip(types.parts(ty)).map(|(part, ty)| import(part, ty)).collect())
+            }
+            Value::Record(fields) => {
+                Val::tuple(fields.iter().zip(types.parts(ty)).map(|((_, x), ty)| import(x, ty)).collect())
+            }
+            Value::List(items) => Val::list(items.iter().map(|item| import(item, types.inner(ty))).collect()),
+            Value::Variant(name, payload) => {
+                let variants = types.variants(ty);
+                let tag = variants.iter().position(|variant| variant.name == *name).unwrap_or_else(|| stuck());
+                Val::variant(tag, payload.iter().zip(variants[tag].payload).map(|(x, ty)| import(x, ty)).collect())
+            }
+            _ => stuck(),
+        }
+    }
+
+    /// This value of type `ty` as the outside sees it, unless it is too deep.
+    pub fn export(&self, ty: TypeId, types: &Types, depth: usize) -> Option<Value> {
+        let export = |value: &Val, ty| deeper(|| value.export(ty, types, depth + 1));
+        Some(match (self, &types[ty]) {
+            _ if depth > limits::VALUE_DEPTH => return None,
+            (Val::Int(n), Type::Int) => Value::Int(*n),
+            (Val::Float(x), Type::Float) => Value::Float(*x),
+            (Val::Bool(b), Type::Bool) => Value::Bool(*b),
+            (Val::String(text), Type::String) => Value::String(text.clone()),
+            (Val::Tuple(parts), Type::Record(fields)) => Value::Record(
+                parts
+                    .iter()
+                    .zip(fields)
+                    .map(|(x, (name, ty))| Some((name.clone(), export(x, *ty)?)))
+                    .collect::<Option<_>>()?,
+            ),
+            (Val::Tuple(parts), _) => {
+                Value::Tuple(parts.iter().zip(types.parts(ty)).map(|(x, ty)| export(x, ty)).collect::<Option<_>>()?)
+            }
+            (Val::List(items), Type::List(item)) => {
+                Value::List(items.iter().map(|x| export(x, *item)).collect::<Option<_>>()?)
+            }
+            (Val::Variant(tag, payload), Type::Enum(_)) => {
+                let variant = &types.variants(ty)[*tag];
+                let payload = match payload.first().zip(variant.payload) {
+                    Some((x, ty)) => Some(Box::new(export(x, ty)?)),
+                    None => None,
+                };
+                Value::Variant(variant.name.clone(), payload)
+            }
+            (Val::Closure(..), Type::Function(..)) => Value::Opaque(Opaque::Function),
+            (Val::Signal(_), Type::Signal(..)) => Value::Opaque(Opaque::Signal),
+            (Val::Group(_), Type::Group) => Value::Opaque(Opaque::Group),
+            _ => stuck(),
+        })
+    }
+
+    /// Whether this is a value of type `ty`, as far as can be told without the store.
+    pub fn has_type(&self, ty: TypeId, program: &Program) -> bool {
+        let types = program.types();
+        let each = |values: &[Val], wanted: Vec<TypeId>| {
+            values.len() == wanted.len() && values.iter().zip(wanted).all(|(x, ty)| deeper(|| x.has_type(ty, program)))
+        };
+        match (self, &types[ty]) {
+            (Val::Tuple(parts), Type::Tuple(_) | Type::Record(_) | Type::Vector(_) | Type::Matrix) => {
+                each(parts, types.parts(ty))
+            }
+            (Val::List(items), Type::List(item)) => each(items, vec![*item; items.len()]),
+            (Val::Variant(tag, payload), Type::Enum(_)) => {
+                types.variants(ty).get(*tag).is_some_and(|variant| each(payload, Vec::from_iter(variant.payload)))
+            }
+            (Val::Closure(function, _), _) => program[*function].ty == ty,
+            (Val::Int(_), Type::Int) | (Val::Float(_), Type::Float) | (Val::Bool(_), Type::Bool) => true,
+            (Val::String(_), Type::String) | (Val::Signal(_), Type::Signal(..)) | (Val::Group(_), Type::Group) => true,
+            _ => false,
+        }
+    }
+}
