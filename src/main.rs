@@ -1,1 +1,46 @@
-fn main() {}
+//! The `tesel` command.
+
+mod command;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use command::{check, eval, graph, step, verify};
+
+/// Functional reactive graphics, with a semantics that you can run.
+#[derive(Parser)]
+#[command(name = "tesel", version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  tesel run examples/boids.tesel                  Watch the flock
+  tesel eval counter.tesel --periods keys.jsonl   Print its signals, period by period
+  tesel step counter.tesel --frames 1             See each rule that the oracle takes
+  tesel verify counter.tesel                      Compare engine and oracle on generated periods
+
+Exit status: 0 for success; 1 for a wrong program or input, a failed run, a disagreement or a
+false property; 2 for wrong usage.";
+
+#[derive(Subcommand)]
+enum Command {
+    Check(check::Check),
+    Eval(eval::Eval),
+    Step(step::Step),
+    Verify(verify::Verify),
+    Graph(graph::Graph),
+}
+
+fn main() -> ExitCode {
+    command::exit(match Cli::parse().command {
+        Command::Check(check) => check.run(),
+        Command::Eval(eval) => eval.run(),
+        Command::Step(step) => step.run(),
+        Command::Verify(verify) => verify.run(),
+        Command::Graph(graph) => graph.run(),
+    })
+}

@@ -68,6 +68,10 @@ impl Span {
         Span { start: self.start.min(other.start), end: self.end.max(other.end), ..self }
     }
 
+    pub(crate) fn start_only(self) -> Span {
+        Span { end: self.start, ..self }
+    }
+
     pub(crate) fn range(self) -> std::ops::Range<usize> {
         self.start as usize..self.end as usize
     }

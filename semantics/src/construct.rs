@@ -35,7 +35,14 @@ impl Oracle<'_> {
             (S::Merge, [events]) => Term::Merge(signals(events.parts())),
             (S::After, [delay]) => Term::After { delay: delay.float(), armed: true },
             (S::Filter, [test, input]) => Term::Filter(test.clone(), input.signal()),
-            (S::External(input), []) => Term::External(input),
+            (S::External(input), []) => {
+                if !self.store.externals.contains_key(&input) {
+                    let signal =
+                        self.admit(self.newborn(Term::External(input), kind, item, self.program[expr].span))?;
+                    self.store.externals.insert(input, signal);
+                }
+                return Ok(self.store.externals[&input]);
+            }
 
             (S::CollectWith, [_, step, change, event]) => Term::CollectWith {
                 step: step.clone(),

@@ -1,6 +1,6 @@
 //! The store of signals. A term names its inputs by id, so a shared signal is stepped once.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::ops::{Index, IndexMut};
 use std::rc::Rc;
 
@@ -265,6 +265,8 @@ impl Signal {
 pub(crate) struct Store {
     signals: Vec<Option<Box<Signal>>>,
     pub alive: Vec<SignalId>,
+    /// An input is one signal, however often the program asks for it.
+    pub externals: HashMap<InputId, SignalId>,
     alive_after_freeing: usize,
 }
 
@@ -312,7 +314,7 @@ impl Store {
             return;
         }
         let (mut signals, mut shared) = (HashSet::new(), HashSet::<*const ()>::new());
-        let mut waiting = vec![Val::Group(roots.clone())];
+        let mut waiting = vec![Val::Group(roots.clone()), Val::Group(self.externals.values().copied().collect())];
         while let Some(value) = waiting.pop() {
             match value {
                 Val::Signal(id) if signals.insert(id) => {

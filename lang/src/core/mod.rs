@@ -3,6 +3,7 @@
 //! Every expression has one type. Overloading is gone: arithmetic is on `Int` or `Float`, and records,
 //! vectors and matrices are built and taken apart as tuples.
 
+mod members;
 mod prim;
 mod print;
 mod types;
@@ -16,12 +17,13 @@ pub use types::{Enum, Kind, Type, TypeId, Types, Variant};
 
 use crate::source::{Sources, Span};
 
-/// A checked program, ready for the oracle or the engine. `Display` prints it as Tesel source.
-#[derive(Debug)]
+/// A checked program, ready for the oracle or the engine. It is cheap to clone, and `Display` prints it as
+/// Tesel source.
+#[derive(Clone, Debug)]
 pub struct Program {
-    pub(crate) code: Code,
+    pub(crate) code: Arc<Code>,
     pub(crate) root: ExprId,
-    pub(crate) inputs: Vec<Input>,
+    pub(crate) inputs: Arc<[Input]>,
     pub(crate) sources: Sources,
 }
 
@@ -80,6 +82,11 @@ impl Code {
     pub fn declare(&mut self, variable: Variable) -> Var {
         self.variables.push(variable);
         Var(self.variables.len() as u32 - 1)
+    }
+
+    /// Says where a variable is defined, if it was declared at its first use.
+    pub fn place(&mut self, var: Var, span: Span) {
+        self.variables[var.index()].span = span;
     }
 
     pub fn size(&self) -> usize {

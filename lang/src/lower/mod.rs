@@ -47,7 +47,7 @@ pub(crate) fn lower(checker: &Checker, root: Root) -> Lowered<Program> {
         })
     });
     let inputs = inputs.collect::<Lowered<_>>()?;
-    Ok(Program { code: lowerer.code, root, inputs, sources: checker.sources.clone() })
+    Ok(Program { code: lowerer.code.into(), root, inputs, sources: checker.sources.clone() })
 }
 
 pub(crate) struct Lowerer<'c> {
@@ -136,6 +136,7 @@ impl<'c> Lowerer<'c> {
         let patterns = group.bindings.iter().map(|binding| match used.get(&binding.pattern.bare().id) {
             Some(&var) => {
                 self.variables.insert(binding.pattern.bare().id, var);
+                self.code.place(var, self.call.unwrap_or(binding.pattern.bare().span));
                 Ok(Pattern::Var(var))
             }
             None => self.pattern(&binding.pattern),

@@ -53,6 +53,8 @@ pub enum Limit {
     Length,
     /// Memory for one list.
     Memory,
+    /// The size of the machine code.
+    Code,
     /// The depth of a value in the output.
     ValueDepth,
     /// Signals alive at once.
@@ -142,6 +144,7 @@ impl fmt::Display for Limit {
             }
             Limit::Length => write!(f, "a list or string grew past the limit of {} elements", limits::LENGTH),
             Limit::Memory => write!(f, "this list is over the limit of memory"),
+            Limit::Code => write!(f, "this program is over the limit of what can be compiled for this machine"),
             Limit::ValueDepth => {
                 write!(f, "a value in the output is nested beyond the limit of {} levels", limits::VALUE_DEPTH)
             }

@@ -1,0 +1,279 @@
+//! Runs oracle and engine on the same periods, and compares all that they give.
+
+use std::fmt;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use tesel_engine::{Counts, Engine, Threads};
+use tesel_lang::{Failure, Period, Program, Row, Run};
+use tesel_semantics::{Oracle, Rule};
+
+/// All that a run gave in one period and its child periods.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Observed {
+    pub rows: Vec<Row>,
+    pub failure: Option<Failure>,
+}
+
+impl Observed {
+    /// `None` is the start period.
+    pub fn of(run: &mut dyn Run, period: Option<&Period>) -> Self {
+        let mut rows = Vec::new();
+        let mut emit = |row| rows.push(row);
+        let result = match period {
+            Some(period) => run.step(period, &mut emit),
+            None => run.start(&mut emit),
+        };
+        Self { rows, failure: result.err() }
+    }
+}
+
+/// What a run gives in the start period and then in each of `periods`, up to its first failure.
+pub(crate) fn trace(run: &mut dyn Run, periods: &[Period]) -> Vec<Observed> {
+    let mut observed = vec![Observed::of(run, None)];
+    for period in periods {
+        if observed.last().is_some_and(|last| last.failure.is_some()) {
+            break;
+        }
+        observed.push(Observed::of(run, Some(period)));
+    }
+    observed
+}
+
+/// How a comparison ended.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// Both gave the same bits in every period.
+    Agreed,
+    /// They agreed up to this failure, which both had in the same period and at the same place.
+    FailedAlike(Failure),
+    /// They agreed until one of them reached this limit.
+    Inconclusive(Failure),
+    /// They differ.
+    Differed(Difference),
+}
+
+/// The first thing on which oracle and engine differ. `Display` names it.
+#[derive(Clone, Debug)]
+pub struct Difference {
+    period: usize,
+    what: String,
+    oracle: String,
+    engine: String,
+}
+
+impl Difference {
+    /// The period, counting the start period as 0.
+    pub fn period(&self) -> usize {
+        self.period
+    }
+}
+
+impl fmt::Display for Difference {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { period, what, oracle, engine } = self;
+        write!(f, "oracle and engine differ in period {period}, {what}\n  oracle: {oracle}\n  engine: {engine}")
+    }
+}
+
+/// The verdict after one period, unless the comparison can go on.
+fn judge(program: &Program, period: usize, oracle: &Observed, engine: &Observed) -> Option<Verdict> {
+    let differ = |what, oracle, engine| Some(Verdict::Differed(Difference { period, what, oracle, engine }));
+    if let Some((a, b)) = oracle.rows.iter().zip(&engine.rows).find(|(a, b)| a != b) {
+        let when =
+            if a.child.is_empty() { format!("at t = {}", a.t) } else { format!("at t = {}, child {:?}", a.t, a.child) };
+        let Some(member) = a.values.iter().zip(&b.values).position(|(x, y)| x != y).filter(|_| a.child == b.child)
+        else {
+            return differ(when, a.to_json(), b.to_json());
+        };
+        let name =
+            program.member_names().and_then(|names| names.into_iter().nth(member)).filter(|name| name.len() < 40);
+        let [oracle, engine] = around_difference(
+            [a, b].map(|row| row.values[member].as_ref().map_or("nothing".to_owned(), ToString::to_string)),
+        );
+        return differ(
+            format!("{when}, on member {member}{}", name.map(|name| format!(" ({name})")).unwrap_or_default()),
+            oracle,
+            engine,
+        );
+    }
+    if let Some(limit) =
+        [oracle, engine].iter().filter_map(|observed| observed.failure.as_ref()).find(|failure| failure.is_limit())
+    {
+        return Some(Verdict::Inconclusive(limit.clone()));
+    }
+    if oracle != engine {
+        let common = oracle.rows.len().min(engine.rows.len());
+        let next = |observed: &Observed| match (observed.rows.get(common), &observed.failure) {
+            (Some(row), _) => row.to_json(),
+            (None, Some(failure)) => format!("{failure}, at {}", failure.explain(program).place()),
+            (None, None) => "the period ends".to_owned(),
+        };
+        return differ("on how it goes on".to_owned(), next(oracle), next(engine));
+    }
+    oracle.failure.clone().map(Verdict::FailedAlike)
+}
+
+/// Two long texts, cut down to where they first differ.
+fn around_difference(texts: [String; 2]) -> [String; 2] {
+    const CONTEXT: usize = 60;
+    let start = texts[0].chars().zip(texts[1].chars()).take_while(|(a, b)| a == b).count().saturating_sub(CONTEXT);
+    texts.map(|text| {
+        let (part, is_cut) = (
+            text.chars().skip(start).take(2 * CONTEXT).collect::<String>(),
+            text.chars().count() > start + 2 * CONTEXT,
+        );
+        format!("{}{part}{}", if start > 0 { "…" } else { "" }, if is_cut { "…" } else { "" })
+    })
+}
+
+/// Compares a run of any length, one period at a time, in constant memory.
+#[doc(hidden)]
+pub struct SideBySide<'p> {
+    program: &'p Program,
+    oracle: Oracle<'p>,
+    engine: Engine,
+    periods: usize,
+}
+
+impl<'p> SideBySide<'p> {
+    pub fn new(program: &'p Program, oracle: Oracle<'p>, engine: Engine) -> Self {
+        Self { program, oracle, engine, periods: 0 }
+    }
+
+    /// Runs the start period if given `None`, and else the next. Gives the verdict if that ends the comparison.
+    pub fn step(&mut self, period: Option<&Period>) -> Option<Verdict> {
+        let oracle = Observed::of(&mut self.oracle, period);
+        // What the oracle cannot finish may never end on the engine.
+        if let Some(limit) = oracle.failure.clone().filter(Failure::is_limit) {
+            return Some(Verdict::Inconclusive(limit));
+        }
+        self.periods += 1;
+        judge(self.program, self.periods - 1, &oracle, &Observed::of(&mut self.engine, period))
+    }
+}
+
+/// Compares oracle and engine on 1, 2 and 4 threads.
+///
+/// ```
+/// use tesel_conformance::{Comparer, Verdict};
+/// use tesel_lang::{NoFiles, Period, Source, compile};
+///
+/// let program = compile(Source::new("clock.tesel", "mkGroup(integral(time()))"), &NoFiles)?;
+/// let verdict = Comparer::new().compare(&program, &[Period::sampled(0.1), Period::sampled(0.3)]);
+/// assert!(matches!(verdict, Verdict::Agreed));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct Comparer {
+    threads: [Threads; 3],
+    budget: u64,
+}
+
+/// How readily the engine takes its batched, vector and threaded paths.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Zeal {
+    /// As in real use, except on two threads, where all work is shared.
+    Usual,
+    /// Wherever it can, except on four threads.
+    Eager,
+}
+
+/// A verdict, and which paths were taken on the way to it.
+pub(crate) struct Comparison {
+    pub verdict: Verdict,
+    /// The oracle's uses of each rule, in the order of [`Rule::ALL`].
+    pub rules: Vec<u64>,
+    /// One for each run of the engine.
+    pub counts: Vec<Counts>,
+}
+
+impl Default for Comparer {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Comparer {
+    /// A comparer that gives the oracle its default budget.
+    pub fn new() -> Self {
+        Self { threads: [1, 2, 4].map(Threads::exactly), budget: Oracle::DEFAULT_BUDGET }
+    }
+
+    /// Sets how many steps the oracle may take in one period.
+    #[must_use]
+    pub fn with_budget(self, steps: u64) -> Self {
+        Self { budget: steps, ..self }
+    }
+
+    /// Compares every root value in every period by its bits, and failures by period, kind and place.
+    /// The engine is tried as it is in real use, and also forced onto its vector and threaded paths.
+    pub fn compare(&self, program: &Program, periods: &[Period]) -> Verdict {
+        self.examine(program, periods, &[Zeal::Usual, Zeal::Eager]).verdict
+    }
+
+    pub(crate) fn oracle<'p>(&self, program: &'p Program) -> Oracle<'p> {
+        Oracle::new(program).with_budget(self.budget)
+    }
+
+    pub(crate) fn examine(&self, program: &Program, periods: &[Period], zeals: &[Zeal]) -> Comparison {
+        let mut oracle = self.oracle(program);
+        let mut expected = trace(&mut oracle, periods);
+        let rules = Rule::ALL.iter().map(|&rule| oracle.uses(rule)).collect();
+        // What the oracle cannot finish may never end on the engine.
+        let limit =
+            expected.pop_if(|last| last.failure.as_ref().is_some_and(Failure::is_limit)).and_then(|last| last.failure);
+        let mut comparison =
+            Comparison { verdict: limit.map_or(Verdict::Agreed, Verdict::Inconclusive), rules, counts: Vec::new() };
+        for &zeal in zeals {
+            let run = AssertUnwindSafe(|| self.replay(program, periods, &expected, zeal, &mut comparison));
+            if let Err(panic) = catch_unwind(run) {
+                let message =
+                    panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+                let (oracle, engine) = ("no panic".to_owned(), message.unwrap_or("a panic").to_owned());
+                comparison.verdict = Verdict::Differed(Difference {
+                    period: 0,
+                    what: "or later, by a panic".to_owned(),
+                    oracle,
+                    engine,
+                });
+            }
+            if matches!(comparison.verdict, Verdict::Differed(_)) {
+                break;
+            }
+        }
+        comparison
+    }
+
+    fn replay(
+        &self,
+        program: &Program,
+        periods: &[Period],
+        expected: &[Observed],
+        zeal: Zeal,
+        comparison: &mut Comparison,
+    ) {
+        let [one, two, four] = self.threads.clone();
+        let all = [(1, if zeal == Zeal::Eager { one.eager() } else { one }), (2, two.eager()), (4, four)];
+        let mut engine = match Engine::with_threads(program, all[0].1.clone()) {
+            Ok(engine) => engine,
+            Err(limit) => return comparison.verdict = Verdict::Inconclusive(limit),
+        };
+        for (count, threads) in all {
+            engine = engine.restart(threads);
+            let mut steps = [None].into_iter().chain(periods.iter().map(Some)).zip(expected).enumerate();
+            let verdict = steps.find_map(|(index, (period, expected))| {
+                judge(program, index, expected, &Observed::of(&mut engine, period))
+            });
+            comparison.counts.push(engine.counts());
+            match (verdict, &comparison.verdict) {
+                (Some(Verdict::Differed(mut difference)), _) => {
+                    difference.what += &format!(", with {count} thread{}", if count == 1 { "" } else { "s" });
+                    return comparison.verdict = Verdict::Differed(difference);
+                }
+                (None, _) | (_, Verdict::Inconclusive(_)) => {}
+                (Some(verdict), _) => comparison.verdict = verdict,
+            }
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! The forms in which a register's value is held, and the moves between them.
+
+use cranelift_codegen::ir::immediates::Ieee64;
+use cranelift_codegen::ir::{InstBuilder, Type, Value, types};
+
+use super::function::Emitter;
+use super::{WORD, scalar_type};
+use crate::compile::ir::{LANES, Operand};
+use crate::native::Class;
+
+/// Cranelift's vectors have 128 bits, which is two words.
+pub(super) const VECTORS: usize = LANES / 2;
+
+#[derive(Clone, Copy)]
+pub(super) enum Held {
+    One(Value),
+    /// A lane of a wide `Bool` is all ones or all zeros.
+    Vectors([Value; VECTORS]),
+    /// Lane by lane, which suits addresses, and the operations that vectors lack.
+    Apart([Value; LANES]),
+}
+
+pub(super) fn vector_type(class: Class) -> Type {
+    if class == Class::Float { types::F64X2 } else { types::I64X2 }
+}
+
+impl Emitter<'_> {
+    pub fn held(&mut self, operand: Operand) -> Held {
+        let (class, bits) = match operand {
+            Operand::Reg(reg) => return self.values[reg.0 as usize].expect("a register is defined before it is used"),
+            Operand::Constant(class, bits) => (class, bits),
+            Operand::Undefined(class) => (class, 0),
+        };
+        Held::One(match class {
+            Class::Float => self.builder.ins().f64const(Ieee64::with_bits(bits)),
+            _ => self.builder.ins().iconst(scalar_type(class), bits as i64),
+        })
+    }
+
+    /// The value of a narrow operand.
+    pub fn scalar(&mut self, operand: Operand) -> Value {
+        let Held::One(value) = self.held(operand) else { unreachable!("a wide value cannot stand for a narrow one") };
+        value
+    }
+
+    pub fn lane(&mut self, operand: Operand, lane: usize) -> Value {
+        match self.held(operand) {
+            Held::One(value) => value,
+            Held::Apart(values) => values[lane],
+            Held::Vectors(vectors) => {
+                let word = self.builder.ins().extractlane(vectors[lane / 2], (lane % 2) as u8);
+                if self.function.class(operand) != Class::Bool {
+                    return word;
+                }
+                let bit = self.builder.ins().band_imm_u(word, 1);
+                self.builder.ins().ireduce(types::I8, bit)
+            }
+        }
+    }
+
+    pub fn vectors(&mut self, operand: Operand) -> [Value; VECTORS] {
+        let (class, held) = (self.function.class(operand), self.held(operand));
+        let word =
+            |this: &mut Self, value| if class == Class::Bool { this.builder.ins().bmask(WORD, value) } else { value };
+        match held {
+            Held::Vectors(vectors) => vectors,
+            Held::One(value) => {
+                let value = word(self, value);
+                [self.builder.ins().splat(vector_type(class), value); VECTORS]
+            }
+            Held::Apart(values) => std::array::from_fn(|vector| {
+                let (low, high) = (word(self, values[2 * vector]), word(self, values[2 * vector + 1]));
+                let both = self.builder.ins().splat(vector_type(class), low);
+                self.builder.ins().insertlane(both, high, 1)
+            }),
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! From Core to the intermediate form, by running the program on values that are only partly known.
+//!
+//! A tuple is its parts and a function is its code and captures, so neither exists at run time unless it
+//! is stored or passed to code that is not inlined. Only what the program reaches is lowered.
+
+mod analysis;
+mod builder;
+mod call;
+mod expression;
+mod list;
+mod pattern;
+mod primitive;
+mod signal;
+mod value;
+
+use rustc_hash::FxHashMap;
+use tesel_lang::Program;
+use tesel_lang::core::{ExprId, ExprKind, Var};
+
+use super::ir::{Function, FunctionId, Module, Opcode, Operand};
+use crate::native::{Class, Globals, Sites};
+use analysis::Analysis;
+use builder::Builder;
+use call::Request;
+use value::{Template, Val};
+
+/// The most registers in a whole program.
+const MOST_REGISTERS: usize = 30_000_000;
+
+/// The variables of one inlined call.
+type Scope = FxHashMap<Var, Val>;
+
+struct Lowerer<'p> {
+    program: &'p Program,
+    analysis: Analysis<'p>,
+    sites: Sites,
+
+    /// The functions that have been asked for, in the order of their ids, which start after main's.
+    requests: Vec<Request>,
+    requested: FxHashMap<Request, FunctionId>,
+
+    /// The top-level variables that functions use, each with the place of its unknown words among the globals.
+    globals: FxHashMap<Var, (Template, usize)>,
+    global_words: Vec<Class>,
+
+    // The function being lowered.
+    code: Builder,
+    scope: Scope,
+    /// The top-level variables that it has defined or loaded.
+    top: Scope,
+    /// The functions being inlined, outermost first.
+    inlining: Vec<ExprId>,
+}
+
+pub(super) fn lower(program: &Program) -> Option<(Module, Sites, Globals)> {
+    let (requests, requested, globals, global_words, code, scope, top, inlining) = Default::default();
+    let (analysis, sites) = (Analysis::of(program), Sites::new(program));
+    let mut lowerer =
+        Lowerer { program, analysis, sites, requests, requested, globals, global_words, code, scope, top, inlining };
+    let mut functions = vec![lowerer.main()];
+    let mut size = 0;
+    while let Some(request) = lowerer.requests.get(functions.len() - 1).cloned() {
+        let function = lowerer.requested_function(&request);
+        size += function.regs.len() + 16;
+        if size > MOST_REGISTERS {
+            return None;
+        }
+        functions.push(function);
+    }
+    Some((Module { functions, main: FunctionId(0) }, lowerer.sites, Globals::new(lowerer.global_words)))
+}
+
+impl Lowerer<'_> {
+    fn main(&mut self) -> Function {
+        let ExprKind::Block(bindings, body) = &self.program[self.program.root()].kind else {
+            unreachable!("the root is a block")
+        };
+        self.entry(|this, _, _| {
+            bindings.iter().for_each(|binding| this.binding(binding));
+            this.words_of(*body)
+        })
+    }
+
+    /// Builds a function with `parameters` and the address for its result, which `body` gives.
+    fn function(
+        &mut self,
+        parameters: &[Class],
+        body: impl FnOnce(&mut Self, Vec<Operand>) -> Vec<Operand>,
+    ) -> Function {
+        (self.scope, self.top) = Default::default();
+        let parameters = parameters.iter().map(|&class| self.code.parameter(class)).collect();
+        let out = self.code.parameter(Class::Int);
+        let result = body(self, parameters);
+        std::mem::take(&mut self.code).finish(out, &result)
+    }
+
+    /// Builds an entry. `body` is given its environment and the address of its arguments.
+    fn entry(&mut self, body: impl FnOnce(&mut Self, Operand, Operand) -> Vec<Operand>) -> Function {
+        self.function(&[Class::Ref, Class::Int], |this, parameters| body(this, parameters[0], parameters[1]))
+    }
+
+    fn define(&mut self, var: Var, value: Val) {
+        if !self.analysis.is_top_level(var) {
+            self.scope.insert(var, value);
+            return;
+        }
+        if self.analysis.is_used_in_a_function(var) {
+            let (template, words) = Template::of(&value, &self.code);
+            let first = self.global_words.len();
+            if !words.is_empty() {
+                let globals = self.code.op(Opcode::Globals, &[], Class::Int);
+                self.code.store_copies(globals, 8 * first, &words);
+            }
+            self.global_words.extend(&template.holes);
+            self.globals.insert(var, (template, first));
+        }
+        self.top.insert(var, value);
+    }
+
+    fn variable(&mut self, var: Var) -> Val {
+        if let Some(value) = self.scope.get(&var).or_else(|| self.top.get(&var)) {
+            return value.clone();
+        }
+        let (template, first) = &self.globals[&var];
+        let words = self.code.in_prologue(|code| {
+            let globals = code.op(Opcode::Globals, &[], Class::Int);
+            code.load(globals, 8 * first, &template.holes)
+        });
+        self.top.entry(var).or_insert(template.fill(&words)).clone()
+    }
+}

@@ -1,0 +1,153 @@
+//! Lowers the function constants.
+
+use tesel_lang::FailureKind;
+use tesel_lang::core::{Comparison, ExprId, Prim, TypeId};
+
+use super::Lowerer;
+use super::value::Val;
+use crate::compile::ir::{Callee, Opcode, Operand};
+use crate::native::{Class, Order, Routine, Site, routines};
+
+impl Lowerer<'_> {
+    pub(super) fn primitive(&mut self, expr: ExprId, prim: Prim, arguments: &[ExprId]) -> Val {
+        let ty = self.program[expr].ty;
+        let (opcode, class) = match prim {
+            Prim::Add => (Opcode::Add, None),
+            Prim::Subtract => (Opcode::Subtract, None),
+            Prim::Multiply => (Opcode::Multiply, None),
+            Prim::Divide | Prim::Remainder if ty == TypeId::INT => {
+                let (a, b) = (self.word_of(arguments[0]), self.word_of(arguments[1]));
+                return self.divide(expr, prim, a, b).into();
+            }
+            Prim::Divide => (Opcode::Divide, None),
+            Prim::Remainder => (Opcode::Remainder, None),
+            Prim::Negate => (Opcode::Negate, None),
+            Prim::Abs => (Opcode::Abs, None),
+            Prim::Not => (Opcode::Not, None),
+            Prim::And => (Opcode::And, None),
+            Prim::Or => (Opcode::Or, None),
+            Prim::Xor => (Opcode::Xor, None),
+            Prim::ShiftLeft => (Opcode::ShiftLeft, None),
+            Prim::ShiftRight => (Opcode::ShiftRight, None),
+            Prim::Math(function) => (Opcode::Math(function), None),
+            Prim::ToFloat => (Opcode::ToFloat, Some(Class::Float)),
+            Prim::ToInt => (Opcode::ToInt, Some(Class::Int)),
+            Prim::Min | Prim::Max => {
+                let (a, b) = (self.word_of(arguments[0]), self.word_of(arguments[1]));
+                return if prim == Prim::Min { self.least(a, b) } else { self.greatest(a, b) }.into();
+            }
+            Prim::Compare(comparison) => {
+                let (a, b) = (self.expr(arguments[0]), self.expr(arguments[1]));
+                return self.compare(comparison, &a, &b, self.program[arguments[0]].ty).into();
+            }
+            Prim::ToString if self.program[arguments[0]].ty == TypeId::STRING => return self.expr(arguments[0]),
+            Prim::ToString => {
+                return self.routine_on(expr, routines::to_string, arguments, self.program[arguments[0]].ty);
+            }
+            Prim::Fail => {
+                let (message, site) = (self.words_of(arguments[0]), self.site_of(expr, ty));
+                self.routine(routines::fail, site, message, &[]);
+                return self
+                    .classes(ty)
+                    .into_iter()
+                    .map(|class| Operand::Constant(class, 0))
+                    .collect::<Vec<_>>()
+                    .into();
+            }
+            Prim::Sample => return self.routine_on(expr, routines::sample, arguments, ty),
+            Prim::MkGroup => return self.group(expr, arguments),
+            Prim::Signal(constructor) => return self.signal(expr, constructor, arguments),
+            Prim::Append
+            | Prim::Len
+            | Prim::Index
+            | Prim::Slice
+            | Prim::Range
+            | Prim::Map
+            | Prim::Fold
+            | Prim::Concat => {
+                return self.list_primitive(expr, prim, arguments);
+            }
+        };
+        let operands: Vec<Operand> = arguments.iter().map(|&argument| self.word_of(argument)).collect();
+        self.code.op(opcode, &operands, class.unwrap_or(self.code.class(operands[0]))).into()
+    }
+
+    /// The processor traps on a zero divisor, and on the least `Int` over -1, so neither reaches it.
+    fn divide(&mut self, expr: ExprId, prim: Prim, a: Operand, b: Operand) -> Operand {
+        let opcode = if prim == Prim::Divide { Opcode::Divide } else { Opcode::Remainder };
+        if b.reg().is_none() && b != Operand::int(0) && b != Operand::int(-1) {
+            return self.code.same(opcode, &[a, b]);
+        }
+        let is_not_zero = self.holds(Comparison::NotEqual, b, Operand::int(0));
+        self.check(is_not_zero, FailureKind::DivisionByZero, expr);
+        let is_minus_one = self.holds(Comparison::Equal, b, Operand::int(-1));
+        let divisor = self.code.same(Opcode::Select, &[is_minus_one, Operand::int(1), b]);
+        let negated = self.code.same(Opcode::Negate, &[a]);
+        let dividend = self.code.same(Opcode::Select, &[is_minus_one, negated, a]);
+        self.code.same(opcode, &[dividend, divisor])
+    }
+
+    pub(super) fn holds(&mut self, comparison: Comparison, a: Operand, b: Operand) -> Operand {
+        self.code.op(Opcode::Compare(comparison), &[a, b], Class::Bool)
+    }
+
+    pub(super) fn least(&mut self, a: Operand, b: Operand) -> Operand {
+        let second = self.holds(Comparison::Less, b, a);
+        self.code.same(Opcode::Select, &[second, b, a])
+    }
+
+    pub(super) fn greatest(&mut self, a: Operand, b: Operand) -> Operand {
+        let second = self.holds(Comparison::Greater, b, a);
+        self.code.same(Opcode::Select, &[second, b, a])
+    }
+
+    pub(super) fn compare(&mut self, comparison: Comparison, a: &Val, b: &Val, ty: TypeId) -> Operand {
+        let (a, b) = (self.words(a), self.words(b));
+        let is_flat = self.sites.layout(ty).references.is_empty();
+        match comparison {
+            _ if matches!(ty, TypeId::INT | TypeId::FLOAT) => self.holds(comparison, a[0], b[0]),
+            Comparison::NotEqual => {
+                let equal = self.compare(Comparison::Equal, &a.into(), &b.into(), ty);
+                self.code.same(Opcode::Not, &[equal])
+            }
+            // The words that a constructor does not use are zero, so this holds for enums too.
+            Comparison::Equal if is_flat => a.into_iter().zip(b).fold(Operand::TRUE, |all, (a, b)| {
+                let equal = self.holds(Comparison::Equal, a, b);
+                self.code.same(Opcode::And, &[all, equal])
+            }),
+            _ => {
+                let site = self.site_of(self.program.root(), ty);
+                let order = self.routine(routines::compare, site, [a, b].concat(), &[Class::Int])[0];
+                let accepted = self.code.same(Opcode::And, &[order, Operand::size(Order::accepted_by(comparison))]);
+                self.holds(Comparison::NotEqual, accepted, Operand::int(0))
+            }
+        }
+    }
+
+    pub(super) fn check(&mut self, ok: Operand, failure: FailureKind, at: ExprId) {
+        let site = self.sites.add(Site::Failure(failure, self.program[at].span));
+        self.code.check(ok, site, &[]);
+    }
+
+    /// The site of a routine that works on values of type `ty`.
+    pub(super) fn site_of(&self, expr: ExprId, ty: TypeId) -> Site {
+        Site::Typed { ty, layout: self.sites.layout(ty).clone(), span: self.program[expr].span }
+    }
+
+    pub(super) fn routine(
+        &mut self,
+        routine: Routine,
+        site: Site,
+        arguments: Vec<Operand>,
+        results: &[Class],
+    ) -> Vec<Operand> {
+        let (code, env) = (Operand::size(routine as usize), Operand::size(self.sites.add(site).index()));
+        self.code.call(Callee::Entry { code, env }, arguments, results)
+    }
+
+    /// `expr` as a routine on the words of its arguments.
+    pub(super) fn routine_on(&mut self, expr: ExprId, routine: Routine, arguments: &[ExprId], ty: TypeId) -> Val {
+        let words = arguments.iter().flat_map(|&argument| self.words_of(argument)).collect();
+        self.routine(routine, self.site_of(expr, ty), words, &self.classes(self.program[expr].ty)).into()
+    }
+}

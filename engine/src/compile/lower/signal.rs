@@ -1,0 +1,158 @@
+//! Lowers the signal constructors. Each call site becomes one op of the graph, with its own kernel.
+
+use tesel_lang::FailureKind;
+use tesel_lang::core::{self, Comparison, ExprId, SignalPrim as S, Type, TypeId, Var};
+
+use super::Lowerer;
+use super::call::Convention;
+use super::value::Val;
+use crate::compile::ir::Operand;
+use crate::graph::{Kind, Role};
+use crate::native::{Behaviour, Class, Feed, Origin, SignalSite, Site, routines};
+
+/// The arguments of a constructor, sorted by what the graph does with them.
+#[derive(Default)]
+struct Parts {
+    functions: Vec<(ExprId, Val)>,
+    signals: Vec<Operand>,
+    /// A first value, an interval, a group, or a list of signals.
+    other: Vec<Operand>,
+}
+
+impl Lowerer<'_> {
+    pub(super) fn signal(&mut self, expr: ExprId, constructor: S, arguments: &[ExprId]) -> Val {
+        if let S::External(input) = constructor {
+            return Operand::Constant(Class::Signal, self.sites.external(input)).into();
+        }
+        let (role, feed) = role_of(constructor);
+        let Parts { functions, mut signals, other } = self.sort(constructor, arguments);
+        match constructor {
+            // The graph wants a delayed input, and the event of an `until`, first.
+            S::Snapshot | S::Until => signals.reverse(),
+            S::Every => {
+                let is_positive = self.holds(Comparison::Greater, other[0], Operand::Constant(Class::Float, 0));
+                self.check(is_positive, FailureKind::Interval, expr);
+            }
+            _ => {}
+        }
+
+        let ty = self.program[expr].ty;
+        let mut kernels = functions.iter().enumerate().map(|(position, (at, function))| match role {
+            Role::Collect { .. } if position == 0 => {
+                let (entry, env) = self.enclose(function, *at, Convention::Elements(expr));
+                (Behaviour::Elements(entry), env)
+            }
+            _ => {
+                let (entry, env) = self.enclose(function, *at, Convention::Kernel);
+                let is_unary = arguments.len() == 2 && matches!(role, Role::Lift)
+                    || matches!(role, Role::Filter | Role::When | Role::Until);
+                (Behaviour::Function { entry, batch: None, arguments: self.argument_sizes(*at, is_unary) }, env)
+            }
+        });
+        let (first, second) = (kernels.next(), kernels.next());
+        let (behaviour, env) = first.unwrap_or_else(|| {
+            let behaviour = match constructor {
+                S::Join => Behaviour::Join,
+                S::Switch => Behaviour::Choose,
+                S::Integral => Behaviour::Integrate,
+                S::Changes => Behaviour::Differs,
+                _ => Behaviour::Nothing,
+            };
+            (behaviour, Operand::NULL)
+        });
+        let (change, change_env) = second.map_or((None, Operand::NULL), |(behaviour, env)| {
+            (Some(self.sites.add(Site::Signal(self.signal_site(Origin::Call(expr), ty, role, behaviour)))), env)
+        });
+        let site = self.signal_site(Origin::Call(expr), ty, role, behaviour);
+        let site = Site::Signal(SignalSite { feed, inputs: signals.len(), change, ..site });
+        self.routine(routines::make_signal, site, [vec![env, change_env], signals, other].concat(), &[Class::Signal])
+            .into()
+    }
+
+    /// Evaluates the arguments in order.
+    fn sort(&mut self, constructor: S, arguments: &[ExprId]) -> Parts {
+        let starts_with_value = matches!(
+            constructor,
+            S::Constant | S::FoldpD | S::FoldpE | S::CollectS | S::CollectD | S::CollectWith | S::Pre
+        );
+        let mut parts = Parts::default();
+        for (position, &argument) in arguments.iter().enumerate() {
+            match self.program.type_of(argument) {
+                _ if position == 0 && starts_with_value => parts.other = self.words_of(argument),
+                Type::Function(..) => parts.functions.push((argument, self.expr(argument))),
+                Type::Signal(..) => parts.signals.push(self.word_of(argument)),
+                _ => parts.other = self.words_of(argument),
+            }
+        }
+        parts
+    }
+
+    /// How many words each of the values has that the graph passes to a function.
+    fn argument_sizes(&self, function: ExprId, is_unary: bool) -> Vec<usize> {
+        let Type::Function(parameter, _) = *self.program.type_of(function) else {
+            unreachable!("a kernel is a function")
+        };
+        let types = if is_unary { vec![parameter] } else { self.program.types().parts(parameter) };
+        types.into_iter().map(|ty| self.sites.layout(ty).words.len()).collect()
+    }
+
+    fn signal_site(&self, origin: Origin, ty: TypeId, role: Role, behaviour: Behaviour) -> SignalSite {
+        let Type::Signal(kind, item) = self.program.types()[ty] else { unreachable!("a constructor makes a signal") };
+        let kind = match kind {
+            core::Kind::Event => Kind::Event,
+            core::Kind::Discrete => Kind::Discrete,
+            core::Kind::Continuous => Kind::Continuous,
+        };
+        SignalSite { origin, role, kind, item, behaviour, feed: Feed::Nothing, inputs: 0, change: None }
+    }
+
+    pub(super) fn reference(&mut self, var: Var) -> Val {
+        let site = self.signal_site(Origin::Name(var), self.program[var].ty, Role::Reference, Behaviour::Nothing);
+        self.routine(routines::make_signal, Site::Signal(site), vec![Operand::NULL; 2], &[Class::Signal]).into()
+    }
+
+    pub(super) fn define_reference(&mut self, var: Var, value: ExprId) {
+        let reference = self.variable(var);
+        let words = [self.words(&reference), self.words_of(value)].concat();
+        self.routine(routines::define, self.site_of(value, TypeId::UNIT), words, &[]);
+    }
+
+    /// A group is a list of signals, whatever they carry.
+    pub(super) fn group(&mut self, expr: ExprId, members: &[ExprId]) -> Val {
+        match *members {
+            [list] if matches!(self.program.type_of(list), Type::List(_)) => self.expr(list),
+            _ => self.list(expr, members, members.first().map_or(TypeId::UNIT, |&first| self.program[first].ty)),
+        }
+    }
+}
+
+fn role_of(constructor: S) -> (Role, Feed) {
+    match constructor {
+        S::External(_) => (Role::Source, Feed::Nothing),
+        S::Constant => (Role::Constant, Feed::Value),
+        S::Lift => (Role::Lift, Feed::Nothing),
+        S::Link => (Role::Link, Feed::Group),
+        S::Merge => (Role::Merge, Feed::Inputs),
+        S::Filter => (Role::Filter, Feed::Nothing),
+        S::After => (Role::After, Feed::Interval),
+        S::FoldpE => (Role::FoldEvents, Feed::Value),
+        S::FoldpD => (Role::FoldPeriods, Feed::Value),
+        S::Integral => (Role::Integral, Feed::Zero),
+        S::CollectS | S::CollectD => (Role::Collect { waits: false }, Feed::Value),
+        S::CollectWith => (Role::Collect { waits: true }, Feed::Value),
+        S::MergeWith => (Role::MergeWith, Feed::Nothing),
+        S::Snapshot => (Role::Snapshot, Feed::Nothing),
+        S::Updates => (Role::Updates, Feed::Nothing),
+        S::Changes => (Role::Changes, Feed::Nothing),
+        S::SampleWith => (Role::SampleWith, Feed::Nothing),
+        S::When => (Role::When, Feed::Nothing),
+        S::Every => (Role::Every, Feed::Interval),
+        S::Split => (Role::Split, Feed::Nothing),
+        S::Join => (Role::Lift, Feed::Inputs),
+        S::Time => (Role::Time, Feed::Nothing),
+        S::Continuous => (Role::Continuous, Feed::Nothing),
+        S::Pre => (Role::Pre, Feed::Value),
+        S::Switch => (Role::Switch, Feed::Nothing),
+        S::Until => (Role::Until, Feed::Nothing),
+    }
+}

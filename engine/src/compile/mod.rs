@@ -1,0 +1,48 @@
+//! From Core to machine code.
+//!
+//! `lower` turns Core into [`ir`]: first-order functions on machine words, with explicit reference counts.
+//! `passes` prune it, fuse loops and add vector lanes. `emit` hands it to Cranelift as it stands.
+
+mod emit;
+mod ir;
+mod lower;
+mod passes;
+
+use tesel_lang::{Failure, FailureKind, Limit, Program, limits};
+
+pub(crate) use emit::MachineCode;
+pub(crate) use ir::FunctionId;
+pub(crate) use passes::{Obstacle, Remark};
+
+use crate::native::{Globals, Sites};
+
+/// A program's machine code, and all that it refers to.
+pub(crate) struct Compiled {
+    pub code: MachineCode,
+    pub sites: Sites,
+    pub globals: Globals,
+    /// The entry that evaluates the program and gives the root group.
+    pub main: FunctionId,
+    /// What the passes did to each loop, or why they could not.
+    pub remarks: Vec<Remark>,
+}
+
+/// Compiles a program. If `eager`, lanes are used wherever they can be, and not only where they gain.
+pub(crate) fn compile(program: &Program, eager: bool) -> Result<Compiled, Failure> {
+    let too_large = || Failure::new(FailureKind::Limit(Limit::Code), program[program.root()].span);
+    limits::on_deep_stack(|| {
+        let (mut module, mut sites, globals) = lower::lower(program).ok_or_else(too_large)?;
+        let remarks = passes::optimise(&mut module, &mut sites, eager);
+        let code = emit::emit(&module, globals.address()).ok_or_else(too_large)?;
+        Ok(Compiled { code, sites, globals, main: module.main, remarks })
+    })
+}
+
+/// The optimised intermediate form of a program, as text.
+pub(crate) fn listing(program: &Program) -> Option<String> {
+    limits::on_deep_stack(|| {
+        let (mut module, mut sites, _) = lower::lower(program)?;
+        passes::optimise(&mut module, &mut sites, false);
+        Some(module.to_string())
+    })
+}

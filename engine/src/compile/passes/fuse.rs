@@ -1,0 +1,76 @@
+//! Merges folds that count over the same range, so that a list is read once and what they both compute
+//! from an item is computed once.
+//!
+//! The later fold moves up into the earlier. It must not be able to fail, or to go on for ever, or to have
+//! an effect, so nothing can tell that it ran early.
+
+use rustc_hash::FxHashSet;
+
+use super::Remark;
+use crate::compile::ir::{Block, For, Function, Op, Opcode, Operand, Reg, Stmt};
+
+/// How many statements back a partner is looked for.
+const REACH: usize = 400;
+
+pub(super) fn fuse(function: &mut Function, remarks: &mut Vec<Remark>) {
+    let mut body = std::mem::take(&mut function.body);
+    fuse_block(&mut body, function, remarks);
+    function.body = body;
+}
+
+fn fuse_block(block: &mut Block, function: &Function, remarks: &mut Vec<Remark>) {
+    for mut stmt in std::mem::take(&mut block.stmts) {
+        stmt.blocks_mut().for_each(|inner| fuse_block(inner, function, remarks));
+        match (partner(&block.stmts, &stmt, function), stmt) {
+            (Some((position, needed)), Stmt::For(later)) => {
+                remarks.push(Remark::Fused(later.span));
+                let (hoisted, mut others): (Vec<_>, Vec<_>) =
+                    block.stmts.drain(position..).partition(|stmt| defines(stmt, &needed));
+                let Stmt::For(earlier) = &mut others[0] else { unreachable!("the partner is a fold") };
+                merge(earlier, later);
+                block.stmts.extend(hoisted.into_iter().chain(others));
+            }
+            (_, stmt) => block.stmts.push(stmt),
+        }
+    }
+}
+
+/// The position of a fold that `stmt` can join, and the registers that must be computed before that one.
+fn partner(before: &[Stmt], stmt: &Stmt, function: &Function) -> Option<(usize, FxHashSet<Reg>)> {
+    let Stmt::For(later) = stmt else { return None };
+    if stmt.any(&|stmt| !matches!(stmt, Stmt::Let(..) | Stmt::If { .. } | Stmt::For(_))) {
+        return None;
+    }
+    let mut needed = FxHashSet::default();
+    stmt.walk(&mut |stmt| {
+        let yields = stmt.blocks().flat_map(|block| block.yields.iter().copied());
+        needed.extend(stmt.operands().into_iter().chain(yields).filter_map(Operand::reg));
+    });
+    for (position, other) in before.iter().enumerate().rev().take(REACH) {
+        match other {
+            // It may be filling a list that the fold reads.
+            _ if other.any(&|stmt| matches!(stmt, Stmt::Store { .. })) => return None,
+            Stmt::Let(reg, op) if needed.contains(reg) && op.is_total(function) => {
+                needed.extend(op.operands.iter().filter_map(|x| x.reg()))
+            }
+            _ if defines(other, &needed) => return None,
+            Stmt::For(earlier) if (earlier.from, earlier.to) == (later.from, later.to) => {
+                return Some((position, needed));
+            }
+            _ => {}
+        }
+    }
+    None
+}
+
+fn defines(stmt: &Stmt, regs: &FxHashSet<Reg>) -> bool {
+    stmt.results().iter().any(|reg| regs.contains(reg))
+}
+
+fn merge(earlier: &mut For, later: For) {
+    earlier.body.stmts.push(Stmt::Let(later.index, Op::new(Opcode::Copy, &[earlier.index.into()])));
+    earlier.body.stmts.extend(later.body.stmts);
+    earlier.body.yields.extend(later.body.yields);
+    earlier.carried.extend(later.carried);
+    earlier.results.extend(later.results);
+}

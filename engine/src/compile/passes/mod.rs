@@ -1,0 +1,33 @@
+//! Improvements to the intermediate form. None changes a result: each item's operations stay the same and
+//! in the same order.
+
+mod batch;
+mod fuse;
+mod lanes;
+mod prune;
+mod varying;
+
+use tesel_lang::Span;
+
+use super::ir::Module;
+use crate::native::Sites;
+pub(crate) use lanes::Obstacle;
+
+/// What became of a loop, or of the function of a signal.
+#[derive(Clone, Copy)]
+pub(crate) enum Remark {
+    /// It was merged into an earlier loop over the same list.
+    Fused(Span),
+    Lanes(Span, Result<(), Obstacle>),
+}
+
+pub(super) fn optimise(module: &mut Module, sites: &mut Sites, eager: bool) -> Vec<Remark> {
+    let mut remarks = Vec::new();
+    for function in &mut module.functions {
+        prune::prune(function);
+        fuse::fuse(function, &mut remarks);
+    }
+    batch::add_batch_entries(module, sites, eager, &mut remarks);
+    module.functions.iter_mut().for_each(|function| lanes::add_lanes(function, eager, &mut remarks));
+    remarks
+}

@@ -1,0 +1,47 @@
+//! The loop over a collection's elements.
+
+use std::ops::Range;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
+use rayon::prelude::*;
+
+use super::{Fault, Host, Meter, Threads};
+
+/// Steps a range of elements in order, up to the first that fails. It may be given a range again.
+type StepRange<'a> = dyn Fn(Range<usize>, &mut Host) -> Result<(), Fault> + Sync + 'a;
+
+/// What is known of the elements of one kernel's collections.
+#[derive(Default)]
+pub(crate) struct Loop {
+    meter: Meter,
+    is_effectful: AtomicBool,
+}
+
+impl Loop {
+    /// Steps `count` elements, on several threads if that pays. The error is that of the lowest element.
+    pub fn run(&self, count: usize, host: &mut Host, step: &StepRange) -> Result<(), Fault> {
+        if self.is_effectful.load(Relaxed) {
+            return step(0..count, host);
+        }
+        let tried = if self.meter.is_known() || host.threads().is_eager() { 0 } else { Threads::trial(count) };
+        if tried > 0 {
+            self.meter.time(tried, || step(0..tried, host))?;
+        }
+        let (rest, threads) = (tried..count, host.threads());
+        let nanos = self.meter.nanos() * rest.len() as f32;
+        if !threads.pay_for(rest.len(), nanos) {
+            return if rest.is_empty() { Ok(()) } else { self.meter.time(rest.len(), || step(rest, host)) };
+        }
+        let pieces: Vec<Range<usize>> = threads.cut(rest.clone(), nanos, nanos).collect();
+        let fault_in =
+            |piece: Range<usize>| self.meter.time(piece.len(), || step(piece, &mut Host::beside_others(threads))).err();
+        match threads.share(|| pieces.into_par_iter().with_max_len(1).find_map_first(fault_in)) {
+            Some(fault) if fault.needs_graph() => {
+                self.is_effectful.store(true, Relaxed);
+                step(rest, host)
+            }
+            fault => fault.map_or(Ok(()), Err),
+        }
+    }
+}

@@ -1,0 +1,229 @@
+//! What the graph asks of values and functions, whose types it does not know.
+
+use std::alloc::Layout;
+use std::any::Any;
+use std::sync::Arc;
+
+use super::{Graph, OpId, Threads, Tracer};
+
+/// The address of a value.
+#[derive(Clone, Copy, Debug)]
+#[repr(transparent)]
+pub(crate) struct Ptr(*mut u8);
+
+// SAFETY: every value in the graph is `Send` and `Sync`, and an address gives no access by itself.
+unsafe impl Send for Ptr {}
+// SAFETY: as above.
+unsafe impl Sync for Ptr {}
+
+impl Ptr {
+    pub const NULL: Self = Self(std::ptr::null_mut());
+
+    /// An address that is only read through.
+    #[inline]
+    pub fn to<T>(value: *const T) -> Self {
+        Self(value.cast_mut().cast())
+    }
+
+    #[inline]
+    pub fn to_mut<T>(value: *mut T) -> Self {
+        Self(value.cast())
+    }
+
+    #[inline]
+    pub fn cast<T>(self) -> *mut T {
+        self.0.cast()
+    }
+
+    #[inline]
+    pub fn offset(self, bytes: usize) -> Self {
+        Self(self.0.wrapping_add(bytes))
+    }
+
+    pub fn is_null(self) -> bool {
+        self.0.is_null()
+    }
+}
+
+/// What one node's function has captured. The node owns it; null is nothing.
+pub(crate) type Env = Ptr;
+
+/// A type of value. Every address given to these methods holds a value of that type, unless it is written.
+pub(crate) trait Shape: Send + Sync {
+    fn layout(&self) -> Layout;
+
+    fn needs_drop(&self) -> bool;
+
+    /// Whether a new value may leave a signal unreachable.
+    fn holds_signals(&self) -> bool;
+
+    unsafe fn copy(&self, from: Ptr, to: Ptr);
+
+    unsafe fn release(&self, at: Ptr);
+
+    /// Reports the signals in a value.
+    unsafe fn trace(&self, at: Ptr, tracer: &mut Tracer);
+
+    /// The first item and the length, if this is the shape of the input of a split.
+    unsafe fn items(&self, _list: Ptr) -> (Ptr, usize) {
+        unreachable!("only a list has items")
+    }
+}
+
+/// One call of a kernel.
+#[derive(Clone, Copy)]
+pub(crate) struct Call<'a> {
+    pub env: Env,
+    /// Borrowed values, as the node's [`Role`](super::Role) says.
+    pub arguments: &'a [Ptr],
+    /// Where the result goes. It is written if and only if the call succeeds.
+    pub out: Ptr,
+}
+
+/// A function. Every environment and argument given to these methods is one that it was made for.
+pub(crate) trait Kernel: Send + Sync {
+    unsafe fn call(&self, call: Call, host: &mut Host) -> Result<(), Fault>;
+
+    /// Makes `count` calls, and tells `failed` of each that fails. After a fatal fault, all the others count as failed.
+    unsafe fn call_each<'a>(
+        &self,
+        count: usize,
+        call: &dyn Fn(usize) -> Call<'a>,
+        host: &mut Host,
+        failed: &mut dyn FnMut(usize, Fault),
+    ) {
+        // SAFETY: the caller's promise.
+        unsafe { call_one_by_one(self, count, call, host, failed) }
+    }
+
+    fn likes_batches(&self) -> bool {
+        false
+    }
+
+    unsafe fn drop_env(&self, env: Env);
+
+    unsafe fn trace_env(&self, env: Env, tracer: &mut Tracer);
+}
+
+/// [`Kernel::call_each`] for a kernel that has no better way.
+#[inline]
+pub(crate) unsafe fn call_one_by_one<'a>(
+    kernel: &(impl Kernel + ?Sized),
+    count: usize,
+    call: &dyn Fn(usize) -> Call<'a>,
+    host: &mut Host,
+    failed: &mut dyn FnMut(usize, Fault),
+) {
+    for index in 0..count {
+        // SAFETY: the caller vouches for each call.
+        match unsafe { kernel.call(call(index), host) } {
+            Ok(()) => {}
+            Err(fault) if fault.is_fatal() => return (index..count).for_each(|index| failed(index, fault.clone())),
+            Err(fault) => failed(index, fault),
+        }
+    }
+}
+
+/// What a running kernel can reach.
+pub(crate) struct Host<'a> {
+    access: Access<'a>,
+    used_graph: bool,
+}
+
+enum Access<'a> {
+    Whole(&'a mut Graph),
+    /// The kernel runs beside others, so it may not touch the graph.
+    Beside(&'a Threads),
+}
+
+impl<'a> Host<'a> {
+    #[inline]
+    pub fn alone(graph: &'a mut Graph) -> Self {
+        Self { access: Access::Whole(graph), used_graph: false }
+    }
+
+    pub fn beside_others(threads: &'a Threads) -> Self {
+        Self { access: Access::Beside(threads), used_graph: false }
+    }
+
+    /// The graph, to make or sample a signal. Without it the kernel must give up, and is called again alone.
+    /// Until then it has been pure, so that is safe.
+    pub fn graph(&mut self) -> Result<&mut Graph, Fault> {
+        self.used_graph = true;
+        match &mut self.access {
+            Access::Whole(graph) => Ok(graph),
+            Access::Beside(_) => Err(Fault::new(Cause::NeedsGraph)),
+        }
+    }
+
+    #[inline]
+    pub fn used_graph(&self) -> bool {
+        self.used_graph
+    }
+
+    pub fn threads(&self) -> &Threads {
+        match &self.access {
+            Access::Whole(graph) => graph.threads(),
+            Access::Beside(threads) => threads,
+        }
+    }
+}
+
+/// Why a node has no value.
+#[derive(Clone)]
+pub(crate) struct Fault(Arc<Cause>);
+
+pub(crate) enum Cause {
+    /// A kernel's own error. If it is fatal it ends the run, and else it fails one node.
+    Raised {
+        error: Box<dyn Any + Send + Sync>,
+        is_fatal: bool,
+    },
+    /// The nodes of these ops wait for each other.
+    Cycle(Vec<OpId>),
+    Limit(Limit, OpId),
+    /// The call was not completed, and is to be made again alone.
+    NeedsGraph,
+}
+
+/// The graph's own limits. The language states the same ones.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Limit {
+    Signals,
+    Generations,
+    ChildDepth,
+    Children,
+}
+
+impl Limit {
+    pub const fn most(self) -> usize {
+        match self {
+            Limit::Signals => 1 << 24,
+            Limit::Generations => 10_000,
+            Limit::ChildDepth => 4_096,
+            Limit::Children => 2_000_000,
+        }
+    }
+}
+
+impl Fault {
+    pub fn new(cause: Cause) -> Self {
+        Self(Arc::new(cause))
+    }
+
+    pub fn raise(error: impl Any + Send + Sync, is_fatal: bool) -> Self {
+        Self::new(Cause::Raised { error: Box::new(error), is_fatal })
+    }
+
+    pub fn cause(&self) -> &Cause {
+        &self.0
+    }
+
+    pub fn is_fatal(&self) -> bool {
+        matches!(*self.0, Cause::Raised { is_fatal: true, .. } | Cause::Limit(..))
+    }
+
+    pub fn needs_graph(&self) -> bool {
+        matches!(*self.0, Cause::NeedsGraph)
+    }
+}

@@ -1,0 +1,145 @@
+//! Whether to share work among threads, decided from what it has cost before.
+
+use std::ops::Range;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU32, AtomicU64};
+use std::sync::{Arc, OnceLock};
+use std::time::Instant;
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+/// Waking other threads and waiting for them costs tens of microseconds, so less work than this stays on one.
+const LEAST_SHARED_NANOS: f32 = 150_000.0;
+/// A call this quick costs about as much as setting it aside for a batch.
+const CHEAP_NANOS: f32 = 150.0;
+/// How many cheap calls, or short loops, go unmeasured after each measurement.
+const TRUSTED_CALLS: u32 = 4096;
+const TRUSTED_LOOPS: u32 = 15;
+/// Shared work is cut into this many pieces for each thread, to even out their loads.
+const PIECES_PER_THREAD: usize = 16;
+
+/// The threads that a run may use. Their number never changes a result. Clones share one pool.
+#[derive(Clone, Debug, Default)]
+pub struct Threads {
+    /// `None` is rayon's current pool.
+    own: Option<(usize, Arc<OnceLock<Option<ThreadPool>>>)>,
+    is_eager: bool,
+    uses: Arc<AtomicU64>,
+}
+
+impl Threads {
+    /// Rayon's current pool, which by default has a thread for each core.
+    pub fn all() -> Self {
+        Self::default()
+    }
+
+    /// A pool of `count` threads, started when it is first needed. With one, all work is done by the caller.
+    pub fn exactly(count: usize) -> Self {
+        Self { own: Some((count.max(1), Arc::default())), ..Self::default() }
+    }
+
+    /// Batches and shares all work that can be, however little there is. For testing those paths.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn eager(self) -> Self {
+        Self { is_eager: true, ..self }
+    }
+
+    pub(super) fn counting_anew(self) -> Self {
+        Self { uses: Arc::default(), ..self }
+    }
+
+    pub(super) fn uses(&self) -> u64 {
+        self.uses.load(Relaxed)
+    }
+
+    #[inline]
+    pub(crate) fn is_eager(&self) -> bool {
+        self.is_eager
+    }
+
+    fn count(&self) -> usize {
+        self.own.as_ref().map_or_else(rayon::current_num_threads, |(count, _)| *count)
+    }
+
+    /// How many of `count` items to run alone, to learn what one costs.
+    pub(crate) fn trial(count: usize) -> usize {
+        (count / 16).clamp(1, 64).min(count)
+    }
+
+    /// Whether sharing `items` that take `nanos` in all is quicker than doing them here.
+    pub(crate) fn pay_for(&self, items: usize, nanos: f32) -> bool {
+        items > 1 && (self.is_eager || nanos > LEAST_SHARED_NANOS) && self.count() > 1
+    }
+
+    /// Cuts a range that takes `nanos`, out of `total` for all the work that is being shared.
+    pub(crate) fn cut(
+        &self,
+        range: Range<usize>,
+        nanos: f32,
+        total: f32,
+    ) -> impl Iterator<Item = Range<usize>> + use<> {
+        let share = if total > 0.0 { nanos / total } else { 1.0 };
+        let pieces = ((self.count() * PIECES_PER_THREAD) as f32 * share).ceil().max(1.0) as usize;
+        // Whole multiples of eight keep vector lanes full.
+        let size = match range.len().div_ceil(pieces).max(1) {
+            size if range.len() >= 16 * self.count() => size.next_multiple_of(8),
+            size => size,
+        };
+        range.clone().step_by(size).map(move |start| start..range.end.min(start + size))
+    }
+
+    /// Runs `work`, whose parallel iterators use these threads.
+    pub(crate) fn share<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        self.uses.fetch_add(1, Relaxed);
+        let start = |count| ThreadPoolBuilder::new().num_threads(count).build().ok();
+        match self.own.as_ref().and_then(|(count, pool)| pool.get_or_init(|| start(*count)).as_ref()) {
+            Some(pool) => pool.install(work),
+            None => work(),
+        }
+    }
+}
+
+/// What one item of some work costs. Threads may race to update it; any of their figures will do.
+#[derive(Default)]
+pub(crate) struct Meter {
+    /// The bits of an `f32`, which are zero until the first measurement.
+    nanos: AtomicU32,
+    trusted_calls: AtomicU32,
+    trusted_loops: AtomicU32,
+}
+
+impl Meter {
+    pub fn is_known(&self) -> bool {
+        self.nanos.load(Relaxed) != 0
+    }
+
+    pub fn nanos(&self) -> f32 {
+        f32::from_bits(self.nanos.load(Relaxed))
+    }
+
+    #[inline]
+    pub(super) fn trusts_it_is_cheap(&mut self) -> bool {
+        let left = self.trusted_calls.get_mut();
+        left.checked_sub(1).map(|fewer| *left = fewer).is_some()
+    }
+
+    /// Runs `work`, which has `items` items, and usually measures it.
+    pub fn time<T>(&self, items: usize, work: impl FnOnce() -> T) -> T {
+        let (old, loops) = (self.nanos(), self.trusted_loops.load(Relaxed));
+        let is_short = old * (items as f32) < LEAST_SHARED_NANOS / 50.0;
+        let result = if loops > 0 && is_short {
+            self.trusted_loops.store(loops - 1, Relaxed);
+            work()
+        } else {
+            let start = Instant::now();
+            let result = work();
+            let new = (start.elapsed().as_nanos() as f32 / items.max(1) as f32).max(0.01);
+            self.nanos.store(if old > 0.0 { (old + new) / 2.0 } else { new }.to_bits(), Relaxed);
+            self.trusted_loops.store(if old > 0.0 { TRUSTED_LOOPS } else { 0 }, Relaxed);
+            result
+        };
+        self.trusted_calls.store(if self.nanos() < CHEAP_NANOS { TRUSTED_CALLS } else { 0 }, Relaxed);
+        result
+    }
+}

@@ -1,0 +1,208 @@
+//! Between values in memory and values outside the program.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use tesel_lang::core::{Type, TypeId};
+use tesel_lang::{Limit, Opaque, Value, limits};
+
+use super::compare::payload;
+use super::{Image, List, Object, Payloads, Sites};
+
+fn deeper<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(64 << 10, 4 << 20, level)
+}
+
+/// The owned words of a value that has been checked against `ty`.
+pub(crate) fn import(value: &Value, ty: TypeId, sites: &Sites) -> Result<Vec<u64>, Limit> {
+    let mut words = vec![0; sites.layout(ty).words.len()];
+    // SAFETY: the words are zero and have the type's layout, and so are fit to release at any point.
+    unsafe { write(value, ty, &mut words, sites).inspect_err(|_| sites.layout(ty).release(words.as_ptr())) }
+        .map(|()| words)
+}
+
+/// Writes over words that are zero. On failure they hold what has been allocated so far.
+unsafe fn write(value: &Value, ty: TypeId, mut words: &mut [u64], sites: &Sites) -> Result<(), Limit> {
+    let types = sites.program.types();
+    // SAFETY: lists are written where the layout has them, and items into the new objects that have room for them.
+    unsafe {
+        let fill = |list: List, items: &[Value], item| {
+            let layout = sites.layout(item);
+            list.data.write_bytes(0, items.len() * layout.size);
+            items.iter().enumerate().try_for_each(|(index, value)| {
+                deeper(|| {
+                    write(
+                        value,
+                        item,
+                        std::slice::from_raw_parts_mut(list.at(layout, index).cast(), layout.words.len()),
+                        sites,
+                    )
+                })
+            })
+        };
+        let mut each = |values: &mut dyn Iterator<Item = &Value>| {
+            values.zip(types.parts(ty)).try_for_each(|(value, part)| {
+                let own = words.split_off_mut(..sites.layout(part).words.len()).unwrap_or_default();
+                deeper(|| write(value, part, own, sites))
+            })
+        };
+        match value {
+            Value::Tuple(parts) => each(&mut parts.iter())?,
+            Value::Record(fields) => each(&mut fields.iter().map(|(_, value)| value))?,
+            Value::Int(n) => words[0] = *n as u64,
+            Value::Float(x) => words[0] = x.to_bits(),
+            Value::Bool(b) => words[0] = u64::from(*b),
+            Value::String(text) => words.as_mut_ptr().cast::<List>().write(List::of_text(text)?),
+            Value::List(items) => {
+                let list = List::new(sites.layout(types.inner(ty)), items.len())?;
+                words.as_mut_ptr().cast::<List>().write(list);
+                fill(list, items, types.inner(ty))?;
+            }
+            Value::Variant(name, inner) => {
+                let tag =
+                    types.variants(ty).iter().position(|variant| variant.name == *name).expect("the value was checked");
+                words[0] = tag as u64;
+                match (inner.as_deref().zip(types.variants(ty)[tag].payload), &sites.layout(ty).payloads) {
+                    (None, _) => {}
+                    (Some((inner, ty)), Payloads::InPlace(places)) => {
+                        places[tag]
+                            .iter()
+                            .zip(deeper(|| import(inner, ty, sites))?)
+                            .for_each(|(&place, word)| words[place] = word);
+                    }
+                    (Some((inner, ty)), Payloads::Boxed) => {
+                        let boxed = List::new(sites.layout(ty), 1)?;
+                        words[1] = boxed.owner.expose_provenance() as u64;
+                        fill(boxed, std::slice::from_ref(inner), ty)?;
+                    }
+                }
+            }
+            _ => unreachable!("an input carries only data"),
+        }
+    }
+    Ok(())
+}
+
+/// Exports values. A list that was exported for this row or the last is given again as the same `Arc`, so a
+/// mesh that many entities share, or a texture that has not changed, is converted once and known by its address.
+pub(crate) struct Exporter {
+    rows: [FxHashMap<ListKey, Exported>; 2],
+    image: Arc<Image>,
+}
+
+/// A list's address, length and type of item.
+type ListKey = (usize, usize, TypeId);
+
+/// It keeps the list alive, so that no other can have its address.
+struct Exported {
+    list: List,
+    items: Arc<[Value]>,
+}
+
+impl Drop for Exported {
+    fn drop(&mut self) {
+        // SAFETY: it was retained when this was made.
+        unsafe { Object::release(self.list.owner) }
+    }
+}
+
+impl Exporter {
+    pub fn new(image: Arc<Image>) -> Self {
+        Self { rows: Default::default(), image }
+    }
+
+    pub fn end_row(&mut self) {
+        self.rows.swap(0, 1);
+        self.rows[0].clear();
+    }
+
+    /// `None` if the value is too deep.
+    ///
+    /// # Safety
+    /// The address holds a live value of type `ty`.
+    pub unsafe fn export(&mut self, at: *const u64, ty: TypeId) -> Option<Value> {
+        // SAFETY: the caller's promise.
+        unsafe { Walk { rows: &mut self.rows, sites: &self.image.compiled.sites }.value(at, ty, 0) }
+    }
+}
+
+struct Walk<'w> {
+    rows: &'w mut [FxHashMap<ListKey, Exported>; 2],
+    sites: &'w Sites,
+}
+
+impl Walk<'_> {
+    #[inline]
+    unsafe fn value(&mut self, at: *const u64, ty: TypeId, depth: usize) -> Option<Value> {
+        // SAFETY: the address holds a value of this type.
+        unsafe {
+            Some(match ty {
+                _ if depth > limits::VALUE_DEPTH => return None,
+                TypeId::INT => Value::Int(at.read() as i64),
+                TypeId::FLOAT => Value::Float(f64::from_bits(at.read())),
+                TypeId::BOOL => Value::Bool(at.read() != 0),
+                _ => deeper(|| self.compound(at, ty, depth + 1))?,
+            })
+        }
+    }
+
+    unsafe fn compound(&mut self, at: *const u64, ty: TypeId, depth: usize) -> Option<Value> {
+        let (sites, mut next) = (self.sites, at);
+        let types = sites.program.types();
+        // SAFETY: the address holds a value of this type, whose parts lie one after the other.
+        unsafe {
+            let mut part = |ty| {
+                let own = next;
+                next = own.add(sites.layout(ty).words.len());
+                self.value(own, ty, depth)
+            };
+            Some(match &types[ty] {
+                Type::Record(fields) => Value::Record(
+                    fields.iter().map(|(name, ty)| Some((name.clone(), part(*ty)?))).collect::<Option<_>>()?,
+                ),
+                Type::Tuple(_) | Type::Vector(_) | Type::Matrix => {
+                    Value::Tuple(types.parts(ty).into_iter().map(part).collect::<Option<_>>()?)
+                }
+                Type::String => at.cast::<List>().read().text().into(),
+                Type::List(item) => Value::List(self.list(at.cast::<List>().read(), *item, depth)?),
+                Type::Enum(_) => {
+                    let words = std::slice::from_raw_parts(at, sites.layout(ty).words.len());
+                    let variant = &types.variants(ty)[words[0] as usize];
+                    let inner = match variant.payload {
+                        Some(inner) => Some(Box::new(self.value(payload(words, ty, sites).as_ptr(), inner, depth)?)),
+                        None => None,
+                    };
+                    Value::Variant(variant.name.clone(), inner)
+                }
+                Type::Function(..) => Value::Opaque(Opaque::Function),
+                Type::Signal(..) => Value::Opaque(Opaque::Signal),
+                Type::Group => Value::Opaque(Opaque::Group),
+                Type::Int | Type::Float | Type::Bool => unreachable!("these are not compound"),
+            })
+        }
+    }
+
+    unsafe fn list(&mut self, list: List, item: TypeId, depth: usize) -> Option<Arc<[Value]>> {
+        let (key, layout) = ((list.data.addr(), list.length, item), self.sites.layout(item));
+        if let Some(known) = self.rows[0].get(&key) {
+            return Some(known.items.clone());
+        }
+        let exported = match self.rows[1].remove(&key) {
+            Some(exported) => exported,
+            // SAFETY: the list is alive, and has this many items of this type.
+            None => unsafe {
+                let mut is_too_deep = false;
+                let items = (0..list.length).map(|index| {
+                    let value =
+                        (!is_too_deep).then(|| self.value(list.at(layout, index).cast(), item, depth)).flatten();
+                    is_too_deep |= value.is_none();
+                    value.unwrap_or(Value::UNIT)
+                });
+                let items = items.collect();
+                Object::retain(list.owner);
+                Some(Exported { list, items }).filter(|_| !is_too_deep)?
+            },
+        };
+        Some(self.rows[0].entry(key).or_insert(exported).items.clone())
+    }
+}

@@ -1,0 +1,183 @@
+//! Compiled functions, and the few that are built in, as kernels of the graph.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+use tesel_lang::core::TypeId;
+use tesel_lang::{FailureKind, Span};
+
+use super::compare::{Order, Strictness};
+use super::image::raise;
+use super::{Behaviour, Entry, Image, Layout, List, Object, SignalSite};
+use crate::graph::{Call, Env, Fault, Host, Kernel, Loop, Ptr, Tracer, call_one_by_one};
+
+/// How many rows of a batch are gathered at a time: enough to fill the lanes, and few enough to stay in cache.
+const ROWS: usize = 64;
+
+pub(super) struct CompiledKernel {
+    image: Arc<Image>,
+    behaviour: Behaviour,
+    /// What the signal carries.
+    item: TypeId,
+    span: Span,
+    elements: Loop,
+}
+
+impl CompiledKernel {
+    pub fn of(image: &Arc<Image>, site: &SignalSite) -> Option<Arc<dyn Kernel>> {
+        let (behaviour, span) = (site.behaviour.clone(), image.compiled.sites.span(site.origin));
+        let kernel = || {
+            Arc::new(Self { image: image.clone(), behaviour, item: site.item, span, elements: Loop::default() }) as _
+        };
+        (!matches!(site.behaviour, Behaviour::Nothing)).then(kernel)
+    }
+
+    /// A list of `length` items, for a signal that carries lists, and the layout of an item.
+    fn new_list(&self, length: usize) -> Result<(List, &Layout), Fault> {
+        let sites = &self.image.compiled.sites;
+        let layout = sites.layout(sites.program.types().inner(self.item));
+        Ok((List::new(layout, length).map_err(|limit| raise(FailureKind::Limit(limit), self.span))?, layout))
+    }
+
+    unsafe fn step_elements(&self, entry: Entry, call: Call, host: &mut Host) -> Result<(), Fault> {
+        // SAFETY: the argument is the collection. Each range of the new one is written by one call, and if one
+        // is made again, what it wrote is released first.
+        unsafe {
+            let old = call.arguments[0].cast::<List>().read();
+            let (new, layout) = self.new_list(old.length)?;
+            let step = |range: Range<usize>, host: &mut Host| {
+                let (old, new) = (old, new);
+                let arguments =
+                    [old.owner, old.data.cast(), old.length as _, new.data.cast(), range.start as _, range.end as _];
+                let clear = || new.clear(range.clone(), layout);
+                clear();
+                self.image.run_again_after(
+                    clear,
+                    entry,
+                    call.env,
+                    arguments.as_ptr().cast(),
+                    std::ptr::null_mut(),
+                    host,
+                )
+            };
+            let result = self.elements.run(old.length, host, &step);
+            match result {
+                Ok(()) => call.out.cast::<List>().write(new),
+                Err(_) => Object::release(new.owner),
+            }
+            result
+        }
+    }
+
+    /// Makes the calls of some rows, up to the first that fails. The error says which row that is.
+    unsafe fn run_rows(
+        &self,
+        batch: Entry,
+        rows: &[u64],
+        range: Range<usize>,
+        host: &mut Host,
+    ) -> Result<(), (usize, Fault)> {
+        let (header, mut reached) =
+            ([range.start as u64, range.end as u64, rows.as_ptr().expose_provenance() as u64], range.start as u64);
+        // SAFETY: the rows are laid out as the batch entry reads them.
+        unsafe { self.image.run(batch, Env::NULL, header.as_ptr(), &raw mut reached, host) }
+            .map_err(|fault| (reached as usize, fault))
+    }
+}
+
+/// Appends the words of some values.
+#[inline]
+unsafe fn gather(words: &mut impl Extend<u64>, values: &[Ptr], sizes: &[usize]) {
+    for (value, &size) in values.iter().zip(sizes) {
+        // SAFETY: the caller knows each value's size.
+        words.extend((0..size).map(|word| unsafe { value.cast::<u64>().add(word).read() }));
+    }
+}
+
+impl Kernel for CompiledKernel {
+    unsafe fn call(&self, call @ Call { env, arguments, out }: Call, host: &mut Host) -> Result<(), Fault> {
+        let (sites, code) = (&self.image.compiled.sites, &self.image.compiled.code);
+        // SAFETY: the graph passes what the site's role says, and the site's behaviour was chosen for that role.
+        unsafe {
+            match (&self.behaviour, arguments) {
+                (Behaviour::Function { entry, .. }, [only]) => {
+                    return self.image.run(code.entry(*entry), env, only.cast(), out.cast(), host);
+                }
+                (Behaviour::Function { entry, arguments: sizes, .. }, _) => {
+                    let mut words = SmallVec::<[u64; 32]>::new();
+                    gather(&mut words, arguments, sizes);
+                    return self.image.run(code.entry(*entry), env, words.as_ptr(), out.cast(), host);
+                }
+                (Behaviour::Elements(entry), _) => return self.step_elements(code.entry(*entry), call, host),
+                (Behaviour::Join, _) => {
+                    let (list, layout) = self.new_list(arguments.len())?;
+                    arguments
+                        .iter()
+                        .enumerate()
+                        .for_each(|(index, value)| layout.copy(value.cast(), list.at(layout, index), 1));
+                    out.cast::<List>().write(list);
+                }
+                (Behaviour::Choose, [signal]) => out.cast::<u64>().write(signal.cast::<u64>().read()),
+                (Behaviour::Integrate, [total, dt, rate]) => {
+                    for word in 0..sites.layout(self.item).words.len() {
+                        let component = |value: &Ptr| value.cast::<f64>().add(word);
+                        component(&out)
+                            .write(component(total).read() + dt.cast::<f64>().read() * component(rate).read());
+                    }
+                }
+                (Behaviour::Differs, [new, old]) => {
+                    let order = Order::of(new.cast(), old.cast(), self.item, Strictness::Bits, sites);
+                    out.cast::<u64>().write(u64::from(order != Order::Equal));
+                }
+                _ => unreachable!("the behaviour suits the role"),
+            }
+        }
+        Ok(())
+    }
+
+    unsafe fn call_each<'a>(
+        &self,
+        count: usize,
+        call: &dyn Fn(usize) -> Call<'a>,
+        host: &mut Host,
+        failed: &mut dyn FnMut(usize, Fault),
+    ) {
+        let Behaviour::Function { batch: Some(batch), arguments: sizes, .. } = &self.behaviour else {
+            // SAFETY: the caller's promise.
+            return unsafe { call_one_by_one(self, count, call, host, failed) };
+        };
+        let (batch, mut rows) = (self.image.compiled.code.entry(*batch), SmallVec::<[u64; 512]>::new());
+        for first in (0..count).step_by(ROWS) {
+            let mut range = 0..ROWS.min(count - first);
+            rows.clear();
+            for Call { env, arguments, out } in range.clone().map(|row| call(first + row)) {
+                rows.extend([env, out].map(|address| address.cast::<u8>().expose_provenance() as u64));
+                // SAFETY: the graph passes the values that the function takes.
+                unsafe { gather(&mut rows, arguments, sizes) };
+            }
+            // SAFETY: the rows have just been laid out for this entry.
+            while let Err((row, fault)) = unsafe { self.run_rows(batch, &rows, range.clone(), host) } {
+                if fault.is_fatal() {
+                    return (first + row..count).for_each(|index| failed(index, fault.clone()));
+                }
+                failed(first + row, fault);
+                range.start = row + 1;
+            }
+        }
+    }
+
+    fn likes_batches(&self) -> bool {
+        matches!(self.behaviour, Behaviour::Function { batch: Some(_), .. })
+    }
+
+    unsafe fn drop_env(&self, env: Env) {
+        // SAFETY: an environment is an object, and the node's reference to it is given up.
+        unsafe { Object::release(env.cast()) }
+    }
+
+    unsafe fn trace_env(&self, env: Env, tracer: &mut Tracer) {
+        // SAFETY: an environment is an object.
+        unsafe { Object::trace(env.cast(), tracer) }
+    }
+}

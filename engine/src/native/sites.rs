@@ -1,0 +1,152 @@
+//! What compiled code refers to by number: its checks, its calls of routines, and the signals that it makes.
+
+use std::sync::Arc;
+
+use tesel_lang::core::{ExprId, InputId, TypeId, Var};
+use tesel_lang::{FailureKind, Program, Span};
+
+use super::Layout;
+use crate::compile::FunctionId;
+use crate::graph::{Kind, Role};
+
+pub(crate) struct Sites {
+    pub program: Program,
+    layouts: Vec<Arc<Layout>>,
+    all: Vec<Site>,
+    /// The inputs that the code reads. Their sources are the graph's first nodes, in this order.
+    pub externals: Vec<InputId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct SiteId(pub(super) usize);
+
+impl SiteId {
+    pub fn index(self) -> usize {
+        self.0
+    }
+}
+
+pub(crate) enum Site {
+    Failure(FailureKind, Span),
+    /// A check whose details are an index and a length.
+    Index(Span),
+    Stack(Span),
+    /// A routine that works on values of this type and layout.
+    Typed {
+        ty: TypeId,
+        layout: Arc<Layout>,
+        span: Span,
+    },
+    Signal(SignalSite),
+}
+
+/// The words that make such a signal are two environments, the inputs, and what [`Feed`] says.
+pub(crate) struct SignalSite {
+    pub origin: Origin,
+    pub role: Role,
+    pub kind: Kind,
+    pub item: TypeId,
+    pub behaviour: Behaviour,
+    pub inputs: usize,
+    pub feed: Feed,
+    /// The site whose kernel changes a collection.
+    pub change: Option<SiteId>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Origin {
+    Call(ExprId),
+    /// The reference that a `let rec` makes.
+    Name(Var),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Feed {
+    Nothing,
+    /// The value that the signal starts with.
+    Value,
+    /// Nothing, and the signal starts with zeros.
+    Zero,
+    Interval,
+    /// A list of inputs.
+    Inputs,
+    /// The group that the input must be a member of.
+    Group,
+}
+
+/// What a signal's kernel does.
+#[derive(Clone)]
+pub(crate) enum Behaviour {
+    Nothing,
+    /// Calls an entry on values with these numbers of words. `batch` makes many such calls, in lanes.
+    Function {
+        entry: FunctionId,
+        batch: Option<FunctionId>,
+        arguments: Vec<usize>,
+    },
+    /// Steps a collection, by an entry for a range of its elements.
+    Elements(FunctionId),
+    Join,
+    Choose,
+    Integrate,
+    Differs,
+}
+
+impl Sites {
+    pub fn new(program: &Program) -> Self {
+        Self {
+            program: program.clone(),
+            layouts: Layout::of_all(program.types()),
+            all: Vec::new(),
+            externals: Vec::new(),
+        }
+    }
+
+    pub fn layout(&self, ty: TypeId) -> &Arc<Layout> {
+        &self.layouts[ty.index()]
+    }
+
+    pub fn add(&mut self, site: Site) -> SiteId {
+        self.all.push(site);
+        SiteId(self.all.len() - 1)
+    }
+
+    pub(super) fn get(&self, id: SiteId) -> &Site {
+        &self.all[id.0]
+    }
+
+    /// The word for the source of an input.
+    pub fn external(&mut self, input: InputId) -> u64 {
+        let position = self.externals.iter().position(|&known| known == input).unwrap_or_else(|| {
+            self.externals.push(input);
+            self.externals.len() - 1
+        });
+        position as u64 + 1
+    }
+
+    pub fn span(&self, origin: Origin) -> Span {
+        match origin {
+            Origin::Call(expr) => self.program[expr].span,
+            Origin::Name(var) => self.program[var].span,
+        }
+    }
+
+    pub fn signals(&self) -> impl Iterator<Item = (SiteId, &SignalSite)> {
+        self.all
+            .iter()
+            .enumerate()
+            .filter_map(|(id, site)| if let Site::Signal(site) = site { Some((SiteId(id), site)) } else { None })
+    }
+
+    /// The kernels that the graph may call in batches.
+    pub fn batched_behaviours(&mut self) -> impl Iterator<Item = (Span, &mut Behaviour)> {
+        self.all.iter_mut().filter_map(|site| match site {
+            Site::Signal(SignalSite { origin: Origin::Call(expr), role, behaviour, .. })
+                if !matches!(role, Role::Filter | Role::When | Role::Until | Role::Collect { .. }) =>
+            {
+                Some((self.program[*expr].span, behaviour))
+            }
+            _ => None,
+        })
+    }
+}

@@ -1,0 +1,78 @@
+//! How a command ends.
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use tesel::{Diagnostic, Failure, LoadError, Period, Program};
+
+pub type Outcome<T = ()> = Result<T, Error>;
+
+pub enum Error {
+    Diagnostic(Diagnostic),
+    Message(String),
+    /// The command has said what is wrong.
+    Reported,
+    /// Nobody reads the results any more, as after `| head`.
+    OutputClosed,
+}
+
+impl Error {
+    /// A failure of `program` in `period`, which is `None` for the start period.
+    pub fn of_run(failure: &Failure, program: &Program, period: Option<&Period>) -> Self {
+        let when =
+            period.map_or("in the start period".to_owned(), |period| format!("in the period at t = {}", period.t));
+        Self::Diagnostic(failure.problem().note(when).within(program.sources()))
+    }
+}
+
+impl From<Diagnostic> for Error {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self::Diagnostic(diagnostic)
+    }
+}
+
+impl From<LoadError> for Error {
+    fn from(error: LoadError) -> Self {
+        match error {
+            LoadError::Wrong(diagnostic) => Self::Diagnostic(diagnostic),
+            error => Self::Message(error.to_string()),
+        }
+    }
+}
+
+impl From<String> for Error {
+    fn from(message: String) -> Self {
+        Self::Message(message)
+    }
+}
+
+/// An error in writing the results. Other errors of input and output are given their file's name.
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Self::OutputClosed,
+            _ => Self::Message(format!("cannot write the results: {error}")),
+        }
+    }
+}
+
+/// Writes a line to standard error, in colour if that is a terminal which wants it.
+pub fn say(message: impl std::fmt::Display) {
+    // If not even this can be written, there is nobody to tell.
+    writeln!(anstream::stderr(), "{message}").ok();
+}
+
+pub fn exit(outcome: Outcome) -> ExitCode {
+    match outcome {
+        Ok(()) | Err(Error::OutputClosed) => return ExitCode::SUCCESS,
+        Err(Error::Diagnostic(diagnostic)) => say(diagnostic.colored()),
+        Err(Error::Message(message)) => say(format_args!("\x1b[1;91merror\x1b[0m: {message}")),
+        Err(Error::Reported) => {}
+    }
+    ExitCode::FAILURE
+}
+
+/// Ends the process from a place that cannot return an error.
+pub fn exit_now(error: Error) -> ! {
+    std::process::exit(i32::from(exit(Err(error)) != ExitCode::SUCCESS))
+}

@@ -1,0 +1,112 @@
+//! `tesel eval`.
+
+use std::io::{self, BufWriter, Write};
+
+use clap::{Args, ValueEnum};
+use tesel::conformance::Chronogram;
+use tesel::{Period, Program, Row, Run};
+
+use super::error::{Error, Outcome};
+use super::options::{Budget, ProgramFile, ThreadCount};
+use super::periods::PeriodSource;
+
+/// How many lines of a table are held back to find the widths of its columns.
+const HELD_LINES: usize = 500;
+
+/// Print the root group's values in each period
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  tesel eval clock.tesel --frames 5 --fps 2
+  echo '{\"t\": 1, \"events\": {\"key\": 7}}' | tesel eval counter.tesel --periods - --format jsonl
+
+In the table, · is no occurrence or no sample, a time in brackets is a period that does not sample,
+and ↳ is a child period. Long values are cut short; jsonl gives them whole.")]
+pub struct Eval {
+    #[command(flatten)]
+    program: ProgramFile,
+    #[command(flatten)]
+    periods: PeriodSource,
+
+    /// Which implementation runs the program
+    #[arg(long, value_enum, default_value_t)]
+    on: Implementation,
+
+    /// A table for people, or a line of JSON for each period
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+
+    #[command(flatten)]
+    threads: ThreadCount,
+    #[command(flatten)]
+    budget: Budget,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum Implementation {
+    #[default]
+    Engine,
+    Oracle,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+enum Format {
+    #[default]
+    Table,
+    Jsonl,
+}
+
+impl Eval {
+    pub fn run(self) -> Outcome {
+        let program = self.program.load()?;
+        let table = (self.format == Format::Table)
+            .then(|| Chronogram::new(program.member_names(), self.periods.periods.is_some()));
+        let mut printer = Printer { out: BufWriter::new(io::stdout().lock()), table };
+        let result = match self.on {
+            Implementation::Engine => self.print_all(&program, &mut self.threads.engine(&program)?, &mut printer),
+            Implementation::Oracle => self.print_all(&program, &mut self.budget.oracle(&program), &mut printer),
+        };
+        // The periods before a failure are printed too.
+        result.and(printer.flush().map_err(Error::from))
+    }
+
+    fn print_all(&self, program: &Program, run: &mut dyn Run, printer: &mut Printer) -> Outcome {
+        let (periods, is_live) = (self.periods.open(program)?, self.periods.is_live());
+        for period in [None].into_iter().chain(periods.map(Some)) {
+            let (period, mut written) = (period.transpose()?, Ok(()));
+            let mut emit = |row| {
+                if written.is_ok() {
+                    written = printer.print(period.as_ref(), &row);
+                }
+            };
+            let result = match &period {
+                Some(period) => run.step(period, &mut emit),
+                None => run.start(&mut emit),
+            };
+            written?;
+            result.map_err(|failure| Error::of_run(&failure, program, period.as_ref()))?;
+            if is_live {
+                printer.flush()?;
+            }
+        }
+        Ok(())
+    }
+}
+
+struct Printer {
+    out: BufWriter<io::StdoutLock<'static>>,
+    table: Option<Chronogram>,
+}
+
+impl Printer {
+    fn print(&mut self, period: Option<&Period>, row: &Row) -> io::Result<()> {
+        let Some(table) = &mut self.table else { return writeln!(self.out, "{}", row.to_json()) };
+        table.push(period, row);
+        if table.waiting() < HELD_LINES { Ok(()) } else { self.flush() }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.table.iter_mut().try_for_each(|table| self.out.write_all(table.take().as_bytes()))?;
+        self.out.flush()
+    }
+}

@@ -1,0 +1,12 @@
+//! The subcommands, one to a file, and what they share.
+
+pub mod check;
+mod error;
+pub mod eval;
+pub mod graph;
+mod options;
+mod periods;
+pub mod step;
+pub mod verify;
+
+pub use error::exit;

@@ -1,0 +1,102 @@
+//! Where a run's periods come from.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use tesel::{Period, Program};
+
+use super::error::{Error, Outcome};
+
+/// The longest line of a period file.
+const LINE_BYTES: u64 = 256 << 20;
+
+#[derive(Args)]
+pub struct PeriodSource {
+    /// Read periods from this file of JSON lines, or from standard input if it is -
+    #[arg(long, value_name = "PATH", conflicts_with_all = ["frames", "fps"])]
+    pub periods: Option<PathBuf>,
+
+    /// Run this many sample periods, each with a renderEvt
+    #[arg(long, value_name = "N")]
+    pub frames: Option<u64>,
+
+    /// How many frames make a second [default: 60]
+    #[arg(long, value_name = "R", value_parser = rate, requires = "frames")]
+    pub fps: Option<f64>,
+}
+
+fn rate(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|rate| (1e-9..=1e9).contains(rate)).ok_or("a rate is a number from 1e-9 to 1e9")
+}
+
+pub type Periods<'p> = Box<dyn Iterator<Item = Outcome<Period>> + 'p>;
+
+impl PeriodSource {
+    pub fn is_given(&self) -> bool {
+        self.periods.is_some() || self.frames.is_some()
+    }
+
+    /// Whether the next period may be long in coming, so that results should not wait in a buffer.
+    pub fn is_live(&self) -> bool {
+        self.periods.as_deref().is_some_and(|path| path == Path::new("-") || !path.is_file())
+    }
+
+    /// The periods after the start period, read as they are wanted.
+    pub fn open<'p>(&self, program: &'p Program) -> Outcome<Periods<'p>> {
+        let (name, reader): (String, Box<dyn BufRead>) = match self.periods.as_deref() {
+            None => {
+                let rate = self.fps.unwrap_or(60.0);
+                return Ok(Box::new(
+                    (1..=self.frames.unwrap_or(0)).map(move |frame| Ok(Period::frame(frame as f64 / rate))),
+                ));
+            }
+            Some(path) if path == Path::new("-") => ("standard input".to_owned(), Box::new(io::stdin().lock())),
+            Some(path) => {
+                let file = File::open(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+                (path.display().to_string(), Box::new(BufReader::new(file)))
+            }
+        };
+        Ok(Box::new(Lines { name, reader, program, number: 0, t: 0.0 }))
+    }
+}
+
+struct Lines<'p> {
+    name: String,
+    reader: Box<dyn BufRead>,
+    program: &'p Program,
+    number: u64,
+    t: f64,
+}
+
+impl Lines<'_> {
+    fn read(&mut self) -> Result<Option<Period>, String> {
+        let mut line = String::new();
+        while line.trim().is_empty() {
+            line.clear();
+            self.number += 1;
+            match self.reader.by_ref().take(LINE_BYTES).read_line(&mut line).map_err(|error| error.to_string())? as u64
+            {
+                0 => return Ok(None),
+                LINE_BYTES => return Err(format!("this line is over the limit of {} MiB", LINE_BYTES >> 20)),
+                _ => {}
+            }
+        }
+        let period = Period::from_json(line.trim_start_matches('\u{feff}').trim_end(), self.program, self.t)?;
+        self.t = period.t;
+        Ok(Some(period))
+    }
+}
+
+impl Iterator for Lines<'_> {
+    type Item = Outcome<Period>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.read()
+            .map_err(|reason| {
+                Error::Message(format!("{}:{1}: in the period on line {1}, {reason}", self.name, self.number))
+            })
+            .transpose()
+    }
+}
