@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::core::{Program, TypeId, Types};
+use crate::core::{self, Literal, Program, TypeId, Types};
 use crate::diagnostic::{Diagnostic, Problem};
 use crate::limits::on_deep_stack;
 use crate::lower::{Lowerer, Root, lower};
@@ -37,7 +37,25 @@ pub fn check(source: Source, loader: &dyn Loader) -> Result<(), Diagnostic> {
         let file = checker.main(source, loader)?;
         file.program.iter().try_for_each(|program| checker.program(program))?;
         checker.finish()?;
-        file.program.iter().try_for_each(|program| lower(checker, Root::Program(program)).map(drop))
+        lower(checker, file.program.as_ref().map_or(Root::Library(file.end), Root::Program)).map(drop)
+    })
+}
+
+/// The WGSL for the functions `vertex` and `fragment` of a file.
+#[doc(hidden)]
+pub fn compile_shader(source: Source, loader: &dyn Loader) -> Result<Arc<str>, Diagnostic> {
+    staged(Checker::with_prelude(), |checker| {
+        checker.main(source, loader)?;
+        let user = checker.appendix(Source::new("the shader", "mkGroup(constantD(shader(vertex, fragment)))"))?;
+        let root = user.program.as_ref().expect("that is a program");
+        checker.program(root)?;
+        checker.finish()?;
+        let program = lower(checker, Root::Program(root))?;
+        let innermost = std::iter::successors(Some(program.root()), |&id| program[id].kind.parts().pop()).last();
+        match innermost.map(|id| &program[id].kind) {
+            Some(core::ExprKind::Literal(Literal::String(wgsl))) => Ok(wgsl.clone()),
+            _ => Err(Problem::new(root.span, "a shader's file must not redefine these names")),
+        }
     })
 }
 

@@ -13,12 +13,13 @@ pub mod limits;
 mod lower;
 mod primitives;
 mod run;
+mod shader;
 mod source;
 mod syntax;
 mod types;
 
 pub use crate::core::Program;
 pub use diagnostic::{Diagnostic, Problem};
-pub use front::{Properties, Property, check, compile};
+pub use front::{Properties, Property, check, compile, compile_shader};
 pub use run::{Failure, FailureKind, Limit, Opaque, Period, Row, Run, Value};
 pub use source::{Loader, NoFiles, Place, Source, Sources, Span};

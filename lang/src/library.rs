@@ -9,4 +9,9 @@ pub(crate) const PRELUDE: &[(&str, &str)] = &[
 ];
 
 /// The libraries that `import name` finds.
-pub(crate) const IMPORTABLE: &[(&str, &str)] = &[("animation", include_str!("../library/animation.tesel"))];
+pub(crate) const IMPORTABLE: &[(&str, &str)] = &[
+    ("animation", include_str!("../library/animation.tesel")),
+    ("controls", include_str!("../library/controls.tesel")),
+    ("picture", include_str!("../library/picture.tesel")),
+    ("solid", include_str!("../library/solid.tesel")),
+];

@@ -28,6 +28,22 @@ pub const GENERATIONS: usize = 10_000;
 pub const CHILD_DEPTH: usize = 4_096;
 /// Child periods of one period, at all depths.
 pub const CHILDREN: usize = 2_000_000;
+/// Expressions in one function of a shader, once its calls are inlined.
+pub const SHADER_SIZE: usize = 200_000;
+/// Calls within each other in a shader.
+pub const SHADER_CALLS: usize = 200;
+/// Branches and loops within each other in a shader. WGSL allows 127.
+pub const SHADER_NESTING: usize = 100;
+/// Rounds of all loops together, for one vertex or pixel. After these, every loop ends at once.
+pub const SHADER_ROUNDS: usize = 60_000;
+/// Vectors of four numbers in a vertex, or in the result of a vertex function.
+pub const SHADER_LOCATIONS: usize = 14;
+/// Numbers in an entity's uniforms.
+pub const SHADER_UNIFORMS: usize = 1_000;
+/// Lists in an entity's uniforms. Every GPU binds four buffers, and the other uniforms take one.
+pub const SHADER_LISTS: usize = 3;
+/// Textures in an entity's uniforms.
+pub const SHADER_TEXTURES: usize = 16;
 
 /// Runs `work` on a stack that is deep enough for a pass over code nested to the limit.
 pub fn on_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {

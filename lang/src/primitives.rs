@@ -3,6 +3,7 @@
 //! `Signal<k, a>` is a signal of kind `k`. Whatever can be written in Tesel is in `library/` instead.
 
 use crate::core::{Comparison, Math, Prim, SignalPrim as S};
+use crate::shader::Operation;
 use crate::types::{Need, Sorts};
 
 pub(crate) struct Primitive {
@@ -30,6 +31,22 @@ pub(crate) enum Lowering {
     Collection(S),
     /// Its argument is an external's name, not an expression.
     External,
+    Graphics(Form),
+}
+
+/// What graphics needs of the compiler. None of it is left in Core.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Form {
+    /// The WGSL of two functions.
+    Shader,
+    /// The numbers and Bools in a value, from the left. A list gives its length.
+    Numbers,
+    /// For each list in a value, from the left, the numbers of all its items.
+    Lists,
+    /// The textures in a value, from the left.
+    Textures,
+    /// Its last argument, or in a shader the GPU's own operation on the others.
+    Native(Operation),
 }
 
 impl Primitive {
@@ -40,7 +57,7 @@ impl Primitive {
                 prim,
                 Prim::Divide | Prim::Remainder | Prim::Index | Prim::Range | Prim::Fail | Prim::Signal(_)
             ),
-            Lowering::Assemble | Lowering::Dot => false,
+            Lowering::Assemble | Lowering::Dot | Lowering::Graphics(_) => false,
             Lowering::Foldp | Lowering::Collection(_) | Lowering::External => true,
         }
     }
@@ -205,13 +222,26 @@ pub(crate) static PRIMITIVES: &[Primitive] = &[
     pure("fail", "String -> a", Prim::Fail),
 ];
 
+/// Only the prelude sees these.
+pub(crate) static WITHIN_PRELUDE: &[Primitive] = &[
+    special("_numbers", "a -> [Float]", Lowering::Graphics(Form::Numbers)),
+    special("_lists", "a -> [[Float]]", Lowering::Graphics(Form::Lists)),
+    special("_textures", "a -> [t]", Lowering::Graphics(Form::Textures)),
+    special("_texel", "(t, Vec2, Vec4) -> Vec4", Lowering::Graphics(Form::Native(Operation::Texel))),
+    special("_textureSize", "(t, Vec2) -> Vec2", Lowering::Graphics(Form::Native(Operation::TextureSize))),
+];
+
+/// These have types that the prelude declares.
+pub(crate) static AFTER_PRELUDE: &[Primitive] =
+    &[special("shader", "((a, u) -> v, (v, u) -> Vec4) -> Shader<a, u>", Lowering::Graphics(Form::Shader))];
+
 /// The first name that the table has for `prim`.
 pub(crate) fn name_of(prim: Prim) -> &'static str {
     let lowers_to_it = |primitive: &&Primitive| match primitive.lowering {
         Lowering::Direct(other) | Lowering::Componentwise(other) => other == prim,
         Lowering::Collection(other) => Prim::Signal(other) == prim,
         Lowering::External => matches!(prim, Prim::Signal(S::External(_))),
-        Lowering::Assemble | Lowering::Dot | Lowering::Foldp => false,
+        Lowering::Assemble | Lowering::Dot | Lowering::Foldp | Lowering::Graphics(_) => false,
     };
     PRIMITIVES.iter().find(lowers_to_it).expect("every function constant is in the table").name
 }

@@ -89,6 +89,14 @@ impl Code {
         self.variables[var.index()].span = span;
     }
 
+    pub fn replace(&mut self, id: ExprId, kind: ExprKind) {
+        self.exprs[id.index()].kind = kind;
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = &Expr> {
+        self.exprs.iter()
+    }
+
     pub fn size(&self) -> usize {
         self.exprs.len()
     }

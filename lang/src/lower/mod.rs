@@ -4,6 +4,7 @@
 //! every use of it has been seen, so it is copied once for each type in use, and dropped if there is none.
 
 mod expression;
+mod graphics;
 mod primitive;
 mod types;
 
@@ -15,6 +16,7 @@ use crate::core::{
 };
 use crate::diagnostic::Problem;
 use crate::limits;
+use crate::shader::{Native, Site};
 use crate::source::Span;
 use crate::syntax::ast::{self, Declaration, Group, NodeId, PatternKind};
 use crate::types::{Checker, Ty};
@@ -25,6 +27,8 @@ type Lowered<T = ExprId> = Result<T, Problem>;
 #[derive(Clone, Copy)]
 pub(crate) enum Root<'a> {
     Program(&'a ast::Expr),
+    /// Nothing: a library, which ends here, is lowered only so that its shaders are checked.
+    Library(Span),
     /// A property's function and the arguments to try.
     Property(&'a ast::Expr, &'a ast::Expr),
 }
@@ -36,9 +40,11 @@ pub(crate) fn lower(checker: &Checker, root: Root) -> Lowered<Program> {
         declarations.filter_map(|d| if let Declaration::Let(group) = d { Some(group) } else { None }).collect();
     let (bindings, body) = lowerer.block(&groups, |this| match root {
         Root::Program(expr) => this.expr(expr),
+        Root::Library(end) => Ok(this.add(ExprKind::Prim(Prim::MkGroup, Vec::new()), TypeId::GROUP, end)),
         Root::Property(function, arguments) => this.claim(function, arguments),
     })?;
     let root = lowerer.add(ExprKind::Block(bindings, body), TypeId::GROUP, lowerer.code.expr(body).span);
+    lowerer.translate_shaders()?;
     let inputs = checker.inputs.iter().map(|input| {
         Ok(Input {
             name: input.name.name.clone(),
@@ -61,6 +67,9 @@ pub(crate) struct Lowerer<'c> {
     wanted: HashMap<NodeId, Copies>,
     /// Within a copy of bundled code, the user's call that it was made for.
     call: Option<Span>,
+    shaders: Vec<Site>,
+    /// The library's definitions that a shader does not follow.
+    natives: HashMap<ExprId, Native>,
 }
 
 /// What tells the copies of a polymorphic `let` apart.
@@ -78,8 +87,8 @@ struct Copies {
 
 impl<'c> Lowerer<'c> {
     pub fn new(checker: &'c Checker) -> Self {
-        let (code, substitution, variables, wanted) = Default::default();
-        Self { checker, code, substitution, variables, wanted, call: None }
+        let (code, substitution, variables, wanted, shaders, natives) = Default::default();
+        Self { checker, code, substitution, variables, wanted, call: None, shaders, natives }
     }
 
     fn add(&mut self, kind: ExprKind, ty: TypeId, span: Span) -> ExprId {

@@ -25,6 +25,9 @@ impl Lowerer<'_> {
 impl Call<'_, '_> {
     fn lower(&mut self, primitive: &Primitive, argument: ExprId, ty: TypeId) -> ExprId {
         const MERGE: Prim = Prim::Signal(SignalPrim::Merge);
+        if let Lowering::Graphics(form) = primitive.lowering {
+            return self.lowerer.form(form, argument, ty, self.span);
+        }
         let takes_several = matches!(primitive.lowering, Lowering::Direct(MERGE | Prim::MkGroup));
         let is_tuple = matches!(self.shape(argument), Type::Tuple(_));
         let spreads = primitive.signature.starts_with('(') || (takes_several && is_tuple);
@@ -58,6 +61,7 @@ impl Call<'_, '_> {
                 self.prim(Prim::Signal(prim), arguments, ty)
             }
             Lowering::Collection(prim) => self.tuple_collection(prim, arguments, ty),
+            Lowering::Graphics(_) => unreachable!("a form takes its argument whole"),
             Lowering::External => unreachable!("the checker resolves `external`"),
         }
     }

@@ -13,7 +13,7 @@ use crate::core::{InputId, Kind};
 use crate::diagnostic::Problem;
 use crate::library;
 use crate::limits;
-use crate::primitives::PRIMITIVES;
+use crate::primitives::{AFTER_PRELUDE, PRIMITIVES, Primitive, WITHIN_PRELUDE};
 use crate::source::{Loader, NoFiles, Provenance, Source, Span};
 use crate::syntax::ast::{Declaration, Expr, ExprKind, File, Ident, Import, NodeId, Type};
 use crate::syntax::{is_name, parse, parse_signature};
@@ -22,7 +22,7 @@ use crate::syntax::{is_name, parse, parse_signature};
 static PRELUDE: LazyLock<Checker> = LazyLock::new(|| {
     let mut checker = Checker::default();
     checker.declare_built_in_types();
-    checker.declare_primitives();
+    checker.declare_primitives(PRIMITIVES.iter().chain(WITHIN_PRELUDE));
     for &(name, text) in library::PRELUDE {
         checker.everywhere = Arc::new(checker.scope.clone());
         match checker.module(Source::new(name, text), Provenance::Bundled, &NoFiles) {
@@ -30,6 +30,8 @@ static PRELUDE: LazyLock<Checker> = LazyLock::new(|| {
             Err(problem) => panic!("{}", problem.within(&checker.sources)),
         }
     }
+    checker.declare_primitives(AFTER_PRELUDE);
+    checker.scope.values.retain(|name, _| WITHIN_PRELUDE.iter().all(|private| private.name != &**name));
     checker.everywhere = Arc::new(std::mem::take(&mut checker.scope));
     checker
 });
@@ -39,10 +41,14 @@ impl Checker {
         PRELUDE.clone()
     }
 
-    fn declare_primitives(&mut self) {
+    pub(crate) fn prelude_type(&self, name: &str) -> Ty {
+        self.everywhere.types[name].body
+    }
+
+    fn declare_primitives(&mut self, primitives: impl IntoIterator<Item = &'static Primitive>) {
         let file = self.sources.add(Source::new("primitives", ""), Provenance::Bundled);
         let span = Span::new(file, 0, 0);
-        for primitive in PRIMITIVES {
+        for primitive in primitives {
             let written = parse_signature(file, primitive.signature);
             let ty = self.annotation(&written, Unseen::Fresh).expect("a primitive's type is well formed");
             let named = std::mem::take(&mut self.type_variables);
@@ -214,7 +220,7 @@ impl Checker {
             return Ok(());
         }
         let ExprKind::Fun(_, body) = &function.kind else { unreachable!("a property is a function") };
-        self.expect(self.everywhere.types["Property"].body, claim, body.span)
+        self.expect(self.prelude_type("Property"), claim, body.span)
             .map_err(|problem| problem.hint("a property claims `same(a, b)`, `always(s)` or a Bool"))
     }
 
