@@ -1,0 +1,110 @@
+//! The device, whose errors become ours instead of panics.
+
+use std::ops::Deref;
+use std::sync::{Arc, OnceLock};
+
+use glam::UVec2;
+use pollster::block_on;
+
+use crate::Error;
+
+pub(crate) struct Device {
+    pub adapter: wgpu::Adapter,
+    pub queue: wgpu::Queue,
+    device: wgpu::Device,
+    /// Why the device is gone, once it is.
+    lost: Arc<OnceLock<String>>,
+}
+
+impl Deref for Device {
+    type Target = wgpu::Device;
+
+    fn deref(&self) -> &wgpu::Device {
+        &self.device
+    }
+}
+
+impl Device {
+    /// The usual variables, such as `WGPU_BACKEND` and `WGPU_POWER_PREF`, steer the choice.
+    pub fn new(instance: &wgpu::Instance, surface: Option<&wgpu::Surface>) -> Result<Self, Error> {
+        let options = wgpu::RequestAdapterOptions {
+            power_preference: wgpu::PowerPreference::from_env().unwrap_or_default(),
+            compatible_surface: surface,
+            ..Default::default()
+        };
+        let adapter = block_on(instance.request_adapter(&options)).map_err(|_| Error::NoAdapter)?;
+        let wanted = wgpu::DeviceDescriptor { required_limits: adapter.limits(), ..Default::default() };
+        let (device, queue) = block_on(adapter.request_device(&wanted)).map_err(Error::device)?;
+        let lost = Arc::new(OnceLock::new());
+        let report = lost.clone();
+        device.set_device_lost_callback(move |_, reason| drop(report.set(reason)));
+        Ok(Self { adapter, queue, device, lost })
+    }
+
+    /// Does `work`, and fails if the device refused any of it.
+    pub fn guarded<T>(&self, work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+        use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
+        let scopes = [Validation, Internal, OutOfMemory].map(|filter| self.push_error_scope(filter));
+        let result = work();
+        let refusals: Vec<_> = scopes.into_iter().rev().filter_map(|scope| block_on(scope.pop())).collect();
+        match (self.lost.get(), refusals.first()) {
+            (Some(reason), _) => Err(Error::device(reason)),
+            (_, Some(refusal)) => Err(Error::device(refusal.to_string().trim_end())),
+            _ => result,
+        }
+    }
+
+    /// Waits until all that was submitted is done.
+    pub fn wait(&self) -> Result<(), Error> {
+        self.poll(wgpu::PollType::wait_indefinitely()).map(drop).map_err(Error::device)
+    }
+
+    pub fn buffer(&self, what: &str, usage: wgpu::BufferUsages, bytes: &[u8]) -> Result<wgpu::Buffer, Error> {
+        let buffer = self.empty_buffer(what, usage, bytes.len() as u64)?;
+        self.queue.write_buffer(&buffer, 0, bytes);
+        Ok(buffer)
+    }
+
+    pub fn empty_buffer(&self, what: &str, usage: wgpu::BufferUsages, size: u64) -> Result<wgpu::Buffer, Error> {
+        let wgpu::Limits { max_buffer_size, max_storage_buffer_binding_size, .. } = self.limits();
+        let limit =
+            if usage == wgpu::BufferUsages::STORAGE { max_storage_buffer_binding_size } else { max_buffer_size };
+        if size > limit {
+            return Err(Error::TooLarge(format!(
+                "{what} would take {size} bytes, over this device's limit of {limit}"
+            )));
+        }
+        let usage = usage | wgpu::BufferUsages::COPY_DST;
+        Ok(self.create_buffer(&wgpu::BufferDescriptor { label: Some(what), size, usage, mapped_at_creation: false }))
+    }
+
+    /// Checks that `what`, of this size, can be a texture.
+    pub fn admit(&self, what: &str, UVec2 { x, y }: UVec2) -> Result<(), Error> {
+        let limit = self.limits().max_texture_dimension_2d;
+        if x == 0 || y == 0 {
+            Err(Error::Scene(format!("{what} of {x} by {y} pixels is empty")))
+        } else if x.max(y) > limit {
+            Err(Error::TooLarge(format!("{what} of {x} by {y} pixels is over this device's limit of {limit} a side")))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// A texture of one layer, one level and one sample.
+pub(super) fn flat_texture(
+    size: UVec2,
+    format: wgpu::TextureFormat,
+    usage: wgpu::TextureUsages,
+) -> wgpu::TextureDescriptor<'static> {
+    wgpu::TextureDescriptor {
+        label: None,
+        size: wgpu::Extent3d { width: size.x, height: size.y, depth_or_array_layers: 1 },
+        mip_level_count: 1,
+        sample_count: 1,
+        dimension: wgpu::TextureDimension::D2,
+        format,
+        usage,
+        view_formats: &[],
+    }
+}

@@ -1,0 +1,175 @@
+//! Values as frames.
+
+use std::hash::{Hash, Hasher};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use glam::{DVec2, DVec4};
+use tesel_lang::Value;
+
+use crate::cache::{Cache, Keep};
+use crate::scene::Rows;
+use crate::{Batch, Blend, Edge, Entity, Error, Frame, Mesh, Shader, Texture};
+
+type Decoded<T> = Result<T, Error>;
+
+/// Remembers the large parts of the last frames, so that a mesh or image that stays is not read again.
+pub(super) struct Decoder {
+    folder: PathBuf,
+    shaders: Cache<Arc<str>, Shader>,
+    meshes: Cache<(Address, Option<Address>), Mesh>,
+    pixels: Cache<(Address, u32), Texture>,
+}
+
+/// A list by its identity. Holding it keeps another from taking its address.
+struct Address(Arc<[Value]>);
+
+impl PartialEq for Address {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Eq for Address {}
+
+impl Hash for Address {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.as_ptr().hash(state);
+    }
+}
+
+pub(super) fn is_frame(value: &Value) -> bool {
+    value.field("background").is_some() && value.field("batches").is_some()
+}
+
+impl Decoder {
+    pub fn new(folder: PathBuf) -> Self {
+        Self { folder, shaders: Cache::default(), meshes: Cache::default(), pixels: Cache::default() }
+    }
+
+    pub fn frames<'v>(&mut self, values: impl Iterator<Item = &'v Value>) -> Decoded<Vec<Frame>> {
+        let frames = values.map(|value| self.frame(value)).collect();
+        self.shaders.sweep();
+        self.meshes.sweep();
+        self.pixels.sweep();
+        frames
+    }
+
+    fn frame(&mut self, value: &Value) -> Decoded<Frame> {
+        let background = DVec4::from(vector(field(value, "background")?)?).as_vec4();
+        Ok(Frame::new(background, each(field(value, "batches")?, |batch| self.batch(batch))?))
+    }
+
+    fn batch(&mut self, value: &Value) -> Decoded<Batch> {
+        let wgsl = string(field(value, "shader")?)?;
+        Ok(Batch {
+            shader: self.shaders.get(wgsl.clone(), Keep::AWhile, || Shader::wgsl(wgsl))?,
+            entities: each(field(value, "entities")?, |entity| self.entity(entity))?,
+            blend: match variant(field(value, "blend")?)? {
+                ("Opaque", []) => Blend::Opaque,
+                ("Translucent", []) => Blend::Translucent,
+                ("Additive", []) => Blend::Additive,
+                _ => return Err(not("a Blend")),
+            },
+            cull: *field(value, "cull")? == Value::Bool(true),
+        })
+    }
+
+    fn entity(&mut self, value: &Value) -> Decoded<Entity> {
+        let [mesh, uniforms, lists, textures] = parts(value) else { return Err(not("an entity")) };
+        Ok(Entity {
+            mesh: self.mesh(mesh)?,
+            uniforms: each(uniforms, float)?,
+            lists: each(lists, |list| each(list, float).map(Rows::flat))?,
+            textures: each(textures, |texture| self.texture(texture))?,
+        })
+    }
+
+    fn mesh(&mut self, value: &Value) -> Decoded<Mesh> {
+        let (kind, vertices, indices) = match variant(value)? {
+            (kind @ ("_Triangles" | "_Outline"), [vertices]) => (kind, vertices, None),
+            (kind @ "_Indexed", [vertices, indices]) => (kind, vertices, Some(indices)),
+            _ => return Err(not("a mesh")),
+        };
+        self.meshes.get((address(vertices)?, indices.map(address).transpose()?), Keep::WhileUsed, || {
+            let numbers = each(vertices, float)?;
+            Ok(match kind {
+                "_Outline" => Mesh::filled(&numbers.chunks_exact(2).map(DVec2::from_slice).collect::<Vec<_>>()),
+                _ => Mesh::new(Rows::flat(numbers), indices.map(|indices| each(indices, count)).transpose()?),
+            })
+        })
+    }
+
+    fn texture(&mut self, value: &Value) -> Decoded<Texture> {
+        let texture = match variant(field(value, "image")?)? {
+            ("_File", [path]) => Texture::file(self.folder.join(&**string(path)?)),
+            ("_Text", [text, line_height]) => Texture::text(count(line_height)?, &**string(text)?),
+            ("_Pixels", [width, height, colors]) => {
+                let color = |color: &Value| Ok(vector(color)?.map(|channel| (channel * 255.0).round() as u8));
+                let make = || Texture::pixels(count(width)?, count(height)?, each(colors, color)?);
+                self.pixels.get((address(colors)?, count(width)?), Keep::WhileUsed, make)?
+            }
+            _ => return Err(not("an image")),
+        };
+        let edge = match variant(field(value, "edge")?)? {
+            ("ClampEdge", []) => Edge::Clamp,
+            ("RepeatEdge", []) => Edge::Repeat,
+            ("MirrorEdge", []) => Edge::Mirror,
+            _ => return Err(not("an Edge")),
+        };
+        Ok(texture.smooth(*field(value, "smooth")? == Value::Bool(true)).edge(edge))
+    }
+}
+
+fn not(wanted: &str) -> Error {
+    Error::Scene(format!("a member has `background` and `batches` but is not a Frame: expected {wanted}"))
+}
+
+fn field<'v>(record: &'v Value, name: &str) -> Decoded<&'v Value> {
+    record.field(name).ok_or_else(|| not(&format!("a field `{name}`")))
+}
+
+fn parts(value: &Value) -> &[Value] {
+    match value {
+        Value::Tuple(parts) => parts,
+        only => std::slice::from_ref(only),
+    }
+}
+
+fn variant(value: &Value) -> Decoded<(&str, &[Value])> {
+    let Value::Variant(name, payload) = value else { return Err(not("a constructor")) };
+    Ok((name, payload.as_deref().map_or(&[], parts)))
+}
+
+fn address(list: &Value) -> Decoded<Address> {
+    let Value::List(items) = list else { return Err(not("a list")) };
+    Ok(Address(items.clone()))
+}
+
+fn each<T>(list: &Value, decode: impl FnMut(&Value) -> Decoded<T>) -> Decoded<Vec<T>> {
+    address(list)?.0.iter().map(decode).collect()
+}
+
+fn string(value: &Value) -> Decoded<&Arc<str>> {
+    let Value::String(text) = value else { return Err(not("a String")) };
+    Ok(text)
+}
+
+fn float(value: &Value) -> Decoded<f64> {
+    let &Value::Float(x) = value else { return Err(not("a Float")) };
+    Ok(x)
+}
+
+fn count(value: &Value) -> Decoded<u32> {
+    let &Value::Int(n) = value else { return Err(not("an Int")) };
+    Ok(n.clamp(0, u32::MAX.into()) as u32)
+}
+
+pub(super) fn vector<const N: usize>(value: &Value) -> Decoded<[f64; N]> {
+    let parts: &[Value; N] = parts(value).try_into().map_err(|_| not(&format!("a Vec{N}")))?;
+    let mut vector = [0.0; N];
+    for (component, part) in vector.iter_mut().zip(parts) {
+        *component = float(part)?;
+    }
+    Ok(vector)
+}

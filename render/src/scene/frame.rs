@@ -1,0 +1,100 @@
+//! Entities, batches and frames.
+
+use std::sync::Arc;
+
+use glam::Vec4;
+
+use super::{Mesh, Numbers, Rows, Shader, Texture};
+
+/// A picture: a background, and batches that are drawn on it in order.
+///
+/// Colours are red, green, blue and opacity from 0 to 1, in sRGB.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Frame {
+    pub(crate) background: Vec4,
+    pub(crate) batches: Arc<[Batch]>,
+}
+
+impl Frame {
+    /// Earlier frames of the same picture show through a background that is not opaque.
+    pub fn new(background: Vec4, batches: impl IntoIterator<Item = Batch>) -> Self {
+        Self { background, batches: batches.into_iter().collect() }
+    }
+}
+
+/// Entities that one shader draws.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Batch {
+    pub(crate) shader: Shader,
+    pub(crate) entities: Vec<Entity>,
+    pub(crate) blend: Blend,
+    pub(crate) cull: bool,
+}
+
+/// How a batch's colours meet those beneath. Whatever lies behind an opaque entity is hidden.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Blend {
+    /// They replace them. Entities that share a mesh, lists and textures are one draw call.
+    Opaque,
+    /// They cover them by their opacity, in order. Neighbours that share a mesh, lists and textures are one draw call.
+    Translucent,
+    /// They are added, by their opacity. Entities that share a mesh, lists and textures are one draw call.
+    Additive,
+}
+
+impl Batch {
+    /// An opaque batch that shows both sides of its triangles.
+    pub fn new(shader: &Shader, entities: impl IntoIterator<Item = Entity>) -> Self {
+        Self { shader: shader.clone(), entities: entities.into_iter().collect(), blend: Blend::Opaque, cull: false }
+    }
+
+    /// Sets how its colours meet those beneath.
+    #[must_use]
+    pub fn blend(self, blend: Blend) -> Self {
+        Self { blend, ..self }
+    }
+
+    /// Sets whether triangles that run clockwise on the screen are left out.
+    #[must_use]
+    pub fn cull(self, cull: bool) -> Self {
+        Self { cull, ..self }
+    }
+}
+
+/// A mesh, with what its shader needs to place and colour it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Entity {
+    pub(crate) mesh: Mesh,
+    pub(crate) uniforms: Vec<f64>,
+    pub(crate) lists: Vec<Rows>,
+    pub(crate) textures: Vec<Texture>,
+}
+
+impl Entity {
+    /// An entity without lists or textures.
+    pub fn new(mesh: &Mesh, uniforms: impl Numbers) -> Self {
+        let mut entity = Self { mesh: mesh.clone(), uniforms: Vec::new(), lists: Vec::new(), textures: Vec::new() };
+        uniforms.append_to(&mut entity.uniforms);
+        entity
+    }
+
+    /// Adds the shader's next list. A shader in Tesel also takes its length, in its place among the uniforms.
+    #[must_use]
+    pub fn list(mut self, items: impl IntoIterator<Item: Numbers>) -> Self {
+        self.lists.push(Rows::of(items));
+        self
+    }
+
+    /// What entities must share to be instances of one draw call.
+    pub(crate) fn bindings(&self) -> (&Mesh, &[Rows], &[Texture]) {
+        (&self.mesh, &self.lists, &self.textures)
+    }
+
+    /// Adds the shader's next texture.
+    #[must_use]
+    pub fn texture(mut self, texture: &Texture) -> Self {
+        self.textures.push(texture.clone());
+        self
+    }
+}
