@@ -13,7 +13,7 @@ use tesel_lang::{Diagnostic, Loader, Program, Source, compile, limits};
 #[derive(Debug, Default)]
 pub struct Files {
     /// By canonical path, so that a file has one name however it is reached.
-    read: Mutex<HashMap<PathBuf, Source>>,
+    read: Mutex<HashMap<PathBuf, Option<Source>>>,
 }
 
 impl Files {
@@ -27,7 +27,8 @@ impl Files {
         let path = path.as_ref();
         let key = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         let mut read = self.read.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(source) = read.get(&key) {
+        let slot = read.entry(key).or_default();
+        if let Some(source) = slot {
             return Ok(source.clone());
         }
         // One byte more than the limit is enough for the parser to refuse the file.
@@ -36,10 +37,10 @@ impl Files {
         let text =
             String::from_utf8(bytes).map_err(|_| io::Error::new(io::ErrorKind::InvalidData, "it is not UTF-8 text"))?;
         let source = Source::new(path.to_string_lossy(), text.strip_prefix('\u{feff}').unwrap_or(&text));
-        Ok(read.entry(key).or_insert(source).clone())
+        Ok(slot.insert(source).clone())
     }
 
-    /// The paths of the files that have been read.
+    /// The paths of the files that have been asked for, whether or not they could be read.
     pub fn paths(&self) -> Vec<PathBuf> {
         self.read.lock().unwrap_or_else(PoisonError::into_inner).keys().cloned().collect()
     }

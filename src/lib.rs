@@ -19,4 +19,5 @@ pub use tesel_lang::{
     Diagnostic, Failure, FailureKind, Limit, Loader, NoFiles, Opaque, Period, Place, Program, Row, Run, Source, Value,
     check, compile,
 };
+pub use tesel_render as render;
 pub use tesel_semantics::{Oracle, Rule, Step};

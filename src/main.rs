@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use command::{check, eval, graph, step, verify};
+use command::{check, eval, graph, run, step, verify};
 
 /// Functional reactive graphics, with a semantics that you can run.
 #[derive(Parser)]
@@ -32,6 +32,7 @@ enum Command {
     Eval(eval::Eval),
     Step(step::Step),
     Verify(verify::Verify),
+    Run(run::Run),
     Graph(graph::Graph),
 }
 
@@ -41,6 +42,7 @@ fn main() -> ExitCode {
         Command::Eval(eval) => eval.run(),
         Command::Step(step) => step.run(),
         Command::Verify(verify) => verify.run(),
+        Command::Run(run) => run.run(),
         Command::Graph(graph) => graph.run(),
     })
 }

@@ -62,14 +62,22 @@ pub fn say(message: impl std::fmt::Display) {
     writeln!(anstream::stderr(), "{message}").ok();
 }
 
+pub fn report(error: Error) {
+    match error {
+        Error::Diagnostic(diagnostic) => say(diagnostic.colored()),
+        Error::Message(message) => say(format_args!("\x1b[1;91merror\x1b[0m: {message}")),
+        Error::Reported | Error::OutputClosed => {}
+    }
+}
+
 pub fn exit(outcome: Outcome) -> ExitCode {
     match outcome {
-        Ok(()) | Err(Error::OutputClosed) => return ExitCode::SUCCESS,
-        Err(Error::Diagnostic(diagnostic)) => say(diagnostic.colored()),
-        Err(Error::Message(message)) => say(format_args!("\x1b[1;91merror\x1b[0m: {message}")),
-        Err(Error::Reported) => {}
+        Ok(()) | Err(Error::OutputClosed) => ExitCode::SUCCESS,
+        Err(error) => {
+            report(error);
+            ExitCode::FAILURE
+        }
     }
-    ExitCode::FAILURE
 }
 
 /// Ends the process from a place that cannot return an error.

@@ -6,6 +6,7 @@ pub mod eval;
 pub mod graph;
 mod options;
 mod periods;
+pub mod run;
 pub mod step;
 pub mod verify;
 

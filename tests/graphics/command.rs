@@ -1,0 +1,233 @@
+//! `tesel run` without a window.
+
+use std::fs::{self, File};
+use std::io::BufReader;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use image::AnimationDecoder;
+use image::codecs::gif::GifDecoder;
+use tempfile::TempDir;
+use tesel_render::RgbaImage;
+
+use crate::studio::{assert_pixel, share_apart};
+
+/// A folder with a program in `main.tesel`.
+pub struct Project(TempDir);
+
+impl Project {
+    pub fn with(program: &str) -> Self {
+        let project = Self(tempfile::tempdir().unwrap());
+        project.write("main.tesel", program);
+        project
+    }
+
+    pub fn example(name: &str) -> Self {
+        Self::with(&fs::read_to_string(repository(&format!("examples/{name}.tesel"))).unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, text: &str) {
+        fs::write(self.path(name), text).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap_or_default()
+    }
+
+    pub fn picture(&self, name: &str) -> RgbaImage {
+        image::open(self.path(name)).unwrap().into_rgba8()
+    }
+
+    /// A subcommand on the program, with no display.
+    pub fn tesel(&self, subcommand: &str, arguments: &[&str]) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_tesel"));
+        command.args([subcommand, "main.tesel"]).args(arguments).current_dir(&self.0);
+        command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env_remove("WAYLAND_SOCKET");
+        command
+    }
+
+    pub fn run(&self, arguments: &[&str]) -> Command {
+        self.tesel("run", arguments)
+    }
+
+    fn files(&self) -> Vec<String> {
+        let entries = fs::read_dir(&self.0).unwrap();
+        let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+}
+
+fn repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// Runs a command that must end with this status, and gives its messages.
+#[track_caller]
+pub fn ends(status: i32, command: &mut Command) -> String {
+    let output = command.output().unwrap();
+    let messages = String::from_utf8_lossy(&output.stderr).into_owned();
+    assert_eq!(output.status.code(), Some(status), "{messages}");
+    messages
+}
+
+/// Each example, and the frame that the gallery shows.
+pub const EXAMPLES: [(&str, &str); 8] = [
+    ("hello", "10"),
+    ("boids", "600"),
+    ("bouncing_ball", "24"),
+    ("particles", "60"),
+    ("countdown", "200"),
+    ("cube", "10"),
+    ("mandelbrot", "10"),
+    ("terrain", "10"),
+];
+
+/// Adapters may differ along edges. With `UPDATE_GALLERY` set, the gallery's pictures are replaced.
+#[test]
+fn the_examples_look_as_the_gallery_shows_them() {
+    for (name, frames) in EXAMPLES {
+        let (project, shown) = (Project::example(name), repository(&format!("docs/images/{name}.png")));
+        ends(0, &mut project.run(&["--frames", frames, "--out", "x.png"]));
+        if std::env::var_os("UPDATE_GALLERY").is_some() {
+            fs::copy(project.path("x.png"), &shown).unwrap();
+        }
+        let apart = share_apart(&project.picture("x.png"), &image::open(shown).unwrap().into_rgba8(), 8);
+        assert!(apart < 0.005, "{name} differs in {apart} of its pixels");
+    }
+}
+
+#[test]
+fn the_examples_are_the_same_on_oracle_and_engine() {
+    for (name, _) in EXAMPLES {
+        let project = Project::example(name);
+        let smaller =
+            [("explorer(640, 480)", "explorer(16, 12)"), ("explorer(6)", "explorer(3)"), ("flock(126)", "flock(30)")];
+        let program = smaller.iter().fold(project.read("main.tesel"), |text, (full, small)| text.replace(full, small));
+        project.write("main.tesel", &program);
+        project.write("input.jsonl", include_str!("input.jsonl"));
+        ends(0, &mut project.tesel("verify", &["--periods", "input.jsonl"]));
+    }
+}
+
+/// Its background's red is a tenth for each frame so far. It fails in the eighth.
+const REDDENING: &str = "let count = foldp(0, fun(n, _) => n + 1, external(renderEvt))
+let draw(n) = { background = rgb(float(n) / 10.0, 0.0, float(0 / (8 - n))), batches = [] }
+mkGroup(count, window(\"Red\", vec2(6.0, 4.0)), render(draw, count))";
+
+#[test]
+fn out_writes_the_last_picture_or_all_of_them() {
+    let project = Project::with(REDDENING);
+    for out in ["last.png", "n%02d.png", "all.gif"] {
+        ends(0, &mut project.run(&["--frames", "3", "--fps", "10", "--out", out]));
+    }
+    assert_eq!(project.files(), ["all.gif", "last.png", "main.tesel", "n01.png", "n02.png", "n03.png"]);
+    assert_eq!(project.picture("last.png").dimensions(), (6, 4));
+    assert_eq!(project.picture("last.png"), project.picture("n03.png"));
+
+    let gif = GifDecoder::new(BufReader::new(File::open(project.path("all.gif")).unwrap())).unwrap();
+    let frames = gif.into_frames().collect_frames().unwrap();
+    assert_eq!(frames.len(), 3);
+    for ((frame, name), red) in frames.iter().zip(["n01.png", "n02.png", "n03.png"]).zip([26, 51, 77]) {
+        assert_pixel(&project.picture(name), (0, 0), [red, 0, 0]);
+        assert_pixel(frame.buffer(), (0, 0), [red, 0, 0]);
+        assert_eq!(frame.delay().numer_denom_ms(), (100, 1));
+    }
+}
+
+#[test]
+fn a_failed_run_leaves_older_files_as_they_were() {
+    let project = Project::with(REDDENING);
+    let outputs = [("last.png", "last.png"), ("n%d.png", "n1.png"), ("all.gif", "all.gif")];
+    for (out, file) in outputs {
+        project.write(file, "older");
+        let message = ends(1, &mut project.run(&["--frames", "9", "--out", out]));
+        assert!(message.contains("main.tesel:2:"), "{message}");
+        assert_eq!(project.read(file), "older");
+    }
+    assert_eq!(project.files(), ["all.gif", "last.png", "main.tesel", "n1.png"]);
+
+    project.write("main.tesel", "mkGroup(");
+    ends(1, &mut project.run(&["--frames", "1", "--out", "x.png", "--record", "last.png"]));
+    assert_eq!(project.read("last.png"), "older");
+}
+
+#[test]
+fn a_recording_never_replaces_what_the_run_reads() {
+    let project = Project::with(REDDENING);
+    project.write("input.jsonl", "{\"t\": 1}\n");
+    for file in ["./input.jsonl", "main.tesel"] {
+        ends(1, &mut project.run(&["--periods", "input.jsonl", "--out", "x.png", "--record", file]));
+    }
+    assert_eq!(
+        (project.read("input.jsonl").as_str(), project.read("main.tesel").as_str()),
+        ("{\"t\": 1}\n", REDDENING)
+    );
+}
+
+#[test]
+fn a_replayed_resize_sizes_the_picture() {
+    let project = Project::with(REDDENING);
+    project.write("input.jsonl", r#"{"t": 0, "sample": false, "events": {"windowEvt": [9, 5]}}"#);
+    ends(0, &mut project.run(&["--periods", "input.jsonl", "--out", "x.png"]));
+    assert_eq!(project.picture("x.png").dimensions(), (9, 5));
+}
+
+#[test]
+fn a_missing_or_broken_image_is_reported_where_it_is_named() {
+    let project = Project::with(
+        "import picture\npicture.show(\"\", vec2(8.0, 8.0), constant(picture.image(fileTexture(\"cat.png\"))))",
+    );
+    let refusal = || ends(1, &mut project.run(&["--frames", "1", "--out", "x.png"]));
+    let missing = refusal();
+    RgbaImage::new(64, 64).save(project.path("cat.png")).unwrap();
+    File::options().write(true).open(project.path("cat.png")).unwrap().set_len(50).unwrap();
+    let cut_short = refusal();
+    RgbaImage::new(70_000, 1).save(project.path("cat.png")).unwrap();
+    let too_wide = refusal();
+    assert!(too_wide.contains("70000 by 1 pixels is over this device's limit"), "{too_wide}");
+    for message in [missing, cut_short, too_wide] {
+        assert!(message.contains("cannot use the image") && message.contains("main.tesel:2:69"), "{message}");
+    }
+}
+
+#[test]
+fn what_cannot_be_drawn_is_explained() {
+    let blank = "constantD({ background = rgb(0.0, 0.0, 0.0), batches = [] })";
+    let cases = [
+        ("mkGroup(time())".to_owned(), "x.png", "this program draws nothing"),
+        (format!("mkGroup({blank}, window(\"\", vec2(0.0, 0.0)))"), "x.png", "0 by 0 pixels is empty"),
+        (format!("mkGroup({blank})"), "x.bmp", "must end in .png or .gif"),
+        (format!("mkGroup({blank})"), "no/such/folder.png", "cannot write"),
+        ("mkGroup(constantD({ background = 1, batches = 2 }))".to_owned(), "x.png", "is not a Frame"),
+        ("mkGroup(constantD(indexedTriangles([1.0], [0, 0, 1])))".to_owned(), "x.png", "main.tesel:1:19"),
+        ("mkGroup(constantD(pixelTexture(2, 2, [])))".to_owned(), "x.png", "0 colours do not fill 2 by 2 pixels"),
+    ];
+    for (program, out, wanted) in cases {
+        let message = ends(1, &mut Project::with(&program).run(&["--frames", "1", "--out", out]));
+        assert!(message.contains(wanted), "{message}");
+    }
+}
+
+#[test]
+fn without_an_adapter_it_says_what_to_install() {
+    // No build has the browser's back end.
+    let message =
+        ends(1, Project::with(REDDENING).run(&["--frames", "1", "--out", "x.png"]).env("WGPU_BACKEND", "webgpu"));
+    assert!(message.contains("mesa-vulkan-drivers"), "{message}");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn without_a_display_it_draws_to_a_new_file_and_names_it() {
+    let project = Project::example("hello");
+    project.write("main.png", "older");
+    let message = ends(0, &mut project.run(&[]));
+    assert!(message.contains("there is no display") && message.contains("main-2.png"), "{message}");
+    assert!(!message.contains("error"), "{message}");
+    assert_eq!((project.read("main.png").as_str(), project.picture("main-2.png").dimensions()), ("older", (640, 480)));
+}

@@ -1,0 +1,261 @@
+//! `tesel run` in a real window, on an X server of the test's own. It needs `Xvfb` and `xdotool`.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+use tesel_render::RgbaImage;
+use x11rb::protocol::xproto::{ClientMessageEvent, ConnectionExt, EventMask, ImageFormat, InputFocus};
+use x11rb::rust_connection::RustConnection;
+
+use crate::command::{EXAMPLES, Project, ends};
+use crate::studio::{GREEN, RED, distance};
+
+/// A process that ends with the test.
+struct Process(Child);
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        _ = self.0.kill();
+        _ = self.0.wait();
+    }
+}
+
+struct Desktop {
+    name: String,
+    connection: RustConnection,
+    _server: Process,
+}
+
+impl Desktop {
+    fn new() -> Self {
+        let arguments = ["-displayfd", "1", "-screen", "0", "1280x800x24", "-nolisten", "tcp"];
+        let server = Command::new("Xvfb").args(arguments).stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
+        let mut server = Process(server.expect("these tests need Xvfb: `apt-get install xvfb`"));
+        let number = BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+        let name = format!(":{number}");
+        Self { connection: RustConnection::connect(Some(&name)).unwrap().0, name, _server: server }
+    }
+
+    /// Runs the program, recording to `input.jsonl`, with its messages in `messages`.
+    fn open<'d>(&'d self, project: &'d Project, scale: &str, arguments: &[&str]) -> Session<'d> {
+        let mut command = project.run(&["--record", "input.jsonl"]);
+        command.args(arguments).env("DISPLAY", &self.name).env("WINIT_X11_SCALE_FACTOR", scale);
+        let process = Process(command.stderr(File::create(project.path("messages")).unwrap()).spawn().unwrap());
+        let mut session = Session { desktop: self, project, process, window: 0 };
+        session.until("a frame", |session| session.project.read("input.jsonl").contains("renderEvt"));
+        session.window = self.xdotool("search --name ^Dots").trim().parse().unwrap();
+        self.xdotool(&format!("windowfocus --sync {}", session.window));
+        session
+    }
+
+    fn xdotool(&self, script: &str) -> String {
+        let output = Command::new("xdotool").args(script.split(' ')).env("DISPLAY", &self.name).output();
+        let output = output.expect("these tests need xdotool: `apt-get install xdotool`");
+        assert!(output.status.success(), "xdotool {script}: {}", String::from_utf8_lossy(&output.stderr));
+        String::from_utf8(output.stdout).unwrap()
+    }
+}
+
+struct Session<'d> {
+    desktop: &'d Desktop,
+    project: &'d Project,
+    process: Process,
+    window: u32,
+}
+
+impl Session<'_> {
+    /// The deadline only keeps a fault from hanging the tests.
+    #[track_caller]
+    fn until(&self, what: &str, done: impl Fn(&Self) -> bool) {
+        let deadline = Instant::now() + Duration::from_secs(120);
+        while !done(self) {
+            assert!(
+                Instant::now() < deadline,
+                "{what} never came\n{}{:#?}",
+                self.project.read("messages"),
+                self.events()
+            );
+            std::thread::sleep(Duration::from_millis(20));
+        }
+    }
+
+    /// Runs an xdotool script, and waits until `event` is recorded and a frame after it.
+    #[track_caller]
+    fn act(&self, script: &str, event: &str) {
+        self.desktop.xdotool(&script.replace("WINDOW", &self.window.to_string()));
+        self.until_recorded(event);
+    }
+
+    #[track_caller]
+    fn until_recorded(&self, event: &str) {
+        self.until(event, |session| {
+            session.project.read("input.jsonl").rsplit_once(event).is_some_and(|(_, later)| later.contains("renderEvt"))
+        });
+    }
+
+    /// The recorded events other than frames.
+    fn events(&self) -> Vec<String> {
+        let recording = self.project.read("input.jsonl");
+        let events = recording.lines().filter_map(|line| line.split_once("Evt\": ")?.1.strip_suffix("}}"));
+        events.filter(|&event| event != "[]").map(|event| event.replace('"', "")).collect()
+    }
+
+    fn screenshot(&self) -> RgbaImage {
+        let x = &self.desktop.connection;
+        let size = x.get_geometry(self.window).unwrap().reply().unwrap();
+        let image = x.get_image(ImageFormat::Z_PIXMAP, self.window, 0, 0, size.width, size.height, !0);
+        let pixels = image.unwrap().reply().unwrap().data;
+        let pixels = pixels.chunks(4).flat_map(|bgr| [bgr[2], bgr[1], bgr[0], 255]);
+        RgbaImage::from_raw(size.width.into(), size.height.into(), pixels.collect()).unwrap()
+    }
+
+    #[track_caller]
+    fn until_pixel(&self, (x, y): (u32, u32), color: [u8; 3]) {
+        self.until("the colour", |session| distance(&session.screenshot().get_pixel(x, y).0, &color) == 0);
+    }
+
+    /// Does what a window manager's close button does.
+    fn close(mut self) {
+        let x = &self.desktop.connection;
+        let atom = |name: &str| x.intern_atom(false, name.as_bytes()).unwrap().reply().unwrap().atom;
+        let request =
+            ClientMessageEvent::new(32, self.window, atom("WM_PROTOCOLS"), [atom("WM_DELETE_WINDOW"), 0, 0, 0, 0]);
+        x.send_event(false, self.window, EventMask::NO_EVENT, request).unwrap().check().unwrap();
+        assert!(self.process.0.wait().unwrap().success(), "{}", self.project.read("messages"));
+    }
+}
+
+/// A dot for each click, and the keys so far. Where the keys' text ends up depends on every frame's time.
+const DOTS: &str = r#"import controls
+import picture as p
+let ink = rgb(1.0, 0.0, 0.0)
+let dots = foldp([], fun(dots, at) => dots ++ (p.circle(3.0) |> p.color(ink) |> p.move(at)), controls.clicks())
+let typed = foldp("", fun(text, key) => match key with | KeyDown(name) => text ++ name | _ => text end, external(keyEvt))
+let draw(dots, typed, walked: Vec3) = (p.text(20.0, typed) |> p.move(vec2(60.0 + walked.x, 20.0))) ++ dots
+p.show("Dots", vec2(240.0, 160.0), lift3(draw, dots, typed, controls.wasd(20.0)))
+"#;
+
+#[test]
+fn a_recording_replays_to_the_windows_last_frame() {
+    let (desktop, project) = (Desktop::new(), Project::with(DOTS));
+    let session = desktop.open(&project, "1", &[]);
+    session.act("mousemove --window WINDOW 30 120 click 1 click 4", "MouseWheel");
+    session.act("mousedown 3 mousemove --window WINDOW 50 130 mouseup 3", r#"{"MouseUp": ["RightButton""#);
+    session.act("key --delay 0 space space Left", r#"{"KeyUp": "ArrowLeft"}"#);
+    // Long enough for the server to repeat the key.
+    session.act("keydown d sleep 1 keyup d", r#"{"KeyUp": "d"}"#);
+    session.act("windowsize WINDOW 1 1", "[1.0, 1.0]");
+    session.act("windowsize WINDOW 320 200", "[320.0, 200.0]");
+    session.act("keydown q", r#"{"KeyDown": "q"}"#);
+    desktop.connection.set_input_focus(InputFocus::NONE, x11rb::NONE, x11rb::CURRENT_TIME).unwrap().check().unwrap();
+    session.until_recorded(r#"{"KeyUp": "q"}"#);
+
+    let mut events: Vec<String> = session.events().into_iter().filter(|event| !event.contains("MouseMove")).collect();
+    // xdotool fakes the wheel by a button, whose press and release may each count as a turn.
+    events.dedup_by(|a, b| a == b && a.contains("MouseWheel"));
+    insta::assert_snapshot!(events.join("\n"), @"
+    [240.0, 160.0]
+    {MouseDown: [LeftButton, [30.0, 120.0]]}
+    {MouseUp: [LeftButton, [30.0, 120.0]]}
+    {MouseWheel: [0.0, 1.0]}
+    {MouseDown: [RightButton, [30.0, 120.0]]}
+    {MouseDrag: [50.0, 130.0]}
+    {MouseUp: [RightButton, [50.0, 130.0]]}
+    {KeyDown: Space}
+    {KeyUp: Space}
+    {KeyDown: Space}
+    {KeyUp: Space}
+    {KeyDown: ArrowLeft}
+    {KeyUp: ArrowLeft}
+    {KeyDown: d}
+    {KeyUp: d}
+    [1.0, 1.0]
+    [320.0, 200.0]
+    {KeyDown: q}
+    {KeyUp: q}
+    ");
+
+    let replay = || {
+        ends(0, &mut project.run(&["--periods", "so-far.jsonl", "--out", "replay.png"]));
+        project.picture("replay.png")
+    };
+    project.write("so-far.jsonl", project.read("input.jsonl").rsplit_once('\n').unwrap().0);
+    let replayed = replay();
+    assert_eq!((replayed.dimensions(), &replayed.get_pixel(30, 120).0[..3]), ((320, 200), &RED[..]));
+    session.until("the replayed picture", |session| session.screenshot() == replayed);
+    session.close();
+
+    project.write("so-far.jsonl", &project.read("input.jsonl"));
+    assert!(replay() == replayed);
+    ends(0, &mut project.tesel("eval", &["--periods", "input.jsonl"]));
+    ends(0, &mut project.tesel("verify", &["--periods", "input.jsonl"]));
+    ends(0, project.run(&["--periods", "input.jsonl", "--record", "again.jsonl"]).env("DISPLAY", &desktop.name));
+    assert_eq!(project.read("again.jsonl"), project.read("input.jsonl"));
+}
+
+#[test]
+fn a_dot_lands_under_the_mouse_at_any_scale() {
+    for (scale, at, pixels) in [("2", "[100.0, 75.0]", (480, 320)), ("1.25", "[160.0, 120.0]", (300, 200))] {
+        let (desktop, project) = (Desktop::new(), Project::with(DOTS));
+        let session = desktop.open(&project, scale, &[]);
+        session.act("mousemove --window WINDOW 200 150 click 1", &format!(r#"{{"MouseUp": ["LeftButton", {at}]}}"#));
+        session.until_pixel((200, 150), RED);
+        assert_eq!((session.screenshot().dimensions(), session.events()[0].as_str()), (pixels, "[240.0, 160.0]"));
+        session.close();
+    }
+}
+
+#[test]
+fn watch_comes_back_where_it_was_and_outlives_wrong_edits() {
+    let (desktop, project) = (
+        Desktop::new(),
+        Project::with(
+            &DOTS
+                .replace("rgb(1.0, 0.0, 0.0)", "colors.ink")
+                .replace("import controls", "import controls\nimport \"colors.tesel\""),
+        ),
+    );
+    project.write("colors.tesel", "let ink = rgb(1.0, 0.0, 0.0)");
+    let session = desktop.open(&project, "1", &["--watch"]);
+    let click = |x: u32| session.act(&format!("mousemove --window WINDOW {x} 100 click 1"), &format!("[{x}.0, 100.0]"));
+    let save = |file, text: &str, message: &str| {
+        project.write(file, text);
+        session.until(message, |session| session.project.read("messages").contains(message));
+    };
+    click(20);
+    session.until_pixel((20, 100), RED);
+    project.write("colors.tesel", "let ink = rgb(0.0, 1.0, 0.0)");
+    session.until_pixel((20, 100), GREEN);
+
+    // One that does not check, one that fails on the input so far, and one that cannot be drawn.
+    save("colors.tesel", "let ink = rbg(1.0, 0.0, 0.0)", "did you mean `rgb`?");
+    save("main.tesel", &DOTS.replace("=> dots ++", "=> [dots[0]] ++"), "main.tesel:4:");
+    save("main.tesel", &DOTS.replace("p.circle(3.0)", "p.image(fileTexture(\"gone.png\"))"), "cannot use the image");
+    click(40);
+    session.until_pixel((40, 100), GREEN);
+
+    // One that fails later leaves the window open for the next.
+    project.write(
+        "main.tesel",
+        &DOTS.replace("p.circle(3.0)", "p.circle(if at.x > 50.0 then fail(\"too far\") else 3.0)"),
+    );
+    session.until_pixel((40, 100), RED);
+    desktop.xdotool(&format!("mousemove --window {} 60 100 click 1", session.window));
+    session.until("the failure", |session| session.project.read("messages").contains("too far"));
+    project.write("main.tesel", DOTS);
+    session.until_pixel((60, 100), RED);
+    session.close();
+}
+
+#[test]
+fn every_example_runs_in_a_window() {
+    let desktop = Desktop::new();
+    for (name, _) in EXAMPLES {
+        let messages = ends(0, Project::example(name).run(&["--frames", "10"]).env("DISPLAY", &desktop.name));
+        assert!(!messages.contains("display"), "{name}: {messages}");
+    }
+    let empty = Project::with(&DOTS.replace("240.0, 160.0", "0.0, 160.0"));
+    assert!(ends(1, empty.run(&[]).env("DISPLAY", &desktop.name)).contains("a window cannot be 0 by 160"));
+}
