@@ -114,6 +114,19 @@ fn the_examples_are_the_same_on_oracle_and_engine() {
     }
 }
 
+#[test]
+fn the_programs_in_the_manual_draw_something() {
+    let manual = fs::read_to_string(repository("docs/graphics.md")).unwrap();
+    let programs: Vec<&str> = manual.split("```").filter_map(|block| block.strip_prefix("tesel")).collect();
+    assert!(!programs.is_empty());
+    for program in programs {
+        let project = Project::with(program);
+        ends(0, &mut project.run(&["--frames", "10", "--out", "x.png"]));
+        let picture = project.picture("x.png");
+        assert!(picture.pixels().any(|pixel| pixel != picture.get_pixel(0, 0)), "{program}");
+    }
+}
+
 /// Its background's red is a tenth for each frame so far. It fails in the eighth.
 const REDDENING: &str = "let count = foldp(0, fun(n, _) => n + 1, external(renderEvt))
 let draw(n) = { background = rgb(float(n) / 10.0, 0.0, float(0 / (8 - n))), batches = [] }

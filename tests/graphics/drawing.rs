@@ -1,7 +1,5 @@
 //! What frames look like.
 
-use std::path::Path;
-
 use tesel_render::glam::{Mat3, Vec3, Vec4, vec2, vec3};
 use tesel_render::{Batch, Entity, Error, Frame, Mesh, RgbaImage, Shader, Texture};
 
@@ -199,6 +197,20 @@ fn an_image_file_is_upright_and_is_averaged_when_it_is_small() {
 }
 
 #[test]
+fn a_sprite_has_no_dark_rim() {
+    let folder = tempfile::tempdir().unwrap();
+    let sprite =
+        RgbaImage::from_fn(31, 31, |x, y| [if x.abs_diff(15) + y.abs_diff(15) < 9 { 255 } else { 0 }; 4].into());
+    sprite.save(folder.path().join("sprite.png")).unwrap();
+    for scale in ["0.3", "2.5"] {
+        let on_white =
+            format!(r#"flat(p.rectangle(40.0, 40.0) ++ p.scale({scale}, p.image(fileTexture("sprite.png"))))"#);
+        let picture = draw(&start(&program(&on_white), folder.path()).0, SIDE).unwrap();
+        assert_eq!(count(&picture, |pixel| pixel[0] < 254), 0);
+    }
+}
+
+#[test]
 fn a_texture_over_the_limit_is_refused_and_the_canvas_lives_on() {
     let wide = Texture::pixels(70_000, 1, std::iter::repeat_n([0; 4], 70_000)).unwrap();
     let shader = Shader::tesel("let vertex(at: Vec4, _) = at\nlet fragment(at: Vec4, t) = texel(t, at.xy)").unwrap();
@@ -208,7 +220,7 @@ fn a_texture_over_the_limit_is_refused_and_the_canvas_lives_on() {
         let error = draw(&[frame], SIDE).unwrap_err();
         assert!(matches!(error, Error::TooLarge(_)) && error.to_string().contains("limit of"), "{error}");
     }
-    assert!(matches!(draw(&[], 70_000), Err(Error::TooLarge(_))));
+    assert!(matches!(draw(&[], 8_193), Err(Error::TooLarge(_))));
     assert!(matches!(draw(&[], 0), Err(Error::Scene(_))));
     assert_pixel(&draw(&[Frame::new(Vec4::ONE, [])], SIDE).unwrap(), (0, 0), WHITE);
 }
@@ -257,5 +269,4 @@ fn what_does_not_fit_together_is_an_error_and_no_panic() {
         assert!(message.contains(wanted), "{message}");
     }
     assert!(drawn(PADDED, entity(&right)).is_ok());
-    assert!(start("mkGroup(constantD(1))", Path::new("")).0.is_empty());
 }

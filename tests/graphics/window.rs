@@ -246,6 +246,25 @@ fn watch_comes_back_where_it_was_and_outlives_wrong_edits() {
     session.until("the failure", |session| session.project.read("messages").contains("too far"));
     project.write("main.tesel", DOTS);
     session.until_pixel((60, 100), RED);
+
+    // An import is watched before it exists.
+    let importing = DOTS.replace("let ink = rgb(1.0, 0.0, 0.0)", "import \"new.tesel\"\nlet ink = new.ink");
+    save("main.tesel", &importing, "cannot be imported");
+    project.write("new.tesel", "let ink = rgb(0.0, 1.0, 0.0)");
+    session.until_pixel((60, 100), GREEN);
+    session.close();
+}
+
+#[test]
+fn a_program_renames_and_resizes_its_window() {
+    let program = r#"let count = foldp(0, fun(n, _) => n + 1, external(keyEvt))
+        let view = lift(fun(n) => { title = "Dots\n" ++ toString(n), size = vec2(100.0 + 10.0 * float(n), 50.0) }, count)
+        mkGroup(view, constantD({ background = rgb(0.0, 1.0, 0.0), batches = [] }))"#;
+    let (desktop, project) = (Desktop::new(), Project::with(program));
+    let session = desktop.open(&project, "1", &[]);
+    session.act("key a", "[120.0, 50.0]");
+    session.until_pixel((119, 49), GREEN);
+    assert_eq!(desktop.xdotool(&format!("getwindowname {}", session.window)), "Dots 2\n");
     session.close();
 }
 

@@ -8,6 +8,9 @@ use pollster::block_on;
 
 use crate::Error;
 
+/// A device may allow sides whose picture, at 36 bytes a pixel, no memory holds.
+const MOST_PIXELS: u64 = 8192 * 8192;
+
 pub(crate) struct Device {
     pub adapter: wgpu::Adapter,
     pub queue: wgpu::Queue,
@@ -85,6 +88,8 @@ impl Device {
             Err(Error::Scene(format!("{what} of {x} by {y} pixels is empty")))
         } else if x.max(y) > limit {
             Err(Error::TooLarge(format!("{what} of {x} by {y} pixels is over this device's limit of {limit} a side")))
+        } else if u64::from(x) * u64::from(y) > MOST_PIXELS {
+            Err(Error::TooLarge(format!("{what} of {x} by {y} pixels is over the limit of {MOST_PIXELS} in all")))
         } else {
             Ok(())
         }

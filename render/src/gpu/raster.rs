@@ -3,8 +3,7 @@
 use std::borrow::Cow;
 use std::path::Path;
 
-use image::imageops::{FilterType, resize};
-use image::{DynamicImage, ImageDecoder, ImageReader, RgbaImage};
+use image::{DynamicImage, ImageDecoder, ImageReader, Rgba, RgbaImage};
 
 use super::{Device, text};
 use crate::Error;
@@ -25,7 +24,7 @@ pub(super) fn levels<'i>(device: &Device, image: &'i Image) -> Result<Vec<Cow<'i
         }
         Image::File(path) => {
             let full = read(device, path).map_err(|e| Error::Image { path: path.clone(), reason: e.to_string() })?;
-            std::iter::successors(Some(full), halved).map(Cow::Owned).collect()
+            mipmaps(full).into_iter().map(Cow::Owned).collect()
         }
     })
 }
@@ -39,7 +38,33 @@ fn read(device: &Device, path: &Path) -> Result<RgbaImage, Box<dyn std::error::E
     Ok(image.into_rgba8())
 }
 
+/// An image and its halvings. A clear pixel takes the colour of what is near it, since smoothing mixes in its
+/// colour too, and would give a sprite a dark rim.
+fn mipmaps(full: RgbaImage) -> Vec<RgbaImage> {
+    let mut levels: Vec<RgbaImage> = std::iter::successors(Some(full), halved).collect();
+    for level in (1..levels.len()).rev() {
+        let [.., fine, coarse] = &mut levels[..=level] else { unreachable!("there are two") };
+        for (x, y, pixel) in fine.enumerate_pixels_mut().filter(|(.., pixel)| pixel[3] == 0) {
+            pixel.0[..3].copy_from_slice(&clamped(coarse, x / 2, y / 2).0[..3]);
+        }
+    }
+    levels
+}
+
+/// Each pixel is the mean of four, in which a colour counts by its opacity.
 fn halved(image: &RgbaImage) -> Option<RgbaImage> {
+    let mean = |x: u32, y: u32| {
+        let four =
+            [(0, 0), (1, 0), (0, 1), (1, 1)].map(|(dx, dy)| clamped(image, 2 * x + dx, 2 * y + dy).0.map(u32::from));
+        let opacity: u32 = four.iter().map(|pixel| pixel[3]).sum();
+        let channel =
+            |c: usize| (four.iter().map(|pixel| pixel[c] * pixel[3]).sum::<u32>() + opacity / 2) / opacity.max(1);
+        Rgba([channel(0), channel(1), channel(2), opacity.div_ceil(4)].map(|level| level as u8))
+    };
     let (width, height) = image.dimensions();
-    (width.max(height) > 1).then(|| resize(image, (width / 2).max(1), (height / 2).max(1), FilterType::Triangle))
+    (width.max(height) > 1).then(|| RgbaImage::from_fn((width / 2).max(1), (height / 2).max(1), mean))
+}
+
+fn clamped(image: &RgbaImage, x: u32, y: u32) -> &Rgba<u8> {
+    image.get_pixel(x.min(image.width() - 1), y.min(image.height() - 1))
 }
