@@ -14,7 +14,7 @@ mod files;
 
 pub use files::{Files, LoadError, load};
 pub use tesel_conformance as conformance;
-pub use tesel_engine::{Counts, Engine, Threads};
+pub use tesel_engine::{Counts, Engine, Threads, signal};
 pub use tesel_lang::{
     Diagnostic, Failure, FailureKind, Limit, Loader, NoFiles, Opaque, Period, Place, Program, Row, Run, Source, Value,
     check, compile,

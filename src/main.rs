@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use command::{check, eval, graph, run, step, verify};
+use command::{check, eval, fuzz, graph, profile, run, step, test, verify};
 
 /// Functional reactive graphics, with a semantics that you can run.
 #[derive(Parser)]
@@ -22,6 +22,7 @@ Examples:
   tesel eval counter.tesel --periods keys.jsonl   Print its signals, period by period
   tesel step counter.tesel --frames 1             See each rule that the oracle takes
   tesel verify counter.tesel                      Compare engine and oracle on generated periods
+  tesel test examples/laws.tesel                  Check a file's properties
 
 Exit status: 0 for success; 1 for a wrong program or input, a failed run, a disagreement or a
 false property; 2 for wrong usage.";
@@ -33,7 +34,10 @@ enum Command {
     Step(step::Step),
     Verify(verify::Verify),
     Run(run::Run),
+    Fuzz(fuzz::Fuzz),
+    Test(test::Test),
     Graph(graph::Graph),
+    Profile(profile::Profile),
 }
 
 fn main() -> ExitCode {
@@ -43,6 +47,9 @@ fn main() -> ExitCode {
         Command::Step(step) => step.run(),
         Command::Verify(verify) => verify.run(),
         Command::Run(run) => run.run(),
+        Command::Fuzz(fuzz) => fuzz.run(),
+        Command::Test(test) => test.run(),
         Command::Graph(graph) => graph.run(),
+        Command::Profile(profile) => profile.run(),
     })
 }

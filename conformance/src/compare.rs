@@ -186,6 +186,8 @@ pub(crate) struct Comparison {
     pub rules: Vec<u64>,
     /// One for each run of the engine.
     pub counts: Vec<Counts>,
+    /// Whether the oracle did not get past the start period, so that no other periods can make a difference.
+    pub is_over_at_start: bool,
 }
 
 impl Default for Comparer {
@@ -220,11 +222,16 @@ impl Comparer {
         let mut oracle = self.oracle(program);
         let mut expected = trace(&mut oracle, periods);
         let rules = Rule::ALL.iter().map(|&rule| oracle.uses(rule)).collect();
+        let is_over_at_start = expected[0].failure.is_some();
         // What the oracle cannot finish may never end on the engine.
         let limit =
             expected.pop_if(|last| last.failure.as_ref().is_some_and(Failure::is_limit)).and_then(|last| last.failure);
-        let mut comparison =
-            Comparison { verdict: limit.map_or(Verdict::Agreed, Verdict::Inconclusive), rules, counts: Vec::new() };
+        let mut comparison = Comparison {
+            verdict: limit.map_or(Verdict::Agreed, Verdict::Inconclusive),
+            rules,
+            counts: Vec::new(),
+            is_over_at_start,
+        };
         for &zeal in zeals {
             let run = AssertUnwindSafe(|| self.replay(program, periods, &expected, zeal, &mut comparison));
             if let Err(panic) = catch_unwind(run) {

@@ -1,9 +1,45 @@
-//! Holds the engine to the oracle.
+//! Holds the engine to the oracle: generated programs and periods, comparison, shrinking, properties and
+//! case files. It uses both only as any user would.
+//!
+//! The generators work with proptest:
+//!
+//! ```
+//! use proptest::prelude::*;
+//! use tesel_conformance::{Verdict, cases};
+//!
+//! proptest!(ProptestConfig::with_cases(8), |(case in cases())| {
+//!     prop_assert!(!matches!(case.compare(), Verdict::Differed(_)));
+//! });
+//! ```
+//!
+//! and with quickcheck:
+//!
+//! ```
+//! use tesel_conformance::{Case, Verdict};
+//!
+//! fn agrees(case: Case) -> bool {
+//!     !matches!(case.compare(), Verdict::Differed(_))
+//! }
+//! quickcheck::QuickCheck::new().tests(8).quickcheck(agrees as fn(Case) -> bool);
+//! ```
 
+mod campaign;
 mod case_file;
 mod chronogram;
 mod compare;
+mod generate;
+mod property;
+mod shrink;
+mod strategy;
 
+pub use campaign::{Campaign, Extent, Finding, Tally, Verification, seed_of_case};
 pub use case_file::{case_periods, check_case};
 pub use chronogram::Chronogram;
 pub use compare::{Comparer, Difference, SideBySide, Verdict};
+pub use generate::Case;
+pub use property::{Counterexample, Judgement};
+pub use strategy::{cases, periods};
+
+/// The generator's table of forms.
+#[doc(hidden)]
+pub const PRODUCTIONS: &str = generate::TABLE;

@@ -1,6 +1,12 @@
-//! Tesel's engine: one signal graph and scheduler, with kernels from a native-code compiler.
+//! Tesel's engine: one signal graph and scheduler, with two sources of kernels.
 //!
-//! It knows nothing of the oracle or of windows, and reads a clock only to learn what work costs.
+//! [`signal`] is the typed Rust API. With the `compiler` feature, which is on by default, `Engine` compiles
+//! a Tesel program to machine code and runs it on the same graph.
+//!
+//! This crate knows nothing of the oracle or of windows, and reads a clock only to learn what work costs.
+
+// Parts of the graph serve only compiled programs.
+#![cfg_attr(not(feature = "compiler"), allow(dead_code, unused_imports))]
 
 #[cfg(feature = "compiler")]
 mod compile;
@@ -8,8 +14,14 @@ mod graph;
 #[cfg(feature = "compiler")]
 mod native;
 #[cfg(feature = "compiler")]
+mod profile;
+#[cfg(feature = "compiler")]
 mod program;
+pub mod signal;
 
 pub use graph::{Counts, Threads};
 #[cfg(feature = "compiler")]
-pub use program::Engine;
+pub use {
+    profile::{Cost, Profile},
+    program::Engine,
+};

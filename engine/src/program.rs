@@ -7,9 +7,10 @@ use std::sync::atomic::Ordering;
 use tesel_lang::core::InputId;
 use tesel_lang::{Failure, FailureKind, Limit, Period, Program, Row, Run, Value};
 
-use crate::compile::{Remark, compile};
+use crate::compile::{Remark, compile, listing};
 use crate::graph::{Counts, Env, Fault, Graph, Host, Moment, NodeId, Threads};
 use crate::native::{Exporter, Image, List, Object, import, raise};
+use crate::profile::{Profile, Timed};
 
 type Emit<'e> = &'e mut dyn FnMut(Row);
 
@@ -37,6 +38,7 @@ pub struct Engine {
     /// The root group, once the program has been evaluated.
     root: Option<Vec<NodeId>>,
     failure: Option<Failure>,
+    timed: Vec<Arc<Timed>>,
 }
 
 impl Engine {
@@ -47,7 +49,24 @@ impl Engine {
 
     /// Compiles a program, to run on these threads.
     pub fn with_threads(program: &Program, threads: Threads) -> Result<Self, Failure> {
-        Ok(Self::of(Image::new(compile(program, threads.is_eager())?), threads))
+        Ok(Self::of(Image::new(compile(program, threads.is_eager())?), threads, false))
+    }
+
+    /// As [`Engine::with_threads`], keeping account of the time in each signal's function.
+    #[doc(hidden)]
+    pub fn profiled(program: &Program, threads: Threads) -> Result<Self, Failure> {
+        Ok(Self::of(Image::new(compile(program, threads.is_eager())?), threads, true))
+    }
+
+    #[doc(hidden)]
+    pub fn profile(&self) -> Profile {
+        Profile::of(&self.timed, &self.image.compiled.remarks)
+    }
+
+    /// The engine's intermediate form of a program, as text.
+    #[doc(hidden)]
+    pub fn listing(program: &Program) -> Option<String> {
+        listing(program)
     }
 
     /// A run of the same code that has not started.
@@ -58,13 +77,15 @@ impl Engine {
         // SAFETY: the only graph that ran this code is gone.
         unsafe { image.compiled.globals.clear() };
         image.lane_runs.store(0, Ordering::Relaxed);
-        Self::of(image, threads)
+        Self::of(image, threads, false)
     }
 
-    fn of(image: Arc<Image>, threads: Threads) -> Self {
-        let mut graph = Graph::new(threads);
-        let sources = Image::install(&image, &mut graph);
-        Self { graph, exporter: Exporter::new(image.clone()), image, sources, root: None, failure: None }
+    fn of(image: Arc<Image>, threads: Threads, is_timed: bool) -> Self {
+        let (mut graph, mut timed) = (Graph::new(threads), Vec::new());
+        let sources = Image::install(&image, &mut graph, |kernel, span| {
+            if is_timed { timed.push_mut(Arc::new(Timed::new(kernel, span))).clone() } else { kernel }
+        });
+        Self { graph, exporter: Exporter::new(image.clone()), image, sources, root: None, failure: None, timed }
     }
 
     /// The size of the signal graph, and the work that it has done.

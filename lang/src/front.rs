@@ -6,7 +6,7 @@ use crate::core::{self, Literal, Program, TypeId, Types};
 use crate::diagnostic::{Diagnostic, Problem};
 use crate::limits::on_deep_stack;
 use crate::lower::{Lowerer, Root, lower};
-use crate::source::{Loader, Source, Span};
+use crate::source::{Loader, Source, Sources, Span};
 use crate::syntax::ast::{Declaration, Expr, ExprKind, File, Ident, PatternKind};
 use crate::types::{Check, Checker};
 
@@ -83,6 +83,8 @@ pub struct Property {
     pub parameters: Vec<(String, TypeId)>,
     /// For each enum, the prefix that its constructors need in the file: nothing, or a module and a dot.
     pub prefixes: Vec<(TypeId, String)>,
+    /// What it compares or claims, as written, if it ends in a call of `same` or `always`.
+    pub subjects: Option<Vec<String>>,
     pub span: Span,
 }
 
@@ -126,7 +128,7 @@ fn declared(file: &File) -> impl Iterator<Item = (&Ident, &Expr)> {
 }
 
 fn describe(checker: &Checker, lowerer: &mut Lowerer, name: &Ident, function: &Expr) -> Check<Property> {
-    let ExprKind::Fun(pattern, _) = &function.kind else { unreachable!("a property is a function") };
+    let ExprKind::Fun(pattern, body) = &function.kind else { unreachable!("a property is a function") };
     let patterns = match &pattern.kind {
         PatternKind::Tuple(parts) => parts.as_slice(),
         _ => std::slice::from_ref(&**pattern),
@@ -140,5 +142,24 @@ fn describe(checker: &Checker, lowerer: &mut Lowerer, name: &Ident, function: &E
     let parameters = parameters.collect::<Check<_>>()?;
     let types = &lowerer.code.types;
     let prefixes = types.ids().filter_map(|id| Some((id, checker.constructor_prefix(&types[id])?))).collect();
-    Ok(Property { name: name.name.clone(), parameters, prefixes, span: name.span })
+    Ok(Property {
+        name: name.name.clone(),
+        parameters,
+        prefixes,
+        subjects: subjects(body, &checker.sources),
+        span: name.span,
+    })
+}
+
+fn subjects(claim: &Expr, sources: &Sources) -> Option<Vec<String>> {
+    let written = |expr: &Expr| sources.one_line(expr.span);
+    match &claim.kind {
+        ExprKind::Block(_, body) => subjects(body, sources),
+        ExprKind::Apply(function, argument) => match (sources.text(function.span), &argument.kind) {
+            ("same", ExprKind::Tuple(both)) => Some(both.iter().map(written).collect()),
+            ("always", _) => Some(vec![written(argument)]),
+            _ => None,
+        },
+        _ => None,
+    }
 }

@@ -101,13 +101,19 @@ impl Sources {
         &self.files[file.0 as usize].0
     }
 
-    pub(crate) fn is_bundled(&self, span: Span) -> bool {
+    pub fn is_bundled(&self, span: Span) -> bool {
         self.files[span.file.0 as usize].1 == Provenance::Bundled
     }
 
     /// The text that `span` covers.
     pub fn text(&self, span: Span) -> &str {
         &self.get(span.file).text[span.range()]
+    }
+
+    /// That text with its white space closed up.
+    pub fn one_line(&self, span: Span) -> String {
+        let words = self.text(span).split(|c: char| c.is_whitespace() || c.is_control());
+        words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
     }
 
     /// Where `span` starts.

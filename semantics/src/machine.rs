@@ -133,7 +133,7 @@ pub(crate) struct Attempt {
 
 impl<'p> Oracle<'p> {
     /// How many steps one period may take, unless [`Oracle::with_budget`] says otherwise.
-    pub const DEFAULT_BUDGET: u64 = 400_000_000;
+    pub const DEFAULT_BUDGET: u64 = 100_000_000;
 
     /// An oracle that has not started.
     pub fn new(program: &'p Program) -> Self {

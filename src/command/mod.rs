@@ -3,11 +3,14 @@
 pub mod check;
 mod error;
 pub mod eval;
+pub mod fuzz;
 pub mod graph;
 mod options;
 mod periods;
+pub mod profile;
 pub mod run;
 pub mod step;
+pub mod test;
 pub mod verify;
 
 pub use error::exit;

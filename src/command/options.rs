@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use tesel::{Engine, Files, LoadError, Oracle, Program, Source, Threads};
 
 use super::error::Outcome;
@@ -51,4 +52,24 @@ impl Budget {
     pub fn oracle<'p>(&self, program: &'p Program) -> Oracle<'p> {
         Oracle::new(program).with_budget(self.steps)
     }
+}
+
+#[derive(Args)]
+pub struct Seed {
+    /// The same seed gives the same cases on any machine [default: a random one, which is printed]
+    #[arg(long, value_name = "S")]
+    seed: Option<u64>,
+}
+
+impl Seed {
+    pub fn or_random(&self) -> u64 {
+        self.seed.unwrap_or_else(|| fastrand::u32(..).into())
+    }
+}
+
+/// A bar on standard error, if that is a terminal.
+pub fn progress(length: u64, what: &str) -> ProgressBar {
+    let style =
+        ProgressStyle::with_template("{prefix} {wide_bar} {percent}% {msg}").expect("the template is well formed");
+    ProgressBar::new(length).with_style(style).with_prefix(what.to_owned()).with_finish(ProgressFinish::AndClear)
 }

@@ -12,7 +12,7 @@ use tesel_lang::{Failure, FailureKind, Limit, Program, limits};
 
 pub(crate) use emit::MachineCode;
 pub(crate) use ir::FunctionId;
-pub(crate) use passes::{Obstacle, Remark};
+pub(crate) use passes::Remark;
 
 use crate::native::{Globals, Sites};
 

@@ -81,6 +81,15 @@ impl Graph {
         Ok(id)
     }
 
+    /// Makes a node of a `Reference` op that has failed from the start.
+    pub fn add_failed(&mut self, op: OpId, fault: Fault) -> Result<NodeId, Fault> {
+        assert_eq!(self.ops[op.index()].role, Role::Reference);
+        // SAFETY: a reference starts with nothing.
+        let id = unsafe { self.add(Blueprint { op, inputs: &[], env: Env::NULL, extra: Extra::Nothing }) }?;
+        self.born(id, Some(fault.clone()));
+        self.fail(id, fault).map(|()| id)
+    }
+
     fn exceeded(&self) -> Option<Limit> {
         if self.nodes.len() - self.free.len() >= Limit::Signals.most() {
             return Some(Limit::Signals);

@@ -35,6 +35,14 @@ impl Ptr {
         self.0.cast()
     }
 
+    /// # Safety
+    /// A `T` is here, and is not changed or moved while the result is used.
+    #[inline]
+    pub unsafe fn get<'a, T>(self) -> &'a T {
+        // SAFETY: the caller's promise.
+        unsafe { &*self.cast() }
+    }
+
     #[inline]
     pub fn offset(self, bytes: usize) -> Self {
         Self(self.0.wrapping_add(bytes))

@@ -24,6 +24,8 @@ mod sweep;
 mod switching;
 mod threads;
 
+use std::any::Any;
+
 use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 
@@ -75,6 +77,8 @@ pub(crate) struct Graph {
     threads: Threads,
     debt: sweep::Debt,
     counts: Counts,
+    /// Whatever the graph's owner wants its kernels to find here.
+    pub annex: Box<dyn Any + Send>,
 }
 
 /// The current instant.
@@ -135,6 +139,7 @@ impl Graph {
             threads: threads.counting_anew(),
             debt: sweep::Debt::default(),
             counts: Counts::default(),
+            annex: Box::new(()),
         }
     }
 

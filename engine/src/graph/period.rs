@@ -177,6 +177,16 @@ impl Graph {
         }
     }
 
+    /// A discrete node's latest value, unless it is yet to be computed.
+    pub fn latest_value(&self, id: NodeId) -> Result<Option<Ptr>, Fault> {
+        self.has_changed(id)?;
+        if self.has_value(id) {
+            Ok(Some(self.current(id)))
+        } else {
+            self.birth_faults.get(&id).cloned().map_or(Ok(None), Err)
+        }
+    }
+
     /// A continuous node's latest sample.
     pub fn latest_sample(&self, id: NodeId) -> Result<Option<Ptr>, Fault> {
         self.has_changed(id).map(|_| self.has(id, Flags::SAMPLED).then(|| self.current(id)))

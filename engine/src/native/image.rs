@@ -11,7 +11,7 @@ use super::kernel::CompiledKernel;
 use super::shape::CompiledShape;
 use super::{Class, Layout, Origin, SiteId};
 use crate::compile::Compiled;
-use crate::graph::{self, Blueprint, Cause, Env, Extra, Fault, Graph, Kind, NodeId, Op, OpId, Role, Tracer};
+use crate::graph::{self, Blueprint, Cause, Env, Extra, Fault, Graph, Kernel, Kind, NodeId, Op, OpId, Role, Tracer};
 
 /// The top-level values that functions use. The program's main entry writes them; afterwards they are only read.
 pub(crate) struct Globals {
@@ -70,13 +70,18 @@ impl Image {
     }
 
     /// Gives an empty graph the program's ops and a source for each input that the program reads.
-    /// They have the same ids in every graph.
-    pub fn install(image: &Arc<Image>, graph: &mut Graph) -> Vec<NodeId> {
+    /// They have the same ids in every graph. Each kernel passes through `wrap`, with its place.
+    pub fn install(
+        image: &Arc<Image>,
+        graph: &mut Graph,
+        mut wrap: impl FnMut(Arc<dyn Kernel>, Span) -> Arc<dyn Kernel>,
+    ) -> Vec<NodeId> {
         let (sites, mut installed) =
             (&image.compiled.sites, Installed { ops: FxHashMap::default(), origins: FxHashMap::default() });
         let shape = |item| Arc::new(CompiledShape::new(image, item));
         for (id, site) in sites.signals() {
-            let op = graph.register(Op::new(site.role, site.kind, shape(site.item), CompiledKernel::of(image, site)));
+            let kernel = CompiledKernel::of(image, site).map(|kernel| wrap(kernel, sites.span(site.origin)));
+            let op = graph.register(Op::new(site.role, site.kind, shape(site.item), kernel));
             installed.ops.insert(id.index(), op);
             installed.origins.insert(op, (site.origin, site.item));
         }

@@ -50,7 +50,6 @@ impl Program {
     }
 
     fn written(&self, expr: ExprId) -> String {
-        let words = self.sources.text(self[expr].span).split(|c: char| c.is_whitespace() || c.is_control());
-        words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
+        self.sources.one_line(self[expr].span)
     }
 }

@@ -45,7 +45,7 @@ pub(super) fn token(rule: Rule) -> Option<&'static str> {
 fn wanted(rule: Rule) -> Option<&'static str> {
     match rule {
         Rule::expr | Rule::operand | Rule::argument | Rule::chain | Rule::prefix => Some("an expression"),
-        Rule::pattern | Rule::typed_pattern | Rule::arm_pattern | Rule::arm => Some("a pattern"),
+        Rule::pattern | Rule::typed_pattern | Rule::alternatives | Rule::arm => Some("a pattern"),
         Rule::tuple_pattern => Some("`(`"),
         Rule::type_expr | Rule::variants => Some("a type"),
         Rule::name | Rule::binding | Rule::part | Rule::field | Rule::field_type | Rule::field_pattern => {

@@ -20,13 +20,15 @@ impl Reader<'_> {
                 span = inner.span.to(ty.span);
                 PatternKind::Annotated(inner.into(), ty)
             }
-            rule @ (Rule::tuple_pattern | Rule::arm_pattern) => match <[Pattern; 1]>::try_from(self.patterns(parts)?) {
-                Ok([only]) => return Ok(only),
-                Err(patterns) if rule == Rule::tuple_pattern => PatternKind::Tuple(patterns),
-                Err(patterns) => PatternKind::Alternatives(patterns),
-            },
+            rule @ (Rule::tuple_pattern | Rule::alternatives) => {
+                match <[Pattern; 1]>::try_from(self.patterns(parts)?) {
+                    Ok([only]) => return Ok(only),
+                    Err(patterns) if rule == Rule::tuple_pattern => PatternKind::Tuple(patterns),
+                    Err(patterns) => PatternKind::Alternatives(patterns),
+                }
+            }
             Rule::list_pattern => {
-                let first = self.patterns(std::iter::from_fn(|| parts.optional(Rule::pattern)))?;
+                let first = self.patterns(std::iter::from_fn(|| parts.optional(Rule::alternatives)))?;
                 PatternKind::List(first, parts.next().map(|rest| self.pattern(rest)).transpose()?.map(Box::new))
             }
             Rule::rest => match parts.next() {

@@ -11,7 +11,7 @@ use tesel_lang::Span;
 
 use super::ir::Module;
 use crate::native::Sites;
-pub(crate) use lanes::Obstacle;
+use lanes::Obstacle;
 
 /// What became of a loop, or of the function of a signal.
 #[derive(Clone, Copy)]

@@ -1,0 +1,215 @@
+//! Compares oracle and engine on many generated cases, and keeps count.
+
+use std::fmt;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+use tesel_engine::Counts;
+use tesel_lang::{Period, Program};
+use tesel_semantics::Rule;
+
+use crate::case_file;
+use crate::compare::{Comparer, Comparison, Difference, Verdict, Zeal};
+use crate::generate::{Case, Dice, Inputs, PERIODS};
+use crate::shrink::minimise;
+
+/// The oracle's steps for one period of a generated program. One that needs more is inconclusive.
+const BUDGET: u64 = 1_000_000;
+
+/// The seed of a campaign's case. The first has the campaign's own, so any case can be run alone; and
+/// campaigns with different small seeds share no cases, so a long one can be split by seed.
+#[doc(hidden)]
+pub fn seed_of_case(campaign: u64, index: u64) -> u64 {
+    campaign.wrapping_add(index.wrapping_mul(0x9e37_79b9_7f4a_7c15))
+}
+
+#[doc(hidden)]
+#[derive(Clone, Copy)]
+pub enum Extent {
+    Cases(u64),
+    Time(Duration),
+}
+
+#[doc(hidden)]
+pub struct Campaign {
+    pub seed: u64,
+    pub extent: Extent,
+    pub workers: usize,
+}
+
+/// How a campaign's cases ended.
+#[doc(hidden)]
+#[derive(Clone, Default)]
+pub struct Tally {
+    pub agreed: u64,
+    pub failed_alike: u64,
+    pub inconclusive: u64,
+    pub periods: u64,
+    /// In how many programs the engine used lanes, fused loops, batches and threads.
+    pub paths: [u64; 4],
+    rules: Vec<u64>,
+}
+
+/// What ended a campaign early.
+#[doc(hidden)]
+pub enum Finding {
+    Difference(Case, Difference),
+    /// The checker refused a generated program.
+    Refusal(Case, String),
+}
+
+impl Campaign {
+    /// Runs cases until the extent is reached or one goes wrong; of several, the earliest is given with its
+    /// seed. `starting` is told each worker's number and the seed of the case that it turns to.
+    pub fn run(&self, starting: &(dyn Fn(usize, u64) + Sync)) -> (Tally, Option<(u64, Finding)>) {
+        let (next, end, began) = (AtomicU64::new(0), AtomicU64::new(u64::MAX), Instant::now());
+        let (tally, findings) = (Mutex::new(Tally::default()), Mutex::new(Vec::new()));
+        let is_wanted = |&index: &u64| {
+            index < end.load(Ordering::Relaxed)
+                && match self.extent {
+                    Extent::Cases(count) => index < count,
+                    Extent::Time(time) => began.elapsed() < time,
+                }
+        };
+        let work = |worker| {
+            let comparer = Comparer::new().with_budget(BUDGET);
+            while let Some(index) = Some(next.fetch_add(1, Ordering::Relaxed)).filter(is_wanted) {
+                let seed = seed_of_case(self.seed, index);
+                starting(worker, seed);
+                match try_case(seed, &comparer) {
+                    Ok((comparison, periods)) => tally.lock().expect("no worker panics").add(&comparison, periods),
+                    Err(finding) => {
+                        end.fetch_min(index, Ordering::Relaxed);
+                        findings.lock().expect("no worker panics").push((index, seed, *finding));
+                    }
+                }
+            }
+        };
+        std::thread::scope(|scope| (0..self.workers).for_each(|worker| drop(scope.spawn(move || work(worker)))));
+        let earliest = findings.into_inner().expect("no worker panics").into_iter().min_by_key(|&(index, ..)| index);
+        (tally.into_inner().expect("no worker panics"), earliest.map(|(_, seed, finding)| (seed, finding)))
+    }
+}
+
+fn try_case(seed: u64, comparer: &Comparer) -> Result<(Comparison, usize), Box<Finding>> {
+    let case = Case::generate(seed);
+    let program = case.compile().map_err(|diagnostic| Finding::Refusal(case.clone(), diagnostic.to_string()))?;
+    let zeal = if Dice::new(seed ^ 1).percent(60) { Zeal::Eager } else { Zeal::Usual };
+    match comparer.examine(&program, case.periods(), &[zeal]) {
+        Comparison { verdict: Verdict::Differed(difference), .. } => Err(Finding::Difference(case, difference).into()),
+        comparison => Ok((comparison, case.periods().len())),
+    }
+}
+
+impl Case {
+    /// The smallest version of this case that is still `wrong`.
+    #[must_use]
+    pub fn shrink_while(self, wrong: impl FnMut(&Case) -> bool) -> Case {
+        minimise(self, wrong)
+    }
+
+    /// The text of a case file that wants what the oracle gives.
+    pub fn to_case_file(&self) -> String {
+        case_file::write(&self.source(), Comparer::new().with_budget(BUDGET).oracle(&self.program()), self.periods())
+    }
+
+    /// Compares oracle and engine on this case.
+    pub fn compare(&self) -> Verdict {
+        thread_local!(static COMPARER: Comparer = Comparer::new().with_budget(BUDGET));
+        COMPARER.with(|comparer| comparer.compare(&self.program(), self.periods()))
+    }
+}
+
+impl Tally {
+    fn add(&mut self, comparison: &Comparison, periods: usize) {
+        *match comparison.verdict {
+            Verdict::Agreed => &mut self.agreed,
+            Verdict::FailedAlike(_) => &mut self.failed_alike,
+            _ => &mut self.inconclusive,
+        } += 1;
+        self.periods += periods as u64;
+        self.rules.resize(Rule::ALL.len(), 0);
+        self.rules.iter_mut().zip(&comparison.rules).for_each(|(total, uses)| *total += uses);
+        let paths: [fn(&Counts) -> u64; 4] = [|n| n.vectorised, |n| n.fused, |n| n.batches, |n| n.threaded];
+        for (total, path) in self.paths.iter_mut().zip(paths) {
+            *total += u64::from(comparison.counts.iter().any(|counts| path(counts) > 0));
+        }
+    }
+
+    pub fn cases(&self) -> u64 {
+        self.agreed + self.failed_alike + self.inconclusive
+    }
+
+    pub fn unreached(&self) -> Vec<Rule> {
+        Rule::ALL.iter().copied().filter(|&rule| self.rules.get(rule as usize).is_none_or(|&uses| uses == 0)).collect()
+    }
+}
+
+impl fmt::Display for Tally {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (what, count) in
+            [("agreed", self.agreed), ("failed alike", self.failed_alike), ("inconclusive", self.inconclusive)]
+        {
+            writeln!(f, "{what:<20} {count} ({:.2}%)", 100.0 * count as f64 / self.cases().max(1) as f64)?;
+        }
+        let unreached: Vec<&str> = self.unreached().into_iter().map(Rule::name).collect();
+        writeln!(
+            f,
+            "rules never reached  {}",
+            if unreached.is_empty() { "none".to_owned() } else { unreached.join(", ") }
+        )?;
+        let [lanes, fused, batches, threads] = self.paths;
+        write!(f, "programs that used   lanes {lanes}, fused loops {fused}, batches {batches}, threads {threads}")
+    }
+}
+
+/// What came of comparing a user's program on generated periods.
+#[doc(hidden)]
+pub enum Verification {
+    /// The counts, and the first verdict that was a failure or a limit.
+    Alike(Tally, Option<Verdict>),
+    /// The difference on the shrunk periods, and the program as a case file with those.
+    Differed(Difference, String),
+}
+
+impl Comparer {
+    /// Compares on `count` generated sequences of periods. `goes_on` is asked after each.
+    #[doc(hidden)]
+    pub fn verify(
+        &self,
+        text: &str,
+        program: &Program,
+        count: u64,
+        seed: u64,
+        goes_on: &dyn Fn() -> bool,
+    ) -> Verification {
+        let (inputs, mut tally, mut example) = (Inputs::of(program), Tally::default(), None);
+        for index in 0..count {
+            let periods = inputs.periods(PERIODS, &mut Dice::new(seed_of_case(seed, index)));
+            let comparison = self.examine(program, &periods, &[if index % 2 == 0 { Zeal::Usual } else { Zeal::Eager }]);
+            match &comparison.verdict {
+                Verdict::Differed(difference) => return self.report(text, program, periods, difference),
+                Verdict::Agreed => {}
+                verdict => _ = example.get_or_insert_with(|| verdict.clone()),
+            }
+            tally.add(&comparison, periods.len());
+            if !goes_on() || comparison.is_over_at_start {
+                break;
+            }
+        }
+        Verification::Alike(tally, example)
+    }
+
+    fn report(&self, text: &str, program: &Program, periods: Vec<Period>, first: &Difference) -> Verification {
+        let mut difference = first.clone();
+        let periods = minimise(periods, |periods| match self.compare(program, periods) {
+            Verdict::Differed(simpler) => {
+                difference = simpler;
+                true
+            }
+            _ => false,
+        });
+        Verification::Differed(difference, case_file::write(text, self.oracle(program), &periods))
+    }
+}

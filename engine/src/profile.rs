@@ -1,0 +1,108 @@
+//! Where a program's time goes, and what the compiler made of its loops.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+use tesel_lang::Span;
+
+use crate::compile::Remark;
+use crate::graph::{Call, Env, Fault, Host, Kernel, Tracer};
+
+#[doc(hidden)]
+pub struct Profile {
+    /// One for each place that makes signals whose functions have been called, the costliest first.
+    pub costs: Vec<Cost>,
+    /// What became of each loop and of each signal's function, in the order of the source.
+    pub remarks: Vec<(Span, String)>,
+}
+
+#[doc(hidden)]
+pub struct Cost {
+    pub span: Span,
+    pub calls: u64,
+    /// Batches that are shared count the time of all their threads.
+    pub time: Duration,
+}
+
+/// A kernel that keeps account of its calls.
+pub(crate) struct Timed {
+    kernel: Arc<dyn Kernel>,
+    span: Span,
+    calls: AtomicU64,
+    nanos: AtomicU64,
+}
+
+impl Timed {
+    pub fn new(kernel: Arc<dyn Kernel>, span: Span) -> Self {
+        Self { kernel, span, calls: AtomicU64::new(0), nanos: AtomicU64::new(0) }
+    }
+
+    fn account<T>(&self, calls: usize, work: impl FnOnce() -> T) -> T {
+        let (start, result) = (Instant::now(), work());
+        self.nanos.fetch_add(start.elapsed().as_nanos() as u64, Ordering::Relaxed);
+        self.calls.fetch_add(calls as u64, Ordering::Relaxed);
+        result
+    }
+}
+
+impl Kernel for Timed {
+    unsafe fn call(&self, call: Call, host: &mut Host) -> Result<(), Fault> {
+        // SAFETY: the caller's promise.
+        self.account(1, || unsafe { self.kernel.call(call, host) })
+    }
+
+    unsafe fn call_each<'a>(
+        &self,
+        count: usize,
+        call: &dyn Fn(usize) -> Call<'a>,
+        host: &mut Host,
+        failed: &mut dyn FnMut(usize, Fault),
+    ) {
+        // SAFETY: the caller's promise.
+        self.account(count, || unsafe { self.kernel.call_each(count, call, host, failed) });
+    }
+
+    fn likes_batches(&self) -> bool {
+        self.kernel.likes_batches()
+    }
+
+    unsafe fn drop_env(&self, env: Env) {
+        // SAFETY: the caller's promise.
+        unsafe { self.kernel.drop_env(env) }
+    }
+
+    unsafe fn trace_env(&self, env: Env, tracer: &mut Tracer) {
+        // SAFETY: the caller's promise.
+        unsafe { self.kernel.trace_env(env, tracer) }
+    }
+}
+
+impl Profile {
+    pub(crate) fn of(kernels: &[Arc<Timed>], remarks: &[Remark]) -> Self {
+        let mut kernels: Vec<&Timed> = kernels.iter().map(Arc::as_ref).collect();
+        kernels.sort_by_key(|kernel| kernel.span);
+        let costs = kernels.chunk_by(|a, b| a.span == b.span).map(|same| {
+            let total = |counter: fn(&Timed) -> &AtomicU64| {
+                same.iter().map(|kernel| counter(kernel).load(Ordering::Relaxed)).sum()
+            };
+            Cost {
+                span: same[0].span,
+                calls: total(|kernel| &kernel.calls),
+                time: Duration::from_nanos(total(|kernel| &kernel.nanos)),
+            }
+        });
+        let mut costs: Vec<Cost> = costs.filter(|cost| cost.calls > 0).collect();
+        costs.sort_by_key(|cost| std::cmp::Reverse(cost.time));
+
+        let remarks = remarks.iter().map(|remark| match remark {
+            Remark::Fused(span) => (*span, "fused with an earlier loop over the same list".to_owned()),
+            Remark::Lanes(span, Ok(())) => (*span, "vectorised".to_owned()),
+            Remark::Lanes(span, Err(obstacle)) => (*span, format!("not vectorised: {obstacle}")),
+        });
+        let mut remarks: Vec<_> = remarks.collect();
+        remarks.sort();
+        remarks.dedup();
+        Self { costs, remarks }
+    }
+}

@@ -1,0 +1,83 @@
+//! Discrete signals.
+
+use std::panic::Location;
+
+use super::builder::Recipe;
+use super::closure::{binary, choosing, gathering};
+use super::{Builder, CSignal, DSignal, Data, ESignal, Kind, Signal};
+use crate::graph::Role;
+
+impl Builder {
+    /// The values of all of `signals`. It steps when any of them does.
+    #[track_caller]
+    pub fn join<T: Data>(&mut self, signals: impl IntoIterator<Item = DSignal<T>>) -> DSignal<Vec<T>> {
+        let inputs: Vec<_> = signals.into_iter().map(|signal| signal.raw).collect();
+        // SAFETY: the body takes any number of `T`s.
+        unsafe { self.make(Recipe::new(Role::Lift, &inputs).running(gathering::<T>())) }
+    }
+}
+
+impl<T: Data> DSignal<T> {
+    /// Fires at each step, even to an equal value.
+    #[track_caller]
+    pub fn updates(self, b: &mut Builder) -> ESignal<T> {
+        // SAFETY: it carries what its discrete input does.
+        unsafe { b.make(Recipe::new(Role::Updates, &[self.raw])) }
+    }
+
+    /// Fires at each step to a value that is not `==` to the one before.
+    #[track_caller]
+    pub fn changes(self, b: &mut Builder) -> ESignal<T>
+    where
+        T: PartialEq,
+    {
+        // SAFETY: the body gives a verdict on two of the input's values.
+        unsafe {
+            b.make(Recipe::new(Role::Changes, &[self.raw]).running(binary(|new: &T, old: &T| u64::from(new != old))))
+        }
+    }
+
+    /// Folds this signal's value in every period but child periods, whether or not it steps: Tesel's `foldpD`.
+    /// To fold only its changes, fold [`changes`](Self::changes).
+    #[track_caller]
+    pub fn fold_periods<S: Data>(
+        self,
+        b: &mut Builder,
+        start: S,
+        f: impl Fn(&S, &T) -> S + Send + Sync + 'static,
+    ) -> DSignal<S> {
+        // SAFETY: it starts with a value, and the body takes that and the input's.
+        unsafe { b.make(Recipe::new(Role::FoldPeriods, &[self.raw]).starting(start).running(binary(f))) }
+    }
+
+    /// The same values, as a continuous signal.
+    #[track_caller]
+    pub fn continuous(self, b: &mut Builder) -> CSignal<T> {
+        // SAFETY: it carries what its discrete input does.
+        unsafe { b.make(Recipe::new(Role::Continuous, &[self.raw])) }
+    }
+}
+
+impl<K: Kind, T: Data> DSignal<Signal<K, T>> {
+    /// The signal that this one holds. In the period in which this one steps, an event switch has the old
+    /// signal's occurrence, and any other the new signal's value.
+    ///
+    /// ```
+    /// use tesel_engine::signal::{Period, Runtime};
+    ///
+    /// let mut rt = Runtime::new();
+    /// let (restarts, first) = (rt.input::<()>(), rt.time());
+    /// let stopwatch = restarts.signal().map_with(&mut rt, |b, _| b.time()).hold(&mut rt, first).switch(&mut rt);
+    /// rt.send(restarts, ())?;
+    /// rt.step(Period::sampled(5.0))?;
+    /// rt.step(Period::sampled(7.0))?;
+    /// assert_eq!(rt.latest(stopwatch)?, &2.0);
+    /// # Ok::<(), tesel_engine::signal::Error>(())
+    /// ```
+    #[track_caller]
+    pub fn switch(self, b: &mut Builder) -> Signal<K, T> {
+        b.registry_mut().learn_signals::<Signal<K, T>>();
+        // SAFETY: the body takes the chooser's value, and chooses a signal of this kind and type.
+        unsafe { b.make(Recipe::new(Role::Switch, &[self.raw]).running(choosing::<K, T>(Location::caller()))) }
+    }
+}

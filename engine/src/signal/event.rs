@@ -1,0 +1,134 @@
+//! Event signals.
+
+use std::panic::Location;
+
+use super::builder::Recipe;
+use super::closure::{binary, making, unary};
+use super::{Builder, CSignal, DSignal, Data, ESignal, Error, Signals};
+use crate::graph::Role;
+
+impl Builder {
+    /// A signal that never fires.
+    #[track_caller]
+    pub fn never<T: Data>(&mut self) -> ESignal<T> {
+        self.merge([])
+    }
+
+    /// Fires when any of `signals` does, with the leftmost occurrence.
+    #[track_caller]
+    pub fn merge<T: Data>(&mut self, signals: impl IntoIterator<Item = ESignal<T>>) -> ESignal<T> {
+        let inputs: Vec<_> = signals.into_iter().map(|signal| signal.raw).collect();
+        // SAFETY: the inputs are events that carry what it does.
+        unsafe { self.make(Recipe::new(Role::Merge, &inputs)) }
+    }
+
+    /// Fires once, in the first period in which it is at least `seconds` old.
+    #[track_caller]
+    pub fn after(&mut self, seconds: f64) -> ESignal<()> {
+        // SAFETY: it has a clock, and carries nothing.
+        unsafe { self.make(Recipe::new(Role::After, &[]).timed(seconds)) }
+    }
+
+    /// Fires each time that `seconds` more have passed, and carries how many such times the period covered.
+    #[track_caller]
+    pub fn every(&mut self, seconds: f64) -> ESignal<i64> {
+        if seconds > 0.0 {
+            // SAFETY: it has a clock, and carries an `i64`.
+            return unsafe { self.make(Recipe::new(Role::Every, &[]).timed(seconds)) };
+        }
+        self.failed(Error::Interval(Location::caller()))
+    }
+}
+
+impl<T: Data> ESignal<T> {
+    /// The occurrences that pass `test`.
+    #[track_caller]
+    pub fn filter(self, b: &mut Builder, test: impl Fn(&T) -> bool + Send + Sync + 'static) -> Self {
+        // SAFETY: the body gives a verdict on the occurrence.
+        unsafe {
+            b.make(Recipe::new(Role::Filter, &[self.raw]).running(unary(move |value: &T| u64::from(test(value)))))
+        }
+    }
+
+    /// The occurrences of both. If they fire together, this one's.
+    #[track_caller]
+    pub fn merge(self, b: &mut Builder, other: Self) -> Self {
+        b.merge([self, other])
+    }
+
+    /// The occurrences of both. If they fire together, `f` of the two.
+    #[track_caller]
+    pub fn merge_with(self, b: &mut Builder, other: Self, f: impl Fn(&T, &T) -> T + Send + Sync + 'static) -> Self {
+        // SAFETY: the body takes both occurrences, and all three are of one type.
+        unsafe { b.make(Recipe::new(Role::MergeWith, &[self.raw, other.raw]).running(binary(f))) }
+    }
+
+    /// The latest occurrence, and `start` before the first.
+    #[track_caller]
+    pub fn hold(self, b: &mut Builder, start: T) -> DSignal<T> {
+        self.fold(b, start, |_, occurrence| occurrence.clone())
+    }
+
+    /// Starts as `start`, and steps to `f` of its value and each occurrence: Tesel's `foldp`.
+    #[track_caller]
+    pub fn fold<S: Data>(
+        self,
+        b: &mut Builder,
+        start: S,
+        f: impl Fn(&S, &T) -> S + Send + Sync + 'static,
+    ) -> DSignal<S> {
+        // SAFETY: it starts with a value, and the body takes that and the occurrence.
+        unsafe { b.make(Recipe::new(Role::FoldEvents, &[self.raw]).starting(start).running(binary(f))) }
+    }
+
+    /// As [`fold`](Self::fold), for a function that makes or samples signals.
+    #[track_caller]
+    pub fn fold_with<S: Data + Signals>(
+        self,
+        b: &mut Builder,
+        start: S,
+        f: impl Fn(&mut Builder, &S, &T) -> S + Send + Sync + 'static,
+    ) -> DSignal<S> {
+        b.registry_mut().learn_signals::<S>();
+        // SAFETY: it starts with a value, and the body takes that and the occurrence.
+        unsafe {
+            let body = making(move |b, values| f(b, values[0].get(), values[1].get()));
+            b.make(Recipe::new(Role::FoldEvents, &[self.raw]).starting(start).running(body))
+        }
+    }
+
+    /// At each occurrence, `f` of it and of the value that `discrete` had before this period. This is a delay.
+    #[track_caller]
+    pub fn snapshot<U: Data, R: Data>(
+        self,
+        b: &mut Builder,
+        discrete: DSignal<U>,
+        f: impl Fn(&T, &U) -> R + Send + Sync + 'static,
+    ) -> ESignal<R> {
+        // SAFETY: the body takes the occurrence and the earlier value.
+        unsafe { b.make(Recipe::new(Role::Snapshot, &[discrete.raw, self.raw]).running(binary(f))) }
+    }
+
+    /// At each occurrence, `f` of it and of the latest sample of `continuous`, once that has one.
+    #[track_caller]
+    pub fn sample<U: Data, R: Data>(
+        self,
+        b: &mut Builder,
+        continuous: CSignal<U>,
+        f: impl Fn(&T, &U) -> R + Send + Sync + 'static,
+    ) -> ESignal<R> {
+        let body = binary(move |sample: &U, occurrence: &T| f(occurrence, sample));
+        // SAFETY: the body takes the sample and the occurrence.
+        unsafe { b.make(Recipe::new(Role::SampleWith, &[continuous.raw, self.raw]).running(body)) }
+    }
+}
+
+impl<T: Data> ESignal<Vec<T>> {
+    /// The items of each occurrence, one in each child period.
+    #[track_caller]
+    pub fn split(self, b: &mut Builder) -> ESignal<T> {
+        b.registry_mut().learn_items::<T>();
+        // SAFETY: the input's shape has items, which are what the signal carries.
+        unsafe { b.make(Recipe::new(Role::Split, &[self.raw])) }
+    }
+}
