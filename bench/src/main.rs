@@ -1,0 +1,40 @@
+//! Runs each workload beside its peers, interleaved, checks that their results are equal, and prints medians
+//! and ratios. With arguments, it runs only the workloads that they name.
+
+mod boids;
+mod graphs;
+mod heap;
+mod mandelbrot;
+mod race;
+mod startup;
+mod tesel;
+
+use std::process::ExitCode;
+
+/// Each workload, and whether it runs when none is named.
+const WORKLOADS: &[(&str, fn(), bool)] = &[
+    ("boids", boids::beside_rust, true),
+    ("mandelbrot", mandelbrot::beside_rust, true),
+    ("graphs", graphs::beside_peers, true),
+    ("idle", graphs::idle, true),
+    ("startup", startup::largest_example, true),
+    ("table-7.1", boids::table, false),
+    ("table-7.2", mandelbrot::table, false),
+];
+
+fn main() -> ExitCode {
+    let wanted: Vec<String> = std::env::args().skip(1).collect();
+    if let Some(unknown) = wanted.iter().find(|wanted| WORKLOADS.iter().all(|(name, ..)| name != wanted)) {
+        let names: Vec<&str> = WORKLOADS.iter().map(|&(name, ..)| name).collect();
+        eprintln!("there is no workload `{unknown}`; there are {}", names.join(", "));
+        return ExitCode::from(2);
+    }
+    let is_wanted = |name, by_default| if wanted.is_empty() { by_default } else { wanted.iter().any(|wanted| wanted == name) };
+    let run = || WORKLOADS.iter().filter(|&&(name, _, by_default)| is_wanted(name, by_default)).for_each(|(_, run, _)| run());
+    // Some peers recurse through their graphs.
+    let thread = std::thread::Builder::new().stack_size(1 << 30);
+    std::thread::scope(|scope| match thread.spawn_scoped(scope, run).expect("a thread can be started").join() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(_) => ExitCode::FAILURE,
+    })
+}

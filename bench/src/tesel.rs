@@ -1,0 +1,71 @@
+//! Tesel programs as contenders.
+
+use std::path::Path;
+
+use tesel_engine::{Engine, Threads};
+use tesel_lang::{Loader, Period, Program, Run, Source, Value, compile};
+
+use crate::race::Round;
+
+/// Finds imports from the root of the repository.
+pub struct Repository;
+
+impl Loader for Repository {
+    fn load(&self, _importer: &str, path: &str) -> Result<Source, String> {
+        let text = std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path));
+        text.map(|text| Source::new(path, text)).map_err(|error| error.to_string())
+    }
+}
+
+pub fn program(text: &str) -> Program {
+    compile(Source::new("benchmark", text), &Repository).expect("the benchmark's program is well typed")
+}
+
+/// An engine that has run its start period, and the first member's value there.
+pub fn start(text: &str, threads: usize) -> (Engine, Value) {
+    let mut engine = Engine::with_threads(&program(text), Threads::exactly(threads)).expect("it compiles");
+    let mut first = None;
+    engine.start(&mut |mut row| first = row.values.swap_remove(0)).expect("it starts");
+    (engine, first.expect("the first member has a value"))
+}
+
+/// A round is one period. It includes handing the values over to Rust.
+pub fn contender(text: &str, threads: usize, period: fn(u64) -> Period) -> Round<'static> {
+    let (mut engine, _) = start(text, threads);
+    Box::new(move |round| {
+        let mut digest = 0;
+        engine.step(&period(round), &mut |row| row.values.iter().flatten().for_each(|value| add(value, &mut digest))).expect("it runs");
+        digest
+    })
+}
+
+/// The same digest as [`crate::race::digest`] gives for the value's numbers in order.
+fn add(value: &Value, digest: &mut u64) {
+    match value {
+        Value::Int(n) => *digest = digest.rotate_left(5).wrapping_add(*n as u64),
+        Value::Float(x) => *digest = digest.rotate_left(5).wrapping_add(x.to_bits()),
+        _ => parts(value).for_each(|part| add(part, digest)),
+    }
+}
+
+fn parts(value: &Value) -> Box<dyn Iterator<Item = &Value> + '_> {
+    match value {
+        Value::Tuple(parts) => Box::new(parts.iter()),
+        Value::List(items) => Box::new(items.iter()),
+        Value::Record(fields) => Box::new(fields.iter().map(|(_, field)| field)),
+        _ => panic!("a benchmark's results are numbers"),
+    }
+}
+
+/// All the `Float`s in a value, in order.
+pub fn floats(value: &Value) -> Vec<f64> {
+    match value {
+        Value::Float(x) => vec![*x],
+        _ => parts(value).flat_map(floats).collect(),
+    }
+}
+
+/// A pool for the peers that use rayon, as large as that of the two-thread runs of Tesel.
+pub fn two_threads() -> rayon::ThreadPool {
+    rayon::ThreadPoolBuilder::new().num_threads(2).build().expect("threads can be started")
+}
