@@ -15,8 +15,10 @@ fn program(frames: &str) -> String {
         let (black, red, green, blue) = (rgb(0.0, 0.0, 0.0), rgb(1.0, 0.0, 0.0), rgb(0.0, 1.0, 0.0), rgb(0.0, 0.0, 1.0))
         let half = vec4(1.0, 1.0, 1.0, 0.5)
         let flat(picture) = p.frame(black, vec2({SIDE}.0, {SIDE}.0), picture |> p.move(vec2(20.0, 20.0)))
-        let square = indexedTriangles([vec2(0.0, -1.0), vec2(1.0, -1.0), vec2(1.0, 1.0), vec2(0.0, 1.0)], [0, 1, 2, 0, 2, 3])
-        let sheets = shader(fun(v: Vec2, (right, depth, _)) => vec4(lerp(-1.0, right, v.x), v.y, depth, 1.0), fun(_, u) => u.2)
+        let square =
+          indexedTriangles([vec2(0.0, -1.0), vec2(1.0, -1.0), vec2(1.0, 1.0), vec2(0.0, 1.0)], [0, 1, 2, 0, 2, 3])
+        let sheets =
+          shader(fun(v: Vec2, (right, depth, _)) => vec4(lerp(-1.0, right, v.x), v.y, depth, 1.0), fun(_, u) => u.2)
         let sheet(right, depth, color) = {{ mesh = square, uniforms = (right, depth, color) }}
         mkGroup(map(constantD, ([{frames}]: [Frame])))"
     )
@@ -39,7 +41,8 @@ fn area(picture: &RgbaImage) -> f64 {
 fn backgrounds_meshes_and_textures_agree_on_a_colour() {
     let picture = shown(
         "let c = rgb(0.2, 0.5, 0.8) in
-        p.frame(c, vec2(4.0, 1.0), (p.rectangle(2.0, 2.0) |> p.color(c)) ++ (p.image(pixelTexture(1, 1, [c])) |> p.move(vec2(1.5, 0.5))))",
+        let image = p.image(pixelTexture(1, 1, [c])) |> p.move(vec2(1.5, 0.5)) in
+        p.frame(c, vec2(4.0, 1.0), p.color(c, p.rectangle(2.0, 2.0)) ++ image)",
     );
     for x in [5, 15, 35] {
         assert_pixel(&picture, (x, 20), [51, 128, 204]);
@@ -102,9 +105,11 @@ fn solids_have_their_outlines_and_face_outwards() {
             let picture = shown(&format!(
                 "let model = orthographic(-1.0, 1.0, -1.0, 1.0, -2.0, 2.0) * rotation(vec3(1.0, 0.0, 0.0), {angle}) in
                 let facing = shader(
-                  fun(v: solid.Vertex, m: Mat4) => {{ position = m * solid.point(v.position), z = solid.turnNormal(m, v.normal).z }},
+                  fun(v: solid.Vertex, m: Mat4) =>
+                    {{ position = m * solid.point(v.position), z = solid.turnNormal(m, v.normal).z }},
                   fun({{ z }}, _) => if z < 0.3 then red else green) in
-                {{ background = black, batches = [{{ batch(facing, [{{ mesh = solid.{name}, uniforms = model }}]) with cull = true }}] }}"
+                {{ background = black,
+                  batches = [{{ batch(facing, [{{ mesh = solid.{name}, uniforms = model }}]) with cull = true }}] }}"
             ));
             let found = area(&picture) / f64::from(SIDE * SIDE);
             assert!((found - share).abs() < 0.015, "the {name} at {angle} covers {found}, not {share}");
@@ -148,7 +153,8 @@ fn flat_shapes_have_their_areas() {
 fn pictures_turn_clockwise_and_later_ones_cover_earlier_ones() {
     let picture = shown(
         "let dot(color) = p.circle(4.0) |> p.color(color) |> p.move(vec2(10.0, 0.0)) in
-        flat(dot(red) ++ (p.rectangle(40.0, 2.0) |> p.color(blue)) ++ p.rotate(pi / 2.0, dot(green)) ++ p.rotate(pi, dot(red)))",
+        flat(dot(red) ++ (p.rectangle(40.0, 2.0) |> p.color(blue))
+          ++ p.rotate(pi / 2.0, dot(green)) ++ p.rotate(pi, dot(red)))",
     );
     assert_pixel(&picture, (30, 20), BLUE);
     assert_pixel(&picture, (30, 22), RED);

@@ -19,7 +19,8 @@ fn compare(declarations: &str, color: &str) -> Result<(), String> {
         type Shape = Dot | Bar(Int) | Blob(Float, Bool)
         let weights = map(fun(n) => 1.0 / float(n), range(1, 4))
         let colors = map(fun(n) => vec4(random(1, n), random(2, n), random(3, n), 1.0), range(0, 12))
-        let uniforms = {{ count = -3, gain = 0.75, on = true, none = slice(0, 0, weights), lamps = [(2, vec2(0.1, -0.6), true), (-5, vec2(0.9, 0.4), false)],
+        let uniforms = {{ count = -3, gain = 0.75, on = true, none = slice(0, 0, weights),
+          lamps = [(2, vec2(0.1, -0.6), true), (-5, vec2(0.9, 0.4), false)],
           turn = rotation(vec3(1.0, 2.0, 3.0), 0.7), tiles = pixelTexture(4, 3, colors) }}
         {declarations}
         let paint(uv: Vec2, u) =
@@ -30,7 +31,8 @@ fn compare(declarations: &str, color: &str) -> Result<(), String> {
         let painter = shader(solid.fullScreen, fun({{ uv }}, u) => paint(uv, u))
         mkGroup(
           constantD(map(fun(n) => paint(centre(n), uniforms), range(0, {SIDE} * {SIDE}))),
-          constantD({{ background = rgb(0.0, 0.0, 0.0), batches = [batch(painter, [{{ mesh = solid.screen, uniforms }}])] }}))"
+          constantD({{ background = rgb(0.0, 0.0, 0.0),
+            batches = [batch(painter, [{{ mesh = solid.screen, uniforms }}])] }}))"
     );
     let (frames, values) = start(&source, Path::new(""));
     let picture = draw(&frames, SIDE).map_err(|error| error.to_string())?;
@@ -176,7 +178,7 @@ fn expressions(depth: usize) -> Expressions {
 const COLOR: &str = "rgb(0.5 + $r / 2.0, 0.5 + $v.y / 2.0, float($i & 31) / 31.0)";
 
 proptest! {
-    #![proptest_config(ProptestConfig { failure_persistence: None, max_shrink_iters: 300, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { failure_persistence: None, max_shrink_iters: 300, ..Default::default() })]
 
     #[test]
     fn generated_fragment_functions_agree_with_the_oracle(color in filled(COLOR, &expressions(3))) {
@@ -218,7 +220,8 @@ fn a_loop_within_a_loop_of_the_same_function_is_no_recursion() {
 fn one_triangle(vertex: &str, fragment: &str, corners: &str) -> String {
     format!(
         "let painter = shader({vertex}, {fragment})
-        let entity = {{ mesh = triangles(map({corners}, [vec2(-1.0, -1.0), vec2(3.0, -1.0), vec2(-1.0, 3.0)])), uniforms = pixelTexture(1, 1, [rgb(0.0, 1.0, 0.0)]) }}
+        let entity = {{ mesh = triangles(map({corners}, [vec2(-1.0, -1.0), vec2(3.0, -1.0), vec2(-1.0, 3.0)])),
+          uniforms = pixelTexture(1, 1, [rgb(0.0, 1.0, 0.0)]) }}
         mkGroup(constantD({{ background = rgb(1.0, 0.0, 0.0), batches = [batch(painter, [entity])] }}))"
     )
 }
@@ -227,7 +230,8 @@ fn one_triangle(vertex: &str, fragment: &str, corners: &str) -> String {
 fn attributes_of_every_kind_reach_the_fragment_function() {
     let source = one_triangle(
         "fun(a, t) => { position = a.model * vec4(a.at.x, a.at.y, 0.0, 1.0), a, color = texel(t, a.at) }",
-        "fun({ a, color }, _) => if a.id == -16777217 && a.inner.0 && !a.inner.2 then color * a.inner.1 else rgb(0.0, 0.0, 1.0)",
+        "fun({ a, color }, _) =>
+          if a.id == -16777217 && a.inner.0 && !a.inner.2 then color * a.inner.1 else rgb(0.0, 0.0, 1.0)",
         "fun(at) => { at, id = -16777217, inner = (true, 1.0, false), model = identity }",
     );
     assert_pixel(&picture(&source, SIDE), (4, 4), GREEN);

@@ -132,7 +132,8 @@ const DOTS: &str = r#"import controls
 import picture as p
 let ink = rgb(1.0, 0.0, 0.0)
 let dots = foldp([], fun(dots, at) => dots ++ (p.circle(3.0) |> p.color(ink) |> p.move(at)), controls.clicks())
-let typed = foldp("", fun(text, key) => match key with | KeyDown(name) => text ++ name | _ => text end, external(keyEvt))
+let append(text, key) = match key with | KeyDown(name) => text ++ name | _ => text end
+let typed = foldp("", append, external(keyEvt))
 let draw(dots, typed, walked: Vec3) = (p.text(20.0, typed) |> p.move(vec2(60.0 + walked.x, 20.0))) ++ dots
 p.show("Dots", vec2(240.0, 160.0), lift3(draw, dots, typed, controls.wasd(20.0)))
 "#;
@@ -258,7 +259,8 @@ fn watch_comes_back_where_it_was_and_outlives_wrong_edits() {
 #[test]
 fn a_program_renames_and_resizes_its_window() {
     let program = r#"let count = foldp(0, fun(n, _) => n + 1, external(keyEvt))
-        let view = lift(fun(n) => { title = "Dots\n" ++ toString(n), size = vec2(100.0 + 10.0 * float(n), 50.0) }, count)
+        let view =
+          lift(fun(n) => { title = "Dots\n" ++ toString(n), size = vec2(100.0 + 10.0 * float(n), 50.0) }, count)
         mkGroup(view, constantD({ background = rgb(0.0, 1.0, 0.0), batches = [] }))"#;
     let (desktop, project) = (Desktop::new(), Project::with(program));
     let session = desktop.open(&project, "1", &[]);

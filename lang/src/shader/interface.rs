@@ -161,7 +161,10 @@ impl<'c> Interface<'c> {
         let next = self.varyings.count();
         text + &format!(
             "struct Vertex {{{attributes} }}
-struct Between {{{varyings} @location({next}) @interpolate(flat, either) entity: u32, @builtin(position) position: vec4f }}
+struct Between {{{varyings}
+ @location({next}) @interpolate(flat, either) entity: u32,
+ @builtin(position) position: vec4f,
+}}
 var<private> rounds: i32;
 @vertex fn vertex(input: Vertex, @builtin(instance_index) entity: u32) -> Between {{
  var output: Between;

@@ -54,7 +54,8 @@ impl Structure {
         let members: String =
             self.members.iter().enumerate().map(|(index, sort)| format!(" n{index}: {sort},")).collect();
         format!(
-            "struct Of_{name} {{{members} }}\n@group({group}) @binding({binding}) var<storage> {name}: array<Of_{name}>;\n"
+            "struct Of_{name} {{{members} }}\n\
+             @group({group}) @binding({binding}) var<storage> {name}: array<Of_{name}>;\n"
         )
     }
 }

@@ -31,7 +31,7 @@ impl Shader {
     /// | A vertex's numbers | The vertex function's `@location`s, in order |
     /// | An entity's uniforms | `@group(0) @binding(0) var<storage> …: array<…>`, at its `instance_index` |
     /// | Its texture `n` | `@group(1)`: a `texture_2d<f32>` at binding `2n`, a `sampler` at `2n + 1` |
-    /// | Its list `n` | `@group(2) @binding(n) var<storage> …: array<…>`. An empty one arrives as one item of zeros |
+    /// | Its list `n` | `@group(2) @binding(n) var<storage> …: array<…>`. An empty one has one item of zeros |
     pub fn wgsl(source: &str) -> Result<Self, Error> {
         let module = wgsl::parse_str(source).map_err(|error| Error::Shader(error.emit_to_string(source)))?;
         let mut validator = Validator::new(ValidationFlags::all(), Capabilities::default());

@@ -68,7 +68,10 @@ impl Application {
     /// A frame does not know where it was made, but an image's name is most often written out.
     fn explain(&self, error: render::Error) -> Error {
         let render::Error::Image { path, reason } = &error else { return error.into() };
-        let names_it = |kind: &ExprKind| matches!(kind, ExprKind::Literal(Literal::String(text)) if self.folder.join(&**text) == *path);
+        let names_it = |kind: &ExprKind| match kind {
+            ExprKind::Literal(Literal::String(text)) => self.folder.join(&**text) == *path,
+            _ => false,
+        };
         match self.program.exprs().map(|id| &self.program[id]).find(|expr| names_it(&expr.kind)) {
             Some(name) => {
                 let problem = Problem::new(name.span, format!("cannot use the image {path:?}")).label(reason);
