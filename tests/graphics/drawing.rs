@@ -1,5 +1,6 @@
 //! What frames look like.
 
+use tesel::signal::{Period, Runtime};
 use tesel_render::glam::{Mat3, Vec3, Vec4, vec2, vec3};
 use tesel_render::{Batch, Entity, Error, Frame, Mesh, RgbaImage, Shader, Texture};
 
@@ -250,6 +251,22 @@ fn a_wgsl_shader_gets_its_numbers_wherever_padding_puts_them() {
     let picture = draw(&[Frame::new(Vec4::W, [batch])], SIDE).unwrap();
     assert_pixel(&picture, (10, 20), GREEN);
     assert_pixel(&picture, (30, 20), BLUE);
+}
+
+#[test]
+fn the_boids_in_rust_come_to_fly_one_way() {
+    let mut rt = Runtime::new();
+    let frames = crate::boids::frames(&mut rt).unwrap();
+    // A dart's colour is its heading, so the colours of a flock do not cancel out to grey.
+    let mut agreement_after = |steps| {
+        (0..steps).for_each(|_| rt.step(Period::sampled(0.0)).unwrap());
+        let picture = draw(&[rt.latest(frames).unwrap().clone()], 512).unwrap();
+        let tints = picture.pixels().map(|pixel| Vec3::from([0, 1, 2].map(|channel| f32::from(pixel[channel]))));
+        let tints: Vec<Vec3> = tints.map(|color| color - color.element_sum() / 3.0).collect();
+        tints.iter().sum::<Vec3>().length() / tints.iter().map(|tint| tint.length()).sum::<f32>()
+    };
+    let (hatched, flown) = (agreement_after(1), agreement_after(1_500));
+    assert!(hatched < 0.3 && flown > 0.7, "{hatched}, then {flown}");
 }
 
 #[test]
