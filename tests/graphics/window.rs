@@ -271,6 +271,17 @@ fn a_program_renames_and_resizes_its_window() {
 }
 
 #[test]
+fn without_the_keyboard_library_it_says_what_to_install() {
+    let (desktop, project) = (Desktop::new(), Project::with(DOTS));
+    // Empty files hide the installed library.
+    project.write("libxkbcommon-x11.so", "");
+    project.write("libxkbcommon-x11.so.0", "");
+    let mut run = project.run(&["--frames", "1"]);
+    let messages = ends(0, run.env("DISPLAY", &desktop.name).env("LD_LIBRARY_PATH", project.path("")));
+    assert!(messages.contains("apt-get install libxkbcommon-x11-0") && messages.contains("main.png"), "{messages}");
+}
+
+#[test]
 fn every_example_runs_in_a_window() {
     let desktop = Desktop::new();
     for (name, _) in EXAMPLES {

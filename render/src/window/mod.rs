@@ -54,6 +54,8 @@ impl Window {
     /// If this is not the main thread, which some systems require.
     pub fn open(title: &str, size: DVec2) -> Result<Self, Error> {
         let wanted = WindowAttributes::default().with_title(printable(title)).with_inner_size(logical(size)?);
+        #[cfg(target_os = "linux")]
+        find_keyboard_library()?;
         let mut event_loop = EventLoop::new().map_err(|error| Error::NoDisplay(without_origin(&error.to_string())))?;
         let mut handler =
             Handler { wanted: Some(wanted), opened: None, input: Input::default(), exposed: true, closed: false };
@@ -146,6 +148,18 @@ impl ApplicationHandler for Handler {
             _ => self.input.take(&event),
         }
     }
+}
+
+/// On X11, winit panics without it.
+#[cfg(target_os = "linux")]
+fn find_keyboard_library() -> Result<(), Error> {
+    let is_set = |variable| std::env::var_os(variable).is_some_and(|value| !value.is_empty());
+    let is_x11 = is_set("DISPLAY") && !is_set("WAYLAND_DISPLAY") && !is_set("WAYLAND_SOCKET");
+    if is_x11 && xkbcommon_dl::x11::xkbcommon_x11_option().is_none() {
+        let reason = "a window needs libxkbcommon-x11 (`apt-get install libxkbcommon-x11-0` on Debian and Ubuntu)";
+        return Err(Error::NoDisplay(reason.to_owned()));
+    }
+    Ok(())
 }
 
 fn logical(size: DVec2) -> Result<LogicalSize<f64>, Error> {
