@@ -45,7 +45,9 @@ impl Boid {
 
     fn steer(&self, wish: Option<DVec2>) -> DVec2 {
         match wish {
-            Some(direction) if direction.length() > 0.0 => limit(direction / direction.length() * MAX_SPEED - self.vel, MAX_FORCE),
+            Some(direction) if direction.length() > 0.0 => {
+                limit(direction / direction.length() * MAX_SPEED - self.vel, MAX_FORCE)
+            }
             _ => DVec2::ZERO,
         }
     }
@@ -72,7 +74,8 @@ fn in_tesel(count: usize, threads: usize) -> Round<'static> {
 /// It starts from the flock as Tesel's start period leaves it.
 fn in_rust(count: usize, step: impl Fn(&[Boid]) -> Vec<Boid> + 'static) -> Round<'static> {
     let start = tesel::floats(&tesel::start(&text(count), 1).1);
-    let mut flock: Vec<Boid> = start.chunks(4).map(|x| Boid { pos: DVec2::from_slice(x), vel: DVec2::from_slice(&x[2..]) }).collect();
+    let mut flock: Vec<Boid> =
+        start.chunks(4).map(|x| Boid { pos: DVec2::from_slice(x), vel: DVec2::from_slice(&x[2..]) }).collect();
     Box::new(move |_| {
         flock = step(&flock);
         digest(flock.iter().flat_map(|boid| [boid.pos.x, boid.pos.y, boid.vel.x, boid.vel.y]).map(f64::to_bits))
@@ -81,13 +84,26 @@ fn in_rust(count: usize, step: impl Fn(&[Boid]) -> Vec<Boid> + 'static) -> Round
 
 pub fn beside_rust() {
     let pool = tesel::two_threads();
-    race("Boids, 1,500", 200, (1, "a period"), &mut [
-        ("Tesel, one thread", in_tesel(1500, 1)),
-        ("plain Rust", in_rust(1500, |flock| flock.iter().map(|boid| boid.moved(flock)).collect())),
-        ("Tesel, two threads", in_tesel(1500, 2)),
-        ("Rust with rayon, two threads", in_rust(1500, move |flock| pool.install(|| flock.par_iter().map(|boid| boid.moved(flock)).collect()))),
-    ]);
-    race("Boids, 25", 20_000, (1, "a period"), &mut [("Tesel, one thread", in_tesel(25, 1)), ("Tesel, two threads", in_tesel(25, 2))]);
+    race(
+        "Boids, 1,500",
+        200,
+        (1, "a period"),
+        &mut [
+            ("Tesel, one thread", in_tesel(1500, 1)),
+            ("plain Rust", in_rust(1500, |flock| flock.iter().map(|boid| boid.moved(flock)).collect())),
+            ("Tesel, two threads", in_tesel(1500, 2)),
+            (
+                "Rust with rayon, two threads",
+                in_rust(1500, move |flock| pool.install(|| flock.par_iter().map(|boid| boid.moved(flock)).collect())),
+            ),
+        ],
+    );
+    race(
+        "Boids, 25",
+        20_000,
+        (1, "a period"),
+        &mut [("Tesel, one thread", in_tesel(25, 1)), ("Tesel, two threads", in_tesel(25, 2))],
+    );
 }
 
 /// The sizes of the dissertation's table 7.1.

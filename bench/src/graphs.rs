@@ -8,6 +8,8 @@ use crate::race::{Round, digest, race};
 
 /// How many updates make a round.
 const UPDATES: u64 = 100;
+/// Room for the handles of watched nodes is made beforehand, so that it does not count as a library's memory.
+const WATCHED: usize = 1000;
 
 /// What the workloads need of a library. An update sets one source and then reads some of the watched nodes.
 trait Library: Default + 'static {
@@ -16,7 +18,12 @@ trait Library: Default + 'static {
 
     fn source(&mut self) -> (Self::Source, Self::Node);
     fn map(&mut self, a: &Self::Node, f: impl Fn(i64) -> i64 + Send + Sync + 'static) -> Self::Node;
-    fn map2(&mut self, a: &Self::Node, b: &Self::Node, f: impl Fn(i64, i64) -> i64 + Send + Sync + 'static) -> Self::Node;
+    fn map2(
+        &mut self,
+        a: &Self::Node,
+        b: &Self::Node,
+        f: impl Fn(i64, i64) -> i64 + Send + Sync + 'static,
+    ) -> Self::Node;
     /// Has a node kept up to date, and readable by its position among those that are.
     fn watch(&mut self, node: &Self::Node);
     fn set(&mut self, source: &Self::Source, value: i64);
@@ -30,7 +37,7 @@ struct Tesel {
 
 impl Default for Tesel {
     fn default() -> Self {
-        Self { runtime: Runtime::with_threads(Threads::exactly(1)), watched: Vec::new() }
+        Self { runtime: Runtime::with_threads(Threads::exactly(1)), watched: Vec::with_capacity(WATCHED) }
     }
 }
 
@@ -45,14 +52,22 @@ impl Library for Tesel {
     fn map(&mut self, a: &Self::Node, f: impl Fn(i64) -> i64 + Send + Sync + 'static) -> Self::Node {
         a.map(&mut self.runtime, move |&a| f(a))
     }
-    fn map2(&mut self, a: &Self::Node, b: &Self::Node, f: impl Fn(i64, i64) -> i64 + Send + Sync + 'static) -> Self::Node {
+    fn map2(
+        &mut self,
+        a: &Self::Node,
+        b: &Self::Node,
+        f: impl Fn(i64, i64) -> i64 + Send + Sync + 'static,
+    ) -> Self::Node {
         a.map2(&mut self.runtime, *b, move |&a, &b| f(a, b))
     }
     fn watch(&mut self, node: &Self::Node) {
         self.watched.push(*node);
     }
     fn set(&mut self, source: &Self::Source, value: i64) {
-        self.runtime.send(*source, value).and_then(|()| self.runtime.step(Period::unsampled(0.0))).expect("nothing fails");
+        self.runtime
+            .send(*source, value)
+            .and_then(|()| self.runtime.step(Period::unsampled(0.0)))
+            .expect("nothing fails");
     }
     fn read(&self, watched: usize) -> i64 {
         *self.runtime.value(self.watched[watched]).expect("nothing fails")
@@ -60,8 +75,13 @@ impl Library for Tesel {
 }
 
 /// Its computed values are lazy, so reading them is what brings them up to date.
-#[derive(Default)]
 struct Alien(Vec<alien_signals::Computed<i64>>);
+
+impl Default for Alien {
+    fn default() -> Self {
+        Self(Vec::with_capacity(WATCHED))
+    }
+}
 
 impl Library for Alien {
     type Source = alien_signals::Signal<i64>;
@@ -92,7 +112,7 @@ struct Incremental(Vec<incremental::Observer<i64>>, incremental::IncrState);
 
 impl Default for Incremental {
     fn default() -> Self {
-        Self(Vec::new(), incremental::IncrState::new_with_height(1100))
+        Self(Vec::with_capacity(WATCHED), incremental::IncrState::new_with_height(1100))
     }
 }
 
@@ -126,7 +146,7 @@ struct Sycamore(Vec<sycamore_reactive::ReadSignal<i64>>, sycamore_reactive::Root
 
 impl Default for Sycamore {
     fn default() -> Self {
-        Self(Vec::new(), sycamore_reactive::create_root(|| {}))
+        Self(Vec::with_capacity(WATCHED), sycamore_reactive::create_root(|| {}))
     }
 }
 
@@ -186,11 +206,18 @@ impl Shape {
             let ends: Vec<L::Node> = match self {
                 Self::Chains(_, length) => vec![(0..length).fold(first, |node, _| library.map(&node, |x| x + 1))],
                 Self::Fan(width) => (0..width).map(|_| library.map(&first, |x| x * 3)).collect(),
-                Self::Layers(depth) => (0..depth).fold([(); 4].map(|()| first.clone()), |[a, b, c, d], _| {
-                    // Odd multiples keep every cell changing in every update.
-                    let mix = |x: i64, y: i64| x.wrapping_mul(3).wrapping_add(y.wrapping_mul(2));
-                    [library.map(&b, |x| x ^ 5), library.map2(&a, &c, mix), library.map2(&b, &d, mix), library.map(&c, |x| x ^ 9)]
-                }).into(),
+                Self::Layers(depth) => (0..depth)
+                    .fold([(); 4].map(|()| first.clone()), |[a, b, c, d], _| {
+                        // Odd multiples keep every cell changing in every update.
+                        let mix = |x: i64, y: i64| x.wrapping_mul(3).wrapping_add(y.wrapping_mul(2));
+                        [
+                            library.map(&b, |x| x ^ 5),
+                            library.map2(&a, &c, mix),
+                            library.map2(&b, &d, mix),
+                            library.map(&c, |x| x ^ 9),
+                        ]
+                    })
+                    .into(),
             };
             ends.iter().for_each(|end| library.watch(end));
             source
@@ -212,7 +239,10 @@ impl Shape {
             (0..sources.len().min(updated)).for_each(|_| _ = update(&mut library, &sources, watched));
             (sources, watched)
         });
-        (Box::new(move |_| digest((0..UPDATES).map(|_| update(&mut library, &sources, watched)))), usage.held / self.nodes().0 as isize)
+        (
+            Box::new(move |_| digest((0..UPDATES).map(|_| update(&mut library, &sources, watched)))),
+            usage.held / self.nodes().0 as isize,
+        )
     }
 }
 
@@ -239,5 +269,10 @@ pub fn beside_peers() {
 /// One event runs a chain of 10, in a graph of many such chains.
 pub fn idle() {
     let [small, large] = [100, 100_000].map(|chains| Shape::Chains(chains, 10).contender::<Tesel>(1).0);
-    race("One event into idle nodes", 2001, (UPDATES, "an event"), &mut [("among 1,000", small), ("among 1,000,000", large)]);
+    race(
+        "One event into idle nodes",
+        2001,
+        (UPDATES, "an event"),
+        &mut [("among 1,000", small), ("among 1,000,000", large)],
+    );
 }

@@ -29,8 +29,10 @@ fn main() -> ExitCode {
         eprintln!("there is no workload `{unknown}`; there are {}", names.join(", "));
         return ExitCode::from(2);
     }
-    let is_wanted = |name, by_default| if wanted.is_empty() { by_default } else { wanted.iter().any(|wanted| wanted == name) };
-    let run = || WORKLOADS.iter().filter(|&&(name, _, by_default)| is_wanted(name, by_default)).for_each(|(_, run, _)| run());
+    let is_wanted =
+        |name, by_default| if wanted.is_empty() { by_default } else { wanted.iter().any(|wanted| wanted == name) };
+    let run =
+        || WORKLOADS.iter().filter(|&&(name, _, by_default)| is_wanted(name, by_default)).for_each(|(_, run, _)| run());
     // Some peers recurse through their graphs.
     let thread = std::thread::Builder::new().stack_size(1 << 30);
     std::thread::scope(|scope| match thread.spawn_scoped(scope, run).expect("a thread can be started").join() {

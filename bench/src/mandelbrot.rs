@@ -22,7 +22,12 @@ impl Grid {
 
     fn points(self) -> Vec<(f64, f64)> {
         let Self { columns, rows } = self;
-        let point = |n| ((n % columns) as f64 * 3.1 / (columns - 1) as f64 - 2.1, 1.5 - (n / columns) as f64 * 3.0 / (rows - 1) as f64);
+        let point = |n| {
+            (
+                (n % columns) as f64 * 3.1 / (columns - 1) as f64 - 2.1,
+                1.5 - (n / columns) as f64 * 3.0 / (rows - 1) as f64,
+            )
+        };
         (0..columns * rows).map(point).collect()
     }
 
@@ -58,18 +63,28 @@ pub fn beside_rust() {
     let grid = Grid::with_stride(1.0);
     let (points, pool) = (grid.points(), tesel::two_threads());
     let plain = |round| digest(points.iter().map(|&c| escape(c, shift(round))).collect::<Vec<_>>());
-    let shared = |round| digest(pool.install(|| points.par_iter().map(|&c| escape(c, shift(round))).collect::<Vec<_>>()));
-    race("Mandelbrot, 788,225 groups, 1,000 iterations", 11, (1, "a period"), &mut [
-        ("Tesel, one thread", grid.in_tesel(1)),
-        ("plain Rust", Box::new(plain)),
-        ("Tesel, two threads", grid.in_tesel(2)),
-        ("Rust with rayon, two threads", Box::new(shared)),
-    ]);
+    let shared =
+        |round| digest(pool.install(|| points.par_iter().map(|&c| escape(c, shift(round))).collect::<Vec<_>>()));
+    race(
+        "Mandelbrot, 788,225 groups, 1,000 iterations",
+        11,
+        (1, "a period"),
+        &mut [
+            ("Tesel, one thread", grid.in_tesel(1)),
+            ("plain Rust", Box::new(plain)),
+            ("Tesel, two threads", grid.in_tesel(2)),
+            ("Rust with rayon, two threads", Box::new(shared)),
+        ],
+    );
     let building = (0..5).map(|_| {
         let (start, _built) = (Instant::now(), tesel::start(&grid.text(), 1));
         start.elapsed()
     });
-    println!("  from source text to the end of the start period: {:.0?}; heap at most {} MB", median(building.collect()), grid.megabytes());
+    println!(
+        "  from source text to the end of the start period: {:.0?}; heap at most {} MB",
+        median(building.collect()),
+        grid.megabytes()
+    );
 }
 
 /// The sizes of the dissertation's table 7.2.
@@ -78,6 +93,12 @@ pub fn table() {
     for stride in [0.9, 1.0, 1.5, 2.0, 2.5, 3.0, 3.5, 4.0, 5.0, 6.0] {
         let grid = Grid::with_stride(stride);
         let times = medians(7, &mut [("one", grid.in_tesel(1)), ("two", grid.in_tesel(2))]);
-        println!("  {stride:>4.1} {:>8} {:>5} MB {:>10.2?} {:>10.2?}", grid.columns * grid.rows, grid.megabytes(), times[0], times[1]);
+        println!(
+            "  {stride:>4.1} {:>8} {:>5} MB {:>10.2?} {:>10.2?}",
+            grid.columns * grid.rows,
+            grid.megabytes(),
+            times[0],
+            times[1]
+        );
     }
 }

@@ -22,7 +22,10 @@ pub fn medians(rounds: u64, contenders: &mut [(&str, Round)]) -> Vec<Duration> {
             digests.push((*name, run(round)));
             times.extend((round > 0).then(|| start.elapsed()));
         }
-        assert!(digests.iter().all(|(_, digest)| *digest == digests[0].1), "the results differ in round {round}: {digests:?}");
+        assert!(
+            digests.iter().all(|(_, digest)| *digest == digests[0].1),
+            "the results differ in round {round}: {digests:?}"
+        );
     }
     times.into_iter().map(median).collect()
 }
@@ -38,7 +41,8 @@ pub fn race(title: &str, rounds: u64, (units, unit): (u64, &str), contenders: &m
     println!("\n{title}: median of {rounds} rounds, equal results");
     for ((name, _), median) in contenders.iter().zip(&medians) {
         let nanos = median.as_secs_f64() * 1e9 / units as f64;
-        let time = if nanos < 1e4 { format!("{nanos:.1} ns") } else { format!("{:.2?}", Duration::from_nanos(nanos as u64)) };
+        let time =
+            if nanos < 1e4 { format!("{nanos:.1} ns") } else { format!("{:.2?}", Duration::from_nanos(nanos as u64)) };
         println!("  {name:<28} {time:>10} {unit:<10} {:6.2} ×", median.div_duration_f64(medians[0]));
     }
 }

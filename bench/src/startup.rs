@@ -22,9 +22,12 @@ pub fn largest_example() {
         }
         return;
     }
-    let folder = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples")).expect("there are examples");
-    let names = folder.filter_map(|entry| entry.ok()?.file_name().into_string().ok()).filter(|name| name.ends_with(".tesel"));
-    let mut times: Vec<(Duration, String)> = names.filter_map(|name| Some((median((0..5).map(|_| time(&name)).collect::<Option<_>>()?), name))).collect();
+    let folder =
+        std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples")).expect("there are examples");
+    let names =
+        folder.filter_map(|entry| entry.ok()?.file_name().into_string().ok()).filter(|name| name.ends_with(".tesel"));
+    let mut times: Vec<(Duration, String)> =
+        names.filter_map(|name| Some((median((0..5).map(|_| time(&name)).collect::<Option<_>>()?), name))).collect();
     times.sort();
     println!("\nFrom source text to machine code, in a new process: median of 5");
     times.iter().rev().take(3).for_each(|(time, name)| println!("  {name:<28} {time:>10.1?}"));
@@ -32,6 +35,10 @@ pub fn largest_example() {
 
 /// `None` for a library.
 fn time(name: &str) -> Option<Duration> {
-    let output = Command::new(std::env::current_exe().ok()?).arg("startup").env(EXAMPLE, format!("examples/{name}")).output().ok()?;
+    let output = Command::new(std::env::current_exe().ok()?)
+        .arg("startup")
+        .env(EXAMPLE, format!("examples/{name}"))
+        .output()
+        .ok()?;
     String::from_utf8(output.stdout).ok()?.parse().ok().map(Duration::from_nanos)
 }

@@ -34,7 +34,9 @@ pub fn contender(text: &str, threads: usize, period: fn(u64) -> Period) -> Round
     let (mut engine, _) = start(text, threads);
     Box::new(move |round| {
         let mut digest = 0;
-        engine.step(&period(round), &mut |row| row.values.iter().flatten().for_each(|value| add(value, &mut digest))).expect("it runs");
+        engine
+            .step(&period(round), &mut |row| row.values.iter().flatten().for_each(|value| add(value, &mut digest)))
+            .expect("it runs");
         digest
     })
 }

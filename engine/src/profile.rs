@@ -27,18 +27,22 @@ pub struct Cost {
 
 /// A kernel that keeps account of its calls.
 pub(crate) struct Timed {
-    kernel: Arc<dyn Kernel>,
+    pub kernel: Box<dyn Kernel>,
+    pub account: Arc<Account>,
+}
+
+pub(crate) struct Account {
     span: Span,
     calls: AtomicU64,
     nanos: AtomicU64,
 }
 
-impl Timed {
-    pub fn new(kernel: Arc<dyn Kernel>, span: Span) -> Self {
-        Self { kernel, span, calls: AtomicU64::new(0), nanos: AtomicU64::new(0) }
+impl Account {
+    pub fn new(span: Span) -> Self {
+        Self { span, calls: AtomicU64::new(0), nanos: AtomicU64::new(0) }
     }
 
-    fn account<T>(&self, calls: usize, work: impl FnOnce() -> T) -> T {
+    fn charge<T>(&self, calls: usize, work: impl FnOnce() -> T) -> T {
         let (start, result) = (Instant::now(), work());
         self.nanos.fetch_add(start.elapsed().as_nanos() as u64, Ordering::Relaxed);
         self.calls.fetch_add(calls as u64, Ordering::Relaxed);
@@ -49,7 +53,7 @@ impl Timed {
 impl Kernel for Timed {
     unsafe fn call(&self, call: Call, host: &mut Host) -> Result<(), Fault> {
         // SAFETY: the caller's promise.
-        self.account(1, || unsafe { self.kernel.call(call, host) })
+        self.account.charge(1, || unsafe { self.kernel.call(call, host) })
     }
 
     unsafe fn call_each<'a>(
@@ -60,7 +64,7 @@ impl Kernel for Timed {
         failed: &mut dyn FnMut(usize, Fault),
     ) {
         // SAFETY: the caller's promise.
-        self.account(count, || unsafe { self.kernel.call_each(count, call, host, failed) });
+        self.account.charge(count, || unsafe { self.kernel.call_each(count, call, host, failed) });
     }
 
     fn likes_batches(&self) -> bool {
@@ -79,17 +83,17 @@ impl Kernel for Timed {
 }
 
 impl Profile {
-    pub(crate) fn of(kernels: &[Arc<Timed>], remarks: &[Remark]) -> Self {
-        let mut kernels: Vec<&Timed> = kernels.iter().map(Arc::as_ref).collect();
-        kernels.sort_by_key(|kernel| kernel.span);
-        let costs = kernels.chunk_by(|a, b| a.span == b.span).map(|same| {
-            let total = |counter: fn(&Timed) -> &AtomicU64| {
-                same.iter().map(|kernel| counter(kernel).load(Ordering::Relaxed)).sum()
+    pub(crate) fn of(accounts: &[Arc<Account>], remarks: &[Remark]) -> Self {
+        let mut accounts: Vec<&Account> = accounts.iter().map(Arc::as_ref).collect();
+        accounts.sort_by_key(|account| account.span);
+        let costs = accounts.chunk_by(|a, b| a.span == b.span).map(|same| {
+            let total = |counter: fn(&Account) -> &AtomicU64| {
+                same.iter().map(|account| counter(account).load(Ordering::Relaxed)).sum()
             };
             Cost {
                 span: same[0].span,
-                calls: total(|kernel| &kernel.calls),
-                time: Duration::from_nanos(total(|kernel| &kernel.nanos)),
+                calls: total(|account| &account.calls),
+                time: Duration::from_nanos(total(|account| &account.nanos)),
             }
         });
         let mut costs: Vec<Cost> = costs.filter(|cost| cost.calls > 0).collect();

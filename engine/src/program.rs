@@ -10,7 +10,7 @@ use tesel_lang::{Failure, FailureKind, Limit, Period, Program, Row, Run, Value};
 use crate::compile::{Remark, compile, listing};
 use crate::graph::{Counts, Env, Fault, Graph, Host, Moment, NodeId, Threads};
 use crate::native::{Exporter, Image, List, Object, import, raise};
-use crate::profile::{Profile, Timed};
+use crate::profile::{Account, Profile, Timed};
 
 type Emit<'e> = &'e mut dyn FnMut(Row);
 
@@ -38,7 +38,7 @@ pub struct Engine {
     /// The root group, once the program has been evaluated.
     root: Option<Vec<NodeId>>,
     failure: Option<Failure>,
-    timed: Vec<Arc<Timed>>,
+    accounts: Vec<Arc<Account>>,
 }
 
 impl Engine {
@@ -60,7 +60,7 @@ impl Engine {
 
     #[doc(hidden)]
     pub fn profile(&self) -> Profile {
-        Profile::of(&self.timed, &self.image.compiled.remarks)
+        Profile::of(&self.accounts, &self.image.compiled.remarks)
     }
 
     /// The engine's intermediate form of a program, as text.
@@ -81,11 +81,15 @@ impl Engine {
     }
 
     fn of(image: Arc<Image>, threads: Threads, is_timed: bool) -> Self {
-        let (mut graph, mut timed) = (Graph::new(threads), Vec::new());
+        let (mut graph, mut accounts) = (Graph::new(threads), Vec::new());
         let sources = Image::install(&image, &mut graph, |kernel, span| {
-            if is_timed { timed.push_mut(Arc::new(Timed::new(kernel, span))).clone() } else { kernel }
+            if is_timed {
+                Box::new(Timed { kernel, account: accounts.push_mut(Arc::new(Account::new(span))).clone() })
+            } else {
+                kernel
+            }
         });
-        Self { graph, exporter: Exporter::new(image.clone()), image, sources, root: None, failure: None, timed }
+        Self { graph, exporter: Exporter::new(image.clone()), image, sources, root: None, failure: None, accounts }
     }
 
     /// The size of the signal graph, and the work that it has done.

@@ -5,8 +5,14 @@ use std::ops::Range;
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
+use super::cells::spare;
 use super::rules::Step;
-use super::{Call, Env, Fault, Flags, Graph, Host, NodeId, Op, OpId, Ptr, Threads};
+use super::{Call, Env, Fault, Flags, Graph, Host, Node, NodeId, Op, OpId, Ptr, Threads};
+
+/// Jobs are run when this many have gathered, which bounds their memory; and much sooner if their kernel
+/// may be cheap, so that the rest of its nodes can take the short way.
+const MOST_JOBS: usize = 1 << 14;
+const TRIAL_JOBS: usize = 32;
 
 #[derive(Default)]
 pub(super) struct Jobs {
@@ -38,6 +44,25 @@ impl Jobs {
         self.jobs.is_empty()
     }
 
+    #[inline]
+    pub fn has_room_for(&self, op: &Op) -> bool {
+        self.jobs.len() < if op.likes_batches || op.meter.is_dear() { MOST_JOBS } else { TRIAL_JOBS }
+    }
+
+    #[inline]
+    pub fn push(&mut self, id: NodeId, node: &mut Node, op: &Op, arguments: &[Ptr]) {
+        let start = self.arguments.len() as u32;
+        arguments.iter().for_each(|&argument| self.arguments.push(argument));
+        self.jobs.push(Job {
+            node: id,
+            op: node.op,
+            arguments: start..self.arguments.len() as u32,
+            env: node.env,
+            out: spare(node, op),
+        });
+    }
+
+    #[inline]
     fn arguments(&self, job: &Job) -> &[Ptr] {
         &self.arguments[job.arguments.start as usize..job.arguments.end as usize]
     }
@@ -59,6 +84,9 @@ impl Jobs {
         op.meter.time(jobs.len(), || unsafe {
             op.kernel().call_each(jobs.len(), &call, &mut Host::beside_others(threads), &mut failed)
         });
+        if !op.likes_batches && !threads.is_eager() {
+            op.meter.trust_if_cheap();
+        }
     }
 }
 
@@ -67,15 +95,21 @@ impl Graph {
     #[inline]
     pub(super) fn is_worth_batching(&mut self, id: NodeId) -> bool {
         let op = &mut self.ops[self.nodes[id.index()].op.index()];
-        !op.is_effectful && (op.likes_batches || self.threads.is_eager() || !op.meter.trusts_it_is_cheap())
+        !op.is_effectful && !op.meter.trusts_it_is_cheap()
     }
 
     #[inline]
-    pub(super) fn defer(&mut self, id: NodeId, arguments: &[Ptr], jobs: &mut Jobs) {
-        let start = jobs.arguments.len() as u32;
-        jobs.arguments.extend_from_slice(arguments);
-        let (op, env) = (self.node(id).op, self.node(id).env);
-        jobs.jobs.push(Job { node: id, op, arguments: start..jobs.arguments.len() as u32, env, out: self.spare(id) });
+    pub(super) fn defer(
+        &mut self,
+        id: NodeId,
+        arguments: &[Ptr],
+        jobs: &mut Jobs,
+        purpose: Purpose,
+    ) -> Result<(), Fault> {
+        let node = &mut self.nodes[id.index()];
+        let op = &self.ops[node.op.index()];
+        jobs.push(id, node, op, arguments);
+        if jobs.has_room_for(op) { Ok(()) } else { self.run_jobs(jobs, purpose) }
     }
 
     pub(super) fn run_jobs(&mut self, jobs: &mut Jobs, purpose: Purpose) -> Result<(), Fault> {

@@ -48,21 +48,10 @@ impl Graph {
         }
         let Op { role, kind, .. } = self.ops[op.index()];
         let flags = if kind == Kind::Discrete { Flags::NEWBORN | Flags::UNKNOWN } else { Flags::NEWBORN };
-        let (slot, generation, next) = (self.allocate(op), self.generation, NodeId::NONE);
+        let (value, next) = (self.allocate(op), NodeId::NONE);
         let (stamp, rank, serial) = (0, UNRANKED, 0);
-        let mut node = Node {
-            stamp,
-            rank,
-            next,
-            op,
-            serial,
-            flags,
-            generation,
-            env,
-            slot,
-            inputs: Edges::EMPTY,
-            readers: Edges::EMPTY,
-        };
+        let mut node =
+            Node { stamp, rank, next, op, serial, flags, env, value, inputs: Edges::EMPTY, readers: Edges::EMPTY };
         self.spills.set(&mut node.inputs, inputs);
         let id = self.place(node);
 
@@ -74,9 +63,11 @@ impl Graph {
         self.states.extend(state.map(|state| (id, state)));
         if (role, kind) == (Role::Switch, Kind::Event) {
             self.mark(inputs[0], Flags::WATCHED);
+            self.unmark(inputs[0], Flags::EXPRESS);
             self.watchers.entry(inputs[0]).or_default().push(id);
         }
         self.newborns.push(id);
+        self.generations.extend((self.generation > 0).then_some((id, self.generation)));
         self.debt.disturb();
         Ok(id)
     }
@@ -94,7 +85,7 @@ impl Graph {
         if self.nodes.len() - self.free.len() >= Limit::Signals.most() {
             return Some(Limit::Signals);
         }
-        (usize::from(self.generation) > Limit::Generations.most()).then_some(Limit::Generations)
+        (self.generation > Limit::Generations.most()).then_some(Limit::Generations)
     }
 
     fn place(&mut self, node: Node) -> NodeId {
@@ -102,9 +93,9 @@ impl Graph {
             *self.node_mut(id) = Node { serial: self.node(id).serial, ..node };
             return id;
         }
-        // Growing by a quarter keeps a large graph's spare room small.
+        // Growing by an eighth keeps a large graph's spare room small.
         if self.nodes.len() == self.nodes.capacity() {
-            self.nodes.reserve_exact(self.nodes.len() / 4 + 16);
+            self.nodes.reserve_exact(self.nodes.len() / 8 + 16);
         }
         self.nodes.push(node);
         NodeId(self.nodes.len() as u32 - 1)
@@ -124,13 +115,13 @@ impl Graph {
     ///
     /// # Safety
     /// Both have one kind and one shape.
-    pub unsafe fn define(&mut self, reference: NodeId, signal: NodeId) -> bool {
+    pub unsafe fn define(&mut self, reference: NodeId, word: u64) {
+        let signal = NodeId::from_word(word);
         let is_open = self.op(reference).role == Role::Reference && self.inputs(reference).is_empty();
-        let may_define = is_open && self.node(reference).rank == UNRANKED;
-        if may_define {
+        if is_open && self.node(reference).rank == UNRANKED {
             self.set_inputs(reference, &[signal]);
+            self.states.extend((word != signal.to_word()).then_some((reference, State::NamesLink(word))));
         }
-        may_define
     }
 
     pub(super) fn set_inputs(&mut self, id: NodeId, inputs: &[NodeId]) {
@@ -148,15 +139,27 @@ impl Graph {
     }
 
     /// Differs from that of every other node that has had or will have this id.
+    #[inline]
     pub fn serial(&self, id: NodeId) -> u32 {
         self.node(id).serial
     }
 
-    /// The node that `id` stands for, seen through the references that are defined. References that only
-    /// name each other stand for one of them.
-    pub fn referent(&self, id: NodeId) -> NodeId {
-        let next = |id: NodeId| self.node(id).inputs.only().filter(|_| self.op(id).role == Role::Reference);
-        let (mut slow, mut fast) = (id, id);
+    /// A link to a signal. It does all that the signal does, so it needs no node, only a word of its own.
+    pub fn link(&mut self, signal: u64) -> u64 {
+        self.links += 1;
+        NodeId::from_word(signal).to_word() | self.links << NodeId::BITS
+    }
+
+    /// The signal or link that a word stands for, seen through the references that are defined. References
+    /// that only name each other stand for one of them.
+    pub fn referent(&self, word: u64) -> u64 {
+        let next = |word: u64| {
+            let id = NodeId::from_word(word);
+            let input =
+                self.node(id).inputs.only().filter(|_| id.to_word() == word && self.op(id).role == Role::Reference)?;
+            Some(if let Some(&State::NamesLink(link)) = self.states.get(&id) { link } else { input.to_word() })
+        };
+        let (mut slow, mut fast) = (word, word);
         loop {
             for _ in 0..2 {
                 let Some(further) = next(fast) else { return fast };
@@ -164,13 +167,13 @@ impl Graph {
             }
             slow = next(slow).unwrap_or(slow);
             if slow == fast {
-                let around = std::iter::successors(next(slow), |&id| next(id)).take_while(|&id| id != slow);
+                let around = std::iter::successors(next(slow), |&word| next(word)).take_while(|&word| word != slow);
                 return around.fold(slow, Ord::min);
             }
         }
     }
 
-    /// A copy of the lifts, filters, merges, links and `after`s that end in `event`, which stands still
+    /// A copy of the lifts, filters, merges and `after`s that end in `event`, which stands still
     /// between samples. It has the state in which they began this instant.
     ///
     /// # Safety
@@ -179,8 +182,7 @@ impl Graph {
         let mut copies = FxHashMap::default();
         let mut path = vec![(event, 0)];
         while let Some((id, visited)) = path.pop() {
-            let is_copied =
-                matches!(self.op(id).role, Role::Lift | Role::Filter | Role::Merge | Role::Link | Role::After);
+            let is_copied = matches!(self.op(id).role, Role::Lift | Role::Filter | Role::Merge | Role::After);
             if copies.contains_key(&id) || !is_copied || self.failed_before(id) {
                 copies.entry(id).or_insert(id);
             } else if let Some(&input) = self.inputs(id).get(visited) {

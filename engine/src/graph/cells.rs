@@ -4,7 +4,7 @@
 //! written to the spare cell, which then becomes the current one, so the earlier value stays readable
 //! for the rest of the instant and nothing has to be copied when the instant ends.
 
-use super::{Call, Env, Fault, Flags, Graph, Host, Kernel, Kind, NodeId, OpId, Phase, Ptr};
+use super::{Call, Env, Fault, Flags, Graph, Host, Kernel, Kind, Node, NodeId, Op, OpId, Phase, Ptr};
 
 /// A value that is held outside any node, in a slot of this op.
 pub(super) struct Stash {
@@ -17,6 +17,42 @@ fn full(second: bool) -> Flags {
     if second { Flags::SECOND_FULL } else { Flags::FIRST_FULL }
 }
 
+/// The cell that is not the current one. For an event, that is its only cell.
+#[inline]
+pub(super) fn other_cell(node: &Node, op: &Op) -> Ptr {
+    node.value.offset(if node.flags.contains(Flags::SECOND) { op.gap.wrapping_neg() } else { op.gap })
+}
+
+#[inline]
+fn empty(node: &mut Node, op: &Op, flag: Flags, cell: Ptr) {
+    let was_full = node.flags.intersects(flag);
+    node.flags.remove(flag);
+    if op.needs_drop && was_full {
+        // SAFETY: the cell was full, and is now marked as empty.
+        unsafe { op.shape.release(cell) };
+    }
+}
+
+/// Empties the cell for the node's next value.
+#[inline]
+pub(super) fn spare(node: &mut Node, op: &Op) -> Ptr {
+    let (cell, is_second) = (other_cell(node, op), op.kind != Kind::Event && !node.flags.contains(Flags::SECOND));
+    empty(node, op, full(is_second), cell);
+    cell
+}
+
+/// Makes the spare cell the current one.
+///
+/// # Safety
+/// A value of the node's shape has been written to it.
+#[inline]
+pub(super) unsafe fn commit(node: &mut Node, op: &Op) {
+    let is_second = op.kind != Kind::Event && !node.flags.contains(Flags::SECOND);
+    node.value = other_cell(node, op);
+    node.flags.set(Flags::SECOND, is_second);
+    node.flags.insert(full(is_second));
+}
+
 impl Graph {
     pub(super) fn allocate(&mut self, op: OpId) -> Ptr {
         let op = &mut self.ops[op.index()];
@@ -27,64 +63,44 @@ impl Graph {
         })
     }
 
-    #[inline]
-    fn cell(&self, id: NodeId, second: bool) -> Ptr {
-        self.node(id).slot.offset(usize::from(second) * self.op(id).stride)
-    }
-
     /// The node's latest value, which it must have.
     #[inline]
     pub(super) fn current(&self, id: NodeId) -> Ptr {
-        let second = self.has(id, Flags::SECOND);
-        assert!(self.has(id, full(second)), "a node is read before it has a value");
-        self.cell(id, second)
+        assert!(self.has_value(id), "a node is read before it has a value");
+        self.node(id).value
     }
 
+    #[inline]
     pub(super) fn has_value(&self, id: NodeId) -> bool {
         self.has(id, full(self.has(id, Flags::SECOND)))
     }
 
     /// The value that the node had when this instant began, which it must have had.
     pub(super) fn before(&self, id: NodeId) -> Ptr {
-        let other = !self.has(id, Flags::SECOND);
-        if self.is_at(id, Phase::Changed) && self.has(id, full(other)) {
-            self.cell(id, other)
-        } else {
-            self.current(id)
-        }
+        let has_other = self.is_at(id, Phase::Changed) && self.has(id, full(!self.has(id, Flags::SECOND)));
+        if has_other { other_cell(self.node(id), self.op(id)) } else { self.current(id) }
     }
 
     #[inline]
-    fn spare_is_second(&self, id: NodeId) -> bool {
-        self.op(id).kind != Kind::Event && !self.has(id, Flags::SECOND)
+    fn with_op(&mut self, id: NodeId) -> (&mut Node, &Op) {
+        let node = &mut self.nodes[id.index()];
+        let op = &self.ops[node.op.index()];
+        (node, op)
     }
 
-    #[inline]
-    fn empty(&mut self, id: NodeId, second: bool) {
-        if self.unmark(id, full(second)) && self.op(id).needs_drop {
-            // SAFETY: the cell was full, and is now marked as empty.
-            unsafe { self.op(id).shape.release(self.cell(id, second)) };
-        }
-    }
-
-    /// Empties the cell for the node's next value.
     #[inline]
     pub(super) fn spare(&mut self, id: NodeId) -> Ptr {
-        let second = self.spare_is_second(id);
-        self.empty(id, second);
-        self.cell(id, second)
+        let (node, op) = self.with_op(id);
+        spare(node, op)
     }
 
-    /// Makes the spare cell the current one.
-    ///
     /// # Safety
-    /// A value of the node's shape has been written to [`Graph::spare`].
+    /// A value of the node's shape has been written to its spare cell.
     #[inline]
     pub(super) unsafe fn commit(&mut self, id: NodeId) {
-        let second = self.spare_is_second(id);
-        let flags = &mut self.node_mut(id).flags;
-        flags.set(Flags::SECOND, second);
-        flags.insert(full(second));
+        let (node, op) = self.with_op(id);
+        // SAFETY: the caller's promise.
+        unsafe { commit(node, op) }
     }
 
     /// Gives the node a new value, which `write` puts at an address.
@@ -113,14 +129,15 @@ impl Graph {
     /// The call suits the op's kernel.
     #[inline]
     pub(super) unsafe fn call_as(&mut self, caller: NodeId, op: OpId, call: Call) -> Result<(), Fault> {
-        let node = self.node(caller);
-        self.generation = if node.flags.contains(Flags::NEWBORN) { node.generation + 1 } else { 0 };
+        self.generation =
+            if self.has(caller, Flags::NEWBORN) { self.generations.get(&caller).map_or(1, |own| own + 1) } else { 0 };
         let kernel: *const dyn Kernel = self.ops[op.index()].kernel();
         let mut host = Host::alone(self);
-        // SAFETY: ops are never removed, and the kernel is behind an `Arc`, so it outlives the call and stays put.
+        // SAFETY: ops are never removed, and the kernel is in a box, so it outlives the call and stays put.
         let result = unsafe { (*kernel).call(call, &mut host) };
         if host.used_graph() {
-            self.ops[op.index()].is_effectful = true;
+            (self.ops[op.index()].is_effectful, self.ops[op.index()].is_express) = (true, false);
+            self.unmark(caller, Flags::EXPRESS);
         }
         result
     }
@@ -195,8 +212,13 @@ impl Graph {
         }
     }
 
-    pub(super) fn release_cells(&mut self, id: NodeId) {
-        self.empty(id, false);
-        self.empty(id, true);
+    /// Drops the node's values, and gives its slot.
+    pub(super) fn release_cells(&mut self, id: NodeId) -> Ptr {
+        let (node, op) = self.with_op(id);
+        let is_second = node.flags.contains(Flags::SECOND);
+        let (current, other) = (node.value, other_cell(node, op));
+        empty(node, op, full(is_second), current);
+        empty(node, op, full(!is_second), other);
+        if is_second { other } else { current }
     }
 }

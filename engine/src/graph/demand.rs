@@ -79,7 +79,7 @@ impl Graph {
         let node = self.node(id);
         match node.stamp.checked_sub(self.now.stamp) {
             Some(phase) => phase >= Phase::Rested as u32,
-            None => node.rank < self.now.floor || node.flags.contains(Flags::FAILED),
+            None => node.rank < self.now.floor,
         }
     }
 

@@ -16,6 +16,16 @@ impl Edges {
         Self(self.0)
     }
 
+    #[inline]
+    pub fn one_or_two(&self) -> Option<(NodeId, Option<NodeId>)> {
+        (self.0[0] < SPILLED).then_some((self.0[0], Some(self.0[1]).filter(|&second| second != NodeId::NONE)))
+    }
+
+    #[inline]
+    pub fn is_spilled(&self) -> bool {
+        self.0[0] == SPILLED
+    }
+
     /// The one node, if there is exactly one.
     #[inline]
     pub fn only(&self) -> Option<NodeId> {
@@ -35,6 +45,20 @@ impl Spills {
         match edges.0 {
             [SPILLED, list] => &self.lists[list.index()],
             [first, second] => &edges.0[..usize::from(first != NodeId::NONE) + usize::from(second != NodeId::NONE)],
+        }
+    }
+
+    /// The same as going through [`Spills::get`], with no loop for a short list.
+    #[inline(always)]
+    pub fn for_each(&self, edges: &Edges, mut visit: impl FnMut(NodeId)) {
+        match edges.0 {
+            [NodeId::NONE, _] => {}
+            [SPILLED, list] => self.lists[list.index()].iter().copied().for_each(visit),
+            [only, NodeId::NONE] => visit(only),
+            [first, second] => {
+                visit(first);
+                visit(second);
+            }
         }
     }
 

@@ -48,6 +48,7 @@ impl Ptr {
         Self(self.0.wrapping_add(bytes))
     }
 
+    #[inline]
     pub fn is_null(self) -> bool {
         self.0.is_null()
     }
@@ -91,6 +92,14 @@ pub(crate) struct Call<'a> {
 /// A function. Every environment and argument given to these methods is one that it was made for.
 pub(crate) trait Kernel: Send + Sync {
     unsafe fn call(&self, call: Call, host: &mut Host) -> Result<(), Fault>;
+
+    /// A call of one argument, or of two if `second` is not null, beside other kernels. It says whether it
+    /// succeeded. All that it takes fits in registers, which matters for the cheapest kernels.
+    unsafe fn call_briefly(&self, env: Env, first: Ptr, second: Ptr, out: Ptr, threads: &Threads) -> bool {
+        let call = Call { env, arguments: &[first, second][..if second.is_null() { 1 } else { 2 }], out };
+        // SAFETY: the caller's promise.
+        unsafe { self.call(call, &mut Host::beside_others(threads)) }.is_ok()
+    }
 
     /// Makes `count` calls, and tells `failed` of each that fails. After a fatal fault, all the others count as failed.
     unsafe fn call_each<'a>(
@@ -150,6 +159,7 @@ impl<'a> Host<'a> {
         Self { access: Access::Whole(graph), used_graph: false }
     }
 
+    #[inline]
     pub fn beside_others(threads: &'a Threads) -> Self {
         Self { access: Access::Beside(threads), used_graph: false }
     }

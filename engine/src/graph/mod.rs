@@ -14,6 +14,7 @@ mod demand;
 mod earlier;
 mod edges;
 mod elements;
+mod express;
 mod kernel;
 mod node;
 mod period;
@@ -64,7 +65,9 @@ pub(crate) struct Graph {
     newborns: Vec<NodeId>,
     adopted: usize,
     /// The generation of the nodes that are now being made.
-    generation: u16,
+    generation: usize,
+    /// For the newborns that a newborn made: how many stand between each and a node from an earlier instant.
+    generations: FxHashMap<NodeId, usize>,
     /// Why these newborns have no earlier value.
     birth_faults: FxHashMap<NodeId, Fault>,
     /// The newborns whose earlier values are being computed, each with how many of its inputs have one.
@@ -73,6 +76,9 @@ pub(crate) struct Graph {
     /// The lists that splits have taken and not yet handed out, innermost last.
     splits: Vec<(NodeId, Stash)>,
     scratch: schedule::Scratch,
+
+    /// How many links have been made.
+    links: u64,
 
     threads: Threads,
     debt: sweep::Debt,
@@ -131,11 +137,13 @@ impl Graph {
             newborns: Vec::new(),
             adopted: 0,
             generation: 0,
+            generations: FxHashMap::default(),
             birth_faults: FxHashMap::default(),
             recalling: Vec::new(),
             failed_now: Vec::new(),
             splits: Vec::new(),
             scratch: schedule::Scratch::default(),
+            links: 0,
             threads: threads.counting_anew(),
             debt: sweep::Debt::default(),
             counts: Counts::default(),

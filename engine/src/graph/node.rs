@@ -6,26 +6,29 @@ use bitflags::bitflags;
 
 use super::cells::Stash;
 use super::edges::Edges;
-use super::{Env, Kernel, Meter, Ptr, Shape};
+use super::{Env, Kernel, Limit, Meter, Ptr, Shape};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct NodeId(pub(super) u32);
 
 impl NodeId {
     pub(super) const NONE: Self = Self(u32::MAX);
+    /// Enough for one more than the limit on signals.
+    pub(super) const BITS: u32 = Limit::Signals.most().ilog2() + 1;
 
     #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
 
-    /// The node as a kernel gives it. Zero is kept for "no signal".
+    /// The signal as a kernel gives it. Zero is kept for "no signal".
     pub fn to_word(self) -> u64 {
         u64::from(self.0) + 1
     }
 
+    /// The bits above the node's say which link to it this is, if it is one.
     pub fn from_word(word: u64) -> Self {
-        Self((word - 1) as u32)
+        Self((word & ((1 << Self::BITS) - 1)) as u32 - 1)
     }
 }
 
@@ -57,9 +60,7 @@ pub(crate) enum Role {
     Constant,
     /// The kernel takes the values of all inputs.
     Lift,
-    /// Does what its one input does.
-    Link,
-    /// A link that gets its input after it is made.
+    /// Does what its one input does, which it gets after it is made.
     Reference,
     Merge,
     /// Left and right; the kernel takes both occurrences.
@@ -108,13 +109,19 @@ pub(crate) struct Op {
     pub role: Role,
     pub kind: Kind,
     pub(super) shape: Arc<dyn Shape>,
-    pub(super) kernel: Option<Arc<dyn Kernel>>,
+    pub(super) kernel: Option<Box<dyn Kernel>>,
     /// The size of one value.
     pub(super) stride: usize,
+    /// From a slot's first cell to its second.
+    pub(super) gap: usize,
+    /// The flag that changes when a node's cells change places.
+    pub(super) flip: Flags,
     pub(super) needs_drop: bool,
     pub(super) holds_signals: bool,
     /// Whether the kernel has ever made or sampled a signal.
     pub(super) is_effectful: bool,
+    /// Whether its nodes may take the short way through a step.
+    pub(super) is_express: bool,
     /// Whether the kernel gains from being given many calls at once, however cheap each is.
     pub(super) likes_batches: bool,
     pub(super) meter: Meter,
@@ -122,11 +129,15 @@ pub(crate) struct Op {
 }
 
 impl Op {
-    pub fn new(role: Role, kind: Kind, shape: Arc<dyn Shape>, kernel: Option<Arc<dyn Kernel>>) -> Self {
+    pub fn new(role: Role, kind: Kind, shape: Arc<dyn Shape>, kernel: Option<Box<dyn Kernel>>) -> Self {
+        let stride = shape.layout().pad_to_align().size();
         Self {
             role,
             kind,
-            stride: shape.layout().pad_to_align().size(),
+            stride,
+            gap: if kind == Kind::Event { 0 } else { stride },
+            flip: if kind == Kind::Event { Flags::empty() } else { Flags::SECOND },
+            is_express: matches!(role, Role::Lift | Role::FoldEvents) && !shape.holds_signals(),
             needs_drop: shape.needs_drop(),
             holds_signals: shape.holds_signals(),
             is_effectful: false,
@@ -151,7 +162,7 @@ impl Op {
 }
 
 pub(super) struct Node {
-    /// The latest instant that touched this node, plus the [`Phase`] that it reached there.
+    /// The latest instant that touched this node, plus the [`Phase`] that it reached there; or [`FOR_EVER`].
     pub stamp: u32,
     pub rank: u32,
     /// The next node in the queue at this rank.
@@ -160,17 +171,17 @@ pub(super) struct Node {
     /// How often this place has been freed, which tells a stale handle from a live one.
     pub serial: u32,
     pub flags: Flags,
-    /// How many newborns stand between this one and a node from an earlier instant.
-    pub generation: u16,
     pub env: Env,
-    /// One cell for an event; two, used in turn, for a signal that has an earlier value.
-    pub slot: Ptr,
+    /// The current cell of its slot. An event has one cell; any other has two, which it uses in turn.
+    pub value: Ptr,
     pub inputs: Edges,
     /// May list a switch that has moved on. Running one needlessly does no harm.
     pub readers: Edges,
 }
 
 pub(super) const UNRANKED: u32 = u32::MAX;
+/// The stamp of a node that failed in an earlier instant, and so is settled in every later one.
+pub(super) const FOR_EVER: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
 pub(super) enum Phase {
@@ -190,7 +201,7 @@ impl Phase {
 
 bitflags! {
     #[derive(Clone, Copy, PartialEq, Eq)]
-    pub(super) struct Flags: u16 {
+    pub(super) struct Flags: u32 {
         /// The current value is in the second cell.
         const SECOND = 1;
         const FIRST_FULL = 1 << 1;
@@ -217,6 +228,8 @@ bitflags! {
         /// It is never freed.
         const PINNED = 1 << 14;
         const FREE = 1 << 15;
+        /// It takes the short way through its steps.
+        const EXPRESS = 1 << 16;
     }
 }
 
@@ -235,4 +248,6 @@ pub(super) enum State {
     },
     /// The signal that an `until` is about to become.
     Becoming(NodeId),
+    /// The word by which a reference was defined, if that is a link.
+    NamesLink(u64),
 }

@@ -3,7 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::node::FOR_EVER;
 use super::rules::{Step, Stepped};
+use super::schedule::Scratch;
 use super::{Cause, Fault, Flags, Graph, Kind, Limit, NodeId, Now, Phase, Ptr, State};
 
 /// The nodes that will be queued although no input of theirs changes.
@@ -116,14 +118,19 @@ impl Graph {
             for id in std::mem::take(&mut self.newborns) {
                 self.unmark(id, Flags::NEWBORN);
             }
+            // Building a graph takes larger buffers than running it does.
+            self.scratch = Scratch::default();
             self.birth_faults.clear();
+            self.generations.clear();
             self.adopted = 0;
         }
-        self.failed_now.clear();
+        while let Some(id) = self.failed_now.pop() {
+            self.node_mut(id).stamp = FOR_EVER;
+        }
         self.generation = 0;
         self.now.stamp += Phase::COUNT;
         if self.now.stamp > u32::MAX - 2 * Phase::COUNT {
-            self.nodes.iter_mut().for_each(|node| node.stamp = 0);
+            self.nodes.iter_mut().filter(|node| node.stamp != FOR_EVER).for_each(|node| node.stamp = 0);
             self.now.stamp = Phase::COUNT;
         }
     }
@@ -178,13 +185,18 @@ impl Graph {
     }
 
     /// A discrete node's latest value, unless it is yet to be computed.
+    #[inline]
     pub fn latest_value(&self, id: NodeId) -> Result<Option<Ptr>, Fault> {
-        self.has_changed(id)?;
-        if self.has_value(id) {
+        if self.has_value(id) && !self.has(id, Flags::FAILED) {
             Ok(Some(self.current(id)))
         } else {
-            self.birth_faults.get(&id).cloned().map_or(Ok(None), Err)
+            self.why_no_value(id).map_or(Ok(None), Err)
         }
+    }
+
+    #[cold]
+    fn why_no_value(&self, id: NodeId) -> Option<Fault> {
+        self.faults.get(&id).or(self.birth_faults.get(&id)).cloned()
     }
 
     /// A continuous node's latest sample.

@@ -3,8 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::node::UNRANKED;
-use super::{Flags, Node, NodeId, Phase};
+use super::{Node, NodeId, Phase};
 
 /// One list for each rank, linked through the nodes. Its cost follows what is in it, not the number of ranks.
 #[derive(Default)]
@@ -28,10 +27,10 @@ impl Queue {
         self.heads.len()
     }
 
-    /// Queues a node, unless it has failed, has no rank yet, or has been touched in the instant of this stamp.
+    /// Queues a node that has a rank, unless it has failed or has been touched in the instant of this stamp.
     #[inline]
     pub fn offer(&mut self, id: NodeId, node: &mut Node, stamp: u32) {
-        if node.stamp < stamp && node.rank != UNRANKED && !node.flags.contains(Flags::FAILED) {
+        if node.stamp < stamp {
             node.stamp = stamp + Phase::Queued as u32;
             self.push(id, node);
         }
@@ -43,23 +42,37 @@ impl Queue {
         if node.next == NodeId::NONE {
             match self.lowest {
                 None => self.lowest = Some(node.rank),
-                Some(lowest) => {
-                    self.lowest = Some(lowest.min(node.rank));
-                    self.others.push(Reverse(lowest.max(node.rank)));
-                }
+                Some(lowest) => self.add_rank(lowest, node.rank),
             }
         }
     }
 
+    #[inline(never)]
+    fn add_rank(&mut self, lowest: u32, rank: u32) {
+        self.lowest = Some(lowest.min(rank));
+        self.others.push(Reverse(lowest.max(rank)));
+    }
+
+    #[inline]
     pub fn lowest(&self) -> Option<u32> {
         self.lowest
     }
 
-    /// Takes the whole list of the lowest rank, and gives that rank and the list's first node.
+    /// Takes the whole list of the lowest rank. `after` gives the node that follows one in its list.
     #[inline]
-    pub fn pop(&mut self) -> Option<(u32, NodeId)> {
+    pub fn pop(&mut self, after: impl FnOnce(NodeId) -> NodeId) -> Option<Cursor> {
         let rank = self.lowest?;
-        self.lowest = self.others.pop().map(|Reverse(rank)| rank);
-        Some((rank, std::mem::replace(&mut self.heads[rank as usize], NodeId::NONE)))
+        self.lowest = if self.others.is_empty() { None } else { self.others.pop().map(|Reverse(rank)| rank) };
+        let next = std::mem::replace(&mut self.heads[rank as usize], NodeId::NONE);
+        Some(Cursor { rank, next, is_alone: after(next) == NodeId::NONE })
     }
+}
+
+/// A place in a list that has been taken from the queue.
+#[derive(Clone, Copy)]
+pub(super) struct Cursor {
+    pub rank: u32,
+    pub next: NodeId,
+    /// Whether the list had only one node.
+    pub is_alone: bool,
 }

@@ -52,7 +52,7 @@ impl Graph {
         let op = self.op(id);
         match (op.role, op.kind) {
             (Role::Lift, Kind::Event | Kind::Discrete) => self.lift(id, false, arguments),
-            (Role::Link | Role::Reference, _) => self.link(id),
+            (Role::Reference, _) => self.reference(id),
             (Role::Switch, _) => self.switch(id),
             (Role::Until, _) => self.until(id),
             (role, Kind::Event) => self.event(id, role, arguments),
@@ -89,19 +89,18 @@ impl Graph {
     #[inline]
     fn lift(&mut self, id: NodeId, mut changed: bool, arguments: &mut Vec<Ptr>) -> Stepped {
         let inputs = self.inputs(id);
+        arguments.reserve(inputs.len());
         for &input in inputs {
             changed |= self.has_changed(input)?;
+            // An event that has not fired may have no value, but then the lift rests.
+            arguments.push(self.node(input).value);
         }
-        if !changed {
-            return Ok(Step::Rest);
-        }
-        arguments.extend(inputs.iter().map(|&input| self.current(input)));
-        Ok(Step::Compute)
+        Ok(if changed { Step::Compute } else { Step::Rest })
     }
 
-    fn link(&mut self, id: NodeId) -> Stepped {
+    fn reference(&mut self, id: NodeId) -> Stepped {
         let &[signal] = self.inputs(id) else { return Err(self.undefined(id)) };
-        // A new link has the latest sample of its signal at once.
+        // A new reference has the latest sample of its signal at once.
         let lacks_sample = self.has(signal, Flags::SAMPLED) && !self.has(id, Flags::SAMPLED);
         let changed = self.has_changed(signal)? || lacks_sample;
         self.pass(id, changed.then(|| self.current(signal)))

@@ -2,6 +2,7 @@
 
 use super::batch::{Jobs, Purpose};
 use super::node::UNRANKED;
+use super::queue::Cursor;
 use super::rules::{Step, Stepped};
 use super::{Fault, Flags, Graph, Kind, NodeId, Phase, Ptr, Role};
 
@@ -22,9 +23,10 @@ impl Graph {
             if self.adopted < self.newborns.len() {
                 self.adopt()?;
             }
-            let Some((rank, first)) = self.queue.pop() else { break };
-            self.now.floor = rank;
-            self.run_rank(rank, first, &mut scratch)?;
+            let Some(cursor) = self.queue.pop(|id| self.nodes[id.index()].next) else { break };
+            self.now.floor = cursor.rank;
+            self.run_rank(cursor, &mut scratch)?;
+            let rank = self.now.floor;
             while let Some(switch) = scratch.awaiting.pop() {
                 self.demand(switch, rank)?;
             }
@@ -34,21 +36,25 @@ impl Graph {
     }
 
     /// Nodes of one rank do not read each other, so their kernels may run in any order, or at once.
+    /// The short way may carry this on into later ranks.
     #[inline]
     fn run_rank(
         &mut self,
-        rank: u32,
-        first: NodeId,
+        mut cursor: Cursor,
         Scratch { arguments, jobs, awaiting }: &mut Scratch,
     ) -> Result<(), Fault> {
-        let is_alone = self.node(first).next == NodeId::NONE;
-        if !is_alone && !self.newborns.is_empty() {
-            self.compute_births(first, jobs)?;
+        if !cursor.is_alone && !self.newborns.is_empty() {
+            self.compute_births(cursor.next, jobs)?;
         }
-        let mut next = first;
-        while next != NodeId::NONE {
-            let id = next;
-            next = self.node(id).next;
+        while cursor.next != NodeId::NONE {
+            if self.has(cursor.next, Flags::EXPRESS) {
+                cursor = self.express(cursor, jobs, self.newborns.is_empty() && awaiting.is_empty());
+            }
+            let Cursor { rank, next: id, is_alone } = cursor;
+            if id == NodeId::NONE {
+                break;
+            }
+            cursor.next = self.node(id).next;
             if !self.is_at(id, Phase::Queued) {
                 continue;
             }
@@ -59,7 +65,9 @@ impl Graph {
             arguments.clear();
             match self.step(id, arguments) {
                 Ok(Step::Await(_)) => awaiting.push(id),
-                Ok(Step::Compute) if !is_alone && self.is_worth_batching(id) => self.defer(id, arguments, jobs),
+                Ok(Step::Compute) if !is_alone && self.is_worth_batching(id) => {
+                    self.defer(id, arguments, jobs, Purpose::Step)?
+                }
                 stepped => self.conclude(id, stepped, arguments)?,
             }
         }
@@ -81,7 +89,7 @@ impl Graph {
             arguments.clear();
             arguments.extend(self.inputs(id).iter().map_while(known));
             if arguments.len() == self.inputs(id).len() {
-                self.defer(id, &arguments, jobs);
+                self.defer(id, &arguments, jobs, Purpose::Birth)?;
             }
         }
         self.run_jobs(jobs, Purpose::Birth)
@@ -116,6 +124,9 @@ impl Graph {
                 self.repeat_if_effectful(id);
             }
         }
+        if !self.has(id, Flags::EXPRESS) {
+            self.offer_express(id);
+        }
         self.announce(id, Phase::Changed);
     }
 
@@ -126,6 +137,8 @@ impl Graph {
             return Err(fault);
         }
         self.mark(id, Flags::FAILED);
+        let readers = self.node(id).readers.view();
+        self.spills.get(&readers).iter().for_each(|reader| self.nodes[reader.index()].flags.remove(Flags::EXPRESS));
         self.faults.insert(id, fault);
         self.failed_now.push(id);
         if self.node(id).rank == UNRANKED {
@@ -143,13 +156,15 @@ impl Graph {
             self.alarms.changeovers.extend(self.watchers.get(&id).into_iter().flatten());
         }
         let readers = self.node(id).readers.view();
-        for &reader in self.spills.get(&readers) {
-            self.queue.offer(reader, &mut self.nodes[reader.index()], self.now.stamp);
-        }
+        self.spills
+            .for_each(&readers, |reader| self.queue.offer(reader, &mut self.nodes[reader.index()], self.now.stamp));
     }
 
     #[inline]
     pub(super) fn enqueue(&mut self, id: NodeId) {
-        self.queue.offer(id, &mut self.nodes[id.index()], self.now.stamp);
+        // One that has no rank is queued when it gets one.
+        if self.node(id).rank != UNRANKED {
+            self.queue.offer(id, &mut self.nodes[id.index()], self.now.stamp);
+        }
     }
 }

@@ -132,30 +132,30 @@ impl Graph {
     }
 
     fn free(&mut self, id: NodeId) {
-        self.release(id);
+        let slot = self.release(id);
         self.set_inputs(id, &[]);
         self.faults.remove(&id);
         self.watchers.remove(&id);
         let node = &mut self.nodes[id.index()];
         (node.flags, node.serial) = (Flags::FREE, node.serial.wrapping_add(1));
-        self.ops[node.op.index()].free_slots.push(node.slot);
+        self.ops[node.op.index()].free_slots.push(slot);
         self.free.push(id);
     }
 
-    /// Drops all that a node owns.
-    fn release(&mut self, id: NodeId) {
-        self.release_cells(id);
+    /// Drops all that a node owns, and gives its slot.
+    fn release(&mut self, id: NodeId) -> Ptr {
         self.release_env(id);
         if let Some(State::Changing { op, env, waiting }) = self.states.remove(&id) {
             self.release_env_of(op, env);
             waiting.into_iter().for_each(|occurrence| self.discard(occurrence));
         }
+        self.release_cells(id)
     }
 }
 
 impl Drop for Graph {
     fn drop(&mut self) {
-        self.ids().for_each(|id| self.release(id));
+        self.ids().for_each(|id| _ = self.release(id));
         std::mem::take(&mut self.splits).into_iter().for_each(|(_, list)| self.discard(list));
     }
 }

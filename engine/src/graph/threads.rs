@@ -13,7 +13,7 @@ const LEAST_SHARED_NANOS: f32 = 150_000.0;
 /// A call this quick costs about as much as setting it aside for a batch.
 const CHEAP_NANOS: f32 = 150.0;
 /// How many cheap calls, or short loops, go unmeasured after each measurement.
-const TRUSTED_CALLS: u32 = 4096;
+const TRUSTED_CALLS: u32 = 1 << 15;
 const TRUSTED_LOOPS: u32 = 15;
 /// Shared work is cut into this many pieces for each thread, to even out their loads.
 const PIECES_PER_THREAD: usize = 16;
@@ -114,8 +114,18 @@ impl Meter {
         self.nanos.load(Relaxed) != 0
     }
 
+    #[inline]
     pub fn nanos(&self) -> f32 {
         f32::from_bits(self.nanos.load(Relaxed))
+    }
+
+    #[inline]
+    pub(super) fn is_dear(&self) -> bool {
+        self.nanos() >= CHEAP_NANOS
+    }
+
+    pub(super) fn trust_if_cheap(&self) {
+        self.trusted_calls.store(if self.is_dear() { 0 } else { TRUSTED_CALLS }, Relaxed);
     }
 
     #[inline]
@@ -128,7 +138,7 @@ impl Meter {
     pub fn time<T>(&self, items: usize, work: impl FnOnce() -> T) -> T {
         let (old, loops) = (self.nanos(), self.trusted_loops.load(Relaxed));
         let is_short = old * (items as f32) < LEAST_SHARED_NANOS / 50.0;
-        let result = if loops > 0 && is_short {
+        if loops > 0 && is_short {
             self.trusted_loops.store(loops - 1, Relaxed);
             work()
         } else {
@@ -138,8 +148,6 @@ impl Meter {
             self.nanos.store(if old > 0.0 { (old + new) / 2.0 } else { new }.to_bits(), Relaxed);
             self.trusted_loops.store(if old > 0.0 { TRUSTED_LOOPS } else { 0 }, Relaxed);
             result
-        };
-        self.trusted_calls.store(if self.nanos() < CHEAP_NANOS { TRUSTED_CALLS } else { 0 }, Relaxed);
-        result
+        }
     }
 }

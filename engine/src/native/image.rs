@@ -74,7 +74,7 @@ impl Image {
     pub fn install(
         image: &Arc<Image>,
         graph: &mut Graph,
-        mut wrap: impl FnMut(Arc<dyn Kernel>, Span) -> Arc<dyn Kernel>,
+        mut wrap: impl FnMut(Box<dyn Kernel>, Span) -> Box<dyn Kernel>,
     ) -> Vec<NodeId> {
         let (sites, mut installed) =
             (&image.compiled.sites, Installed { ops: FxHashMap::default(), origins: FxHashMap::default() });

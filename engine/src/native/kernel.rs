@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use smallvec::SmallVec;
+use smallvec::{Array, SmallVec};
 use tesel_lang::core::TypeId;
 use tesel_lang::{FailureKind, Span};
 
@@ -25,10 +25,10 @@ pub(super) struct CompiledKernel {
 }
 
 impl CompiledKernel {
-    pub fn of(image: &Arc<Image>, site: &SignalSite) -> Option<Arc<dyn Kernel>> {
+    pub fn of(image: &Arc<Image>, site: &SignalSite) -> Option<Box<dyn Kernel>> {
         let (behaviour, span) = (site.behaviour.clone(), image.compiled.sites.span(site.origin));
         let kernel = || {
-            Arc::new(Self { image: image.clone(), behaviour, item: site.item, span, elements: Loop::default() }) as _
+            Box::new(Self { image: image.clone(), behaviour, item: site.item, span, elements: Loop::default() }) as _
         };
         (!matches!(site.behaviour, Behaviour::Nothing)).then(kernel)
     }
@@ -88,10 +88,10 @@ impl CompiledKernel {
 
 /// Appends the words of some values.
 #[inline]
-unsafe fn gather(words: &mut impl Extend<u64>, values: &[Ptr], sizes: &[usize]) {
+unsafe fn gather<A: Array<Item = u64>>(words: &mut SmallVec<A>, values: &[Ptr], sizes: &[usize]) {
     for (value, &size) in values.iter().zip(sizes) {
         // SAFETY: the caller knows each value's size.
-        words.extend((0..size).map(|word| unsafe { value.cast::<u64>().add(word).read() }));
+        (0..size).for_each(|word| words.push(unsafe { value.cast::<u64>().add(word).read() }));
     }
 }
 
@@ -152,7 +152,7 @@ impl Kernel for CompiledKernel {
             let mut range = 0..ROWS.min(count - first);
             rows.clear();
             for Call { env, arguments, out } in range.clone().map(|row| call(first + row)) {
-                rows.extend([env, out].map(|address| address.cast::<u8>().expose_provenance() as u64));
+                [env, out].into_iter().for_each(|address| rows.push(address.cast::<u8>().expose_provenance() as u64));
                 // SAFETY: the graph passes the values that the function takes.
                 unsafe { gather(&mut rows, arguments, sizes) };
             }

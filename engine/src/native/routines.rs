@@ -43,6 +43,7 @@ routines!(
     fail,
     sample,
     define,
+    link,
     make_signal
 );
 
@@ -162,8 +163,24 @@ impl<'c> Request<'_, 'c, '_> {
     unsafe fn define(&mut self) -> Done {
         // SAFETY: it takes a reference and a signal of the same type.
         unsafe {
-            let [reference, signal] = self.take::<[u64; 2]>().map(NodeId::from_word);
-            self.context.host.graph()?.define(reference, signal);
+            let [reference, signal]: [u64; 2] = self.take();
+            self.context.host.graph()?.define(NodeId::from_word(reference), signal);
+        }
+        Ok(())
+    }
+
+    unsafe fn link(&mut self) -> Done {
+        // SAFETY: a group and a signal give a signal.
+        unsafe {
+            let (members, signal, span): (&[u64], u64, Span) =
+                (self.take::<List>().items(), self.take(), self.typed().2);
+            let graph = self.context.host.graph()?;
+            if !members.contains(&signal)
+                && !members.iter().any(|&member| graph.referent(member) == graph.referent(signal))
+            {
+                return Err(raise(FailureKind::NotAMember, span));
+            }
+            self.out.write(graph.link(signal));
         }
         Ok(())
     }
@@ -180,13 +197,8 @@ impl<'c> Request<'_, 'c, '_> {
             let [env, change_env]: [Env; 2] = self.take();
             let mut inputs: SmallVec<[NodeId; 5]> = (0..site.inputs).map(|_| NodeId::from_word(self.take())).collect();
             let (fed, graph) = (self.arguments, self.context.host.graph()?);
-            let listed = || fed.cast::<List>().read().items().iter().copied().map(NodeId::from_word);
-            match feed {
-                Feed::Inputs => inputs.extend(listed()),
-                Feed::Group if !listed().any(|member| graph.referent(member) == graph.referent(inputs[0])) => {
-                    return Err(raise(FailureKind::NotAMember, image.compiled.sites.span(site.origin)));
-                }
-                _ => {}
+            if feed == Feed::Inputs {
+                inputs.extend(fed.cast::<List>().read().items().iter().copied().map(NodeId::from_word));
             }
             let share = |env: Env| Object::retain(env.cast());
             if let (Role::Collect { waits: false }, [event]) = (role, &mut inputs[..]) {

@@ -70,8 +70,6 @@ pub(crate) enum Feed {
     Interval,
     /// A list of inputs.
     Inputs,
-    /// The group that the input must be a member of.
-    Group,
 }
 
 /// What a signal's kernel does.

@@ -71,11 +71,13 @@ impl<'r, T, F, G> Recipe<'r, T, F, G> {
 }
 
 impl Builder {
+    #[inline]
     pub(super) fn of(graph: &mut Graph) -> &mut Self {
         // SAFETY: a builder has the layout of a slice of graphs.
         unsafe { &mut *(std::ptr::from_mut(std::slice::from_mut(graph)) as *mut Self) }
     }
 
+    #[inline]
     pub(super) fn viewing(graph: &Graph) -> &Self {
         // SAFETY: as in `of`.
         unsafe { &*(std::ptr::from_ref(std::slice::from_ref(graph)) as *const Self) }
@@ -93,12 +95,14 @@ impl Builder {
 
     #[inline]
     pub(super) fn registry(&self) -> &Registry {
-        self.graph().annex.downcast_ref().expect("a runtime's graph has a registry")
+        // SAFETY: a builder is only made of a runtime's graph, whose annex is a registry.
+        unsafe { &*std::ptr::from_ref(&*self.graph().annex).cast() }
     }
 
     #[inline]
     pub(super) fn registry_mut(&mut self) -> &mut Registry {
-        self.graph_mut().annex.downcast_mut().expect("a runtime's graph has a registry")
+        // SAFETY: as in `registry`.
+        unsafe { &mut *std::ptr::from_mut(&mut *self.graph_mut().annex).cast() }
     }
 
     /// The node of a handle that is used at `place`.
@@ -200,7 +204,7 @@ impl Builder {
             return op;
         }
         let (shape, kernel) =
-            (self.registry_mut().shape::<T>(), has_body.then(|| Arc::new(Closure::<F>::new()) as Arc<dyn Kernel>));
+            (self.registry_mut().shape::<T>(), has_body.then(|| Box::new(Closure::<F>::new()) as Box<dyn Kernel>));
         let op = self.graph_mut().register(Op::new(role, key.kind, shape, kernel));
         self.registry_mut().ops.insert(key, op);
         self.registry_mut().places.insert(op, place);

@@ -48,7 +48,7 @@ impl Builder {
         let signal = self.resolve(signal.raw, place).map_or_else(|error| self.failed::<K, T>(error), |_| signal);
         if let (Ok(reference), Ok(signal)) = (self.resolve(reference.raw, place), self.resolve(signal.raw, place)) {
             // SAFETY: both have kind `K` and carry `T`.
-            unsafe { self.graph_mut().define(reference, signal) };
+            unsafe { self.graph_mut().define(reference, signal.to_word()) };
         }
         reference
     }

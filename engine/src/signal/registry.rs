@@ -98,6 +98,7 @@ impl Registry {
         self.shape::<Vec<T>>().items.get_or_init(|| |list| (Ptr::to(list.as_ptr()), list.len()));
     }
 
+    #[cold]
     pub fn error(&self, fault: &Fault) -> Error {
         match fault.cause() {
             Cause::Raised { error, .. } => {

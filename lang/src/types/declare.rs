@@ -73,9 +73,7 @@ impl Checker {
                 TypeBody::Variants(all) => {
                     enums.push((declaration, all.iter().map(|(n, ty)| (n, ty.as_ref())).collect()))
                 }
-                TypeBody::Word(_) | TypeBody::Alias(_) => {
-                    drop(aliases.insert(name.clone(), Alias::Unread(declaration)))
-                }
+                TypeBody::Word(_) | TypeBody::Alias(_) => _ = aliases.insert(name.clone(), Alias::Unread(declaration)),
             }
         }
         distinct(enums.iter().flat_map(|(_, variants)| variants.iter().map(|&(name, _)| name)), "constructor")?;

@@ -118,7 +118,8 @@ impl<'p> Oracle<'p> {
         for signal in members.iter().map(|&member| &self.store[member]) {
             match signal.term {
                 Term::Reference(var, _) => named.push(var),
-                Term::Became(_) => {}
+                // These are only other names for a signal that is on the cycle too.
+                Term::Link(..) | Term::Became(_) => {}
                 _ => others.push(signal.span),
             }
         }

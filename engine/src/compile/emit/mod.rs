@@ -77,9 +77,11 @@ pub(super) fn emit(module: &Module, globals: usize) -> Option<MachineCode> {
     for (function, &id) in module.functions.iter().zip(&ids) {
         context.func.signature = signature_of(function, jit);
         function::emit(function, FunctionBuilder::new(&mut context.func, &mut scratch), jit, &ids, globals);
+
         let defined = jit.define_function(id, &mut context);
         debug_assert!(defined.is_ok(), "{defined:?}");
         defined.ok()?;
+
         let frame = context.compiled_code()?.buffer.frame_layout()?.frame_to_fp_offset as usize;
         code.largest_frame = code.largest_frame.max(frame + 8 * function.parameters.len());
         jit.clear_context(&mut context);

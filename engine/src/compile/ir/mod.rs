@@ -145,13 +145,13 @@ pub(super) struct Cleanup {
 }
 
 /// An operation with no effect. Each works on the class of its operands.
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Op {
     pub code: Opcode,
     pub operands: SmallVec<[Operand; 3]>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Opcode {
     Copy,
     Add,
@@ -290,6 +290,25 @@ impl Stmt {
             Self::Loop { carried, .. } => starts(carried),
             Self::For(For { from, to, carried, .. }) => [vec![*from, *to], starts(carried)].concat(),
             Self::Lanes { from, to, .. } => vec![*from, *to],
+        }
+    }
+
+    pub fn operands_mut(&mut self) -> Vec<&mut Operand> {
+        fn starts(carried: &mut [(Reg, Operand)]) -> impl Iterator<Item = &mut Operand> {
+            carried.iter_mut().map(|(_, start)| start)
+        }
+        match self {
+            Self::Let(_, op) => op.operands.iter_mut().collect(),
+            Self::Store { address, value, .. } => vec![address, value],
+            Self::Retain(one) | Self::Release(one) | Self::Bail(one) | Self::If { condition: one, .. } => vec![one],
+            Self::Check { ok, details, .. } => details.iter_mut().chain([ok]).collect(),
+            Self::Call { callee: Callee::Direct(_), arguments, .. } => arguments.iter_mut().collect(),
+            Self::Call { callee: Callee::Entry { code, env }, arguments, .. } => {
+                arguments.iter_mut().chain([code, env]).collect()
+            }
+            Self::Loop { carried, .. } => starts(carried).collect(),
+            Self::For(For { from, to, carried, .. }) => starts(carried).chain([from, to]).collect(),
+            Self::Lanes { from, to, .. } => vec![from, to],
         }
     }
 

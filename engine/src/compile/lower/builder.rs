@@ -9,6 +9,9 @@ use tesel_lang::Span;
 use crate::compile::ir::{Block, Callee, Cleanup, CleanupId, For, Function, Op, Opcode, Operand, Reg, Stmt, Unwind};
 use crate::native::{Class, SiteId};
 
+/// A test of this many cheap operations is made whether or not it is needed.
+const LIGHT_TEST: usize = 6;
+
 #[derive(Default)]
 pub(super) struct Builder {
     function: Function,
@@ -156,7 +159,7 @@ impl Builder {
     pub fn branch(&mut self, condition: Operand, then: Arm, otherwise: Arm) -> Vec<Operand> {
         let classes: Vec<Class> = then.block.yields.iter().map(|&operand| self.class(operand)).collect();
         // `a && b` and its like need no jump.
-        if classes == [Class::Bool] && then.block.is_light(2) && otherwise.block.is_light(2) {
+        if classes == [Class::Bool] && then.block.is_light(LIGHT_TEST) && otherwise.block.is_light(LIGHT_TEST) {
             self.stmts.extend(then.block.stmts.into_iter().chain(otherwise.block.stmts));
             return vec![self.same(Opcode::Select, &[condition, then.block.yields[0], otherwise.block.yields[0]])];
         }

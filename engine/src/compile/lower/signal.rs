@@ -15,14 +15,16 @@ use crate::native::{Behaviour, Class, Feed, Origin, SignalSite, Site, routines};
 struct Parts {
     functions: Vec<(ExprId, Val)>,
     signals: Vec<Operand>,
-    /// A first value, an interval, a group, or a list of signals.
+    /// A first value, an interval, or a list of signals.
     other: Vec<Operand>,
 }
 
 impl Lowerer<'_> {
     pub(super) fn signal(&mut self, expr: ExprId, constructor: S, arguments: &[ExprId]) -> Val {
-        if let S::External(input) = constructor {
-            return Operand::Constant(Class::Signal, self.sites.external(input)).into();
+        match constructor {
+            S::External(input) => return Operand::Constant(Class::Signal, self.sites.external(input)).into(),
+            S::Link => return self.routine_on(expr, routines::link, arguments, TypeId::UNIT),
+            _ => {}
         }
         let (role, feed) = role_of(constructor);
         let Parts { functions, mut signals, other } = self.sort(constructor, arguments);
@@ -128,10 +130,9 @@ impl Lowerer<'_> {
 
 fn role_of(constructor: S) -> (Role, Feed) {
     match constructor {
-        S::External(_) => (Role::Source, Feed::Nothing),
+        S::External(_) | S::Link => unreachable!("these make no node"),
         S::Constant => (Role::Constant, Feed::Value),
         S::Lift => (Role::Lift, Feed::Nothing),
-        S::Link => (Role::Link, Feed::Group),
         S::Merge => (Role::Merge, Feed::Inputs),
         S::Filter => (Role::Filter, Feed::Nothing),
         S::After => (Role::After, Feed::Interval),

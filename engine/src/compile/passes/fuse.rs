@@ -12,10 +12,12 @@ use crate::compile::ir::{Block, For, Function, Op, Opcode, Operand, Reg, Stmt};
 /// How many statements back a partner is looked for.
 const REACH: usize = 400;
 
-pub(super) fn fuse(function: &mut Function, remarks: &mut Vec<Remark>) {
-    let mut body = std::mem::take(&mut function.body);
+/// Says whether any loops were merged.
+pub(super) fn fuse(function: &mut Function, remarks: &mut Vec<Remark>) -> bool {
+    let (mut body, before) = (std::mem::take(&mut function.body), remarks.len());
     fuse_block(&mut body, function, remarks);
     function.body = body;
+    remarks.len() > before
 }
 
 fn fuse_block(block: &mut Block, function: &Function, remarks: &mut Vec<Remark>) {

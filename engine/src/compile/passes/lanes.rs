@@ -15,8 +15,10 @@ use super::varying::{Varying, must_choose};
 use crate::compile::ir::{Block, For, Function, Op, Opcode, Operand, Reg, RegType, Stmt};
 use crate::native::Class;
 
-/// An arm of this many cheap operations is quicker to run than to test whether any lane wants it.
+/// An arm of this many cheap operations is quicker to run than to test whether any lane wants it. Choosing
+/// between two values counts as several.
 const LIGHT: usize = 16;
+const CHOICE: usize = 6;
 /// How much more often code in an inner loop is taken to run.
 const ROUNDS: usize = 16;
 /// Larger bodies are not copied.
@@ -177,6 +179,8 @@ impl Widener<'_> {
             _ if mask == Operand::TRUE || !must_choose(yes, no) => yes,
             (Operand::TRUE, Operand::FALSE) => mask,
             (Operand::FALSE, Operand::TRUE) => self.not(mask),
+            (_, Operand::FALSE) => self.and(mask, yes),
+            (Operand::TRUE, _) => self.op(Opcode::Or, &[mask, no], Class::Bool),
             _ => self.op(Opcode::Select, &[mask, yes, no], self.function.class(no)),
         }
     }
@@ -226,6 +230,15 @@ impl Widener<'_> {
     fn operation(&mut self, reg: Reg, op: &Op, mask: Mask) {
         let mut operands: Vec<Operand> = op.operands.iter().map(|&operand| self.get(operand)).collect();
         match (op.code, &operands[..]) {
+            // A test that all lanes share is a branch, which is quicker than spreading it over the lanes.
+            (Opcode::Or | Opcode::And, &[shared, own])
+                if self.function.class(own) == Class::Bool && !self.is_wide(shared) && self.is_wide(own) =>
+            {
+                let (yes, no) = if op.code == Opcode::Or { (Operand::TRUE, own) } else { (own, Operand::FALSE) };
+                let copy = self.unless_idle(shared, Block { stmts: Vec::new(), yields: vec![yes] }, vec![no])[0];
+                self.copies.insert(reg, copy);
+                return;
+            }
             _ if mask == Operand::TRUE || op.is_total(self.function) => {}
             (Opcode::Load(_), &[address]) if self.is_wide(address) => {
                 let active = self.select(mask, address, Operand::size(0));
@@ -252,7 +265,11 @@ impl Widener<'_> {
                 let news = this.block(arm, active);
                 news.into_iter().zip(&values).map(|(new, &old)| this.select(takes, new, old)).collect()
             };
-            values = if arm.is_light(LIGHT) {
+            let chosen = |&(&new, &old): &(&Operand, &Operand)| {
+                must_choose(self.get(new), old) && self.function.class(old) != Class::Bool
+            };
+            let choices = arm.yields.iter().zip(&values).filter(chosen).count();
+            values = if arm.stmts.is_empty() || arm.is_light(LIGHT.saturating_sub(CHOICE * choices)) {
                 run(self)
             } else {
                 let (condition, then) = (self.any(active), self.nested(run));
@@ -294,11 +311,19 @@ impl Widener<'_> {
         let body = self.nested(|this| {
             let mut yields = this.block(body, active.into());
             let last = yields.split_off(1 + carried.len());
-            let last: Vec<Operand> =
-                last.into_iter().zip(&kept).map(|(new, &old)| this.select(active.into(), new, old.into())).collect();
-            let staying = this.and(active.into(), yields[0]);
-            yields[0] = this.any(staying);
-            [yields, vec![staying], last.clone(), last].concat()
+            let (stops, next) = (this.not(yields[0]), &yields[1..]);
+            let leaving = this.and(active.into(), stops);
+            // In most rounds no lane leaves, and then the mask and the results need no work.
+            let (some_leave, old): (_, Vec<Operand>) =
+                (this.any(leaving), kept.iter().map(|&reg| reg.into()).collect());
+            let update = this.nested(|this| {
+                let staying = this.and(active.into(), yields[0]);
+                let results: Vec<Operand> =
+                    last.into_iter().zip(&old).map(|(new, &old)| this.select(leaving, new, old)).collect();
+                [vec![this.any(staying), staying], results].concat()
+            });
+            let state = this.unless_idle(some_leave, update, [vec![Operand::TRUE, active.into()], old].concat());
+            [&state[..1], next, &state[1..], &state[2..]].concat()
         });
         carried.push((active, mask));
         carried.extend(kept.into_iter().map(|reg| (reg, Operand::Undefined(self.function.class(reg)))));

@@ -5,6 +5,7 @@ mod batch;
 mod fuse;
 mod lanes;
 mod prune;
+mod share;
 mod varying;
 
 use tesel_lang::Span;
@@ -24,10 +25,16 @@ pub(crate) enum Remark {
 pub(super) fn optimise(module: &mut Module, sites: &mut Sites, eager: bool) -> Vec<Remark> {
     let mut remarks = Vec::new();
     for function in &mut module.functions {
+        share::share(function);
         prune::prune(function);
-        fuse::fuse(function, &mut remarks);
+        if fuse::fuse(function, &mut remarks) {
+            share::share(function);
+        }
     }
     batch::add_batch_entries(module, sites, eager, &mut remarks);
-    module.functions.iter_mut().for_each(|function| lanes::add_lanes(function, eager, &mut remarks));
+    for function in &mut module.functions {
+        lanes::add_lanes(function, eager, &mut remarks);
+        prune::prune(function);
+    }
     remarks
 }
