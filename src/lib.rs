@@ -16,8 +16,8 @@ pub use files::{Files, LoadError, load};
 pub use tesel_conformance as conformance;
 pub use tesel_engine::{Counts, Engine, Threads, signal};
 pub use tesel_lang::{
-    Diagnostic, Failure, FailureKind, Limit, Loader, NoFiles, Opaque, Period, Place, Program, Row, Run, Source, Value,
-    check, compile,
+    Diagnostic, Failure, FailureKind, Interrupter, Limit, Loader, NoFiles, Opaque, Period, Place, Program, Row, Run,
+    Source, Value, check, compile,
 };
 pub use tesel_render as render;
 pub use tesel_semantics::{Oracle, Rule, Step};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use tesel_lang::core::InputId;
-use tesel_lang::{Failure, FailureKind, Limit, Period, Program, Row, Run, Value};
+use tesel_lang::{Failure, FailureKind, Interrupter, Limit, Period, Program, Row, Run, Value, limits};
 
 use crate::compile::{Remark, compile, listing};
 use crate::graph::{Counts, Env, Fault, Graph, Host, Moment, NodeId, Threads};
@@ -77,6 +77,7 @@ impl Engine {
         // SAFETY: the only graph that ran this code is gone.
         unsafe { image.compiled.globals.clear() };
         image.lane_runs.store(0, Ordering::Relaxed);
+        image.compiled.interrupter.patience().store(limits::ROUNDS, Ordering::Relaxed);
         Self::of(image, threads, false)
     }
 
@@ -90,6 +91,11 @@ impl Engine {
             }
         });
         Self { graph, exporter: Exporter::new(image.clone()), image, sources, root: None, failure: None, accounts }
+    }
+
+    /// A way to stop this run from another thread.
+    pub fn interrupter(&self) -> Interrupter {
+        self.image.compiled.interrupter.clone()
     }
 
     /// The size of the signal graph, and the work that it has done.
@@ -142,6 +148,10 @@ impl Engine {
         let Self { graph, exporter, image, root, .. } = self;
         let root = root.as_deref().unwrap_or_default();
         graph.run_period(t, sample, &mut |graph, moment| {
+            let program = &image.compiled.sites.program;
+            if image.compiled.interrupter.is_interrupted() {
+                return Err(raise(FailureKind::Limit(Limit::Interrupted), program[program.root()].span));
+            }
             root.iter().try_for_each(|&member| graph.read(member).map(drop))?;
             let child = match moment {
                 Moment::Period => Vec::new(),
@@ -154,7 +164,7 @@ impl Engine {
                 // SAFETY: the node holds a value of the type that its site gives.
                 unsafe { exporter.export(value.cast(), item) }
                     .map(Some)
-                    .ok_or_else(|| raise(FailureKind::Limit(Limit::ValueDepth), span))
+                    .map_err(|limit| raise(FailureKind::Limit(limit), span))
             });
             emit(Row::new(t, child, values.collect::<Result<_, Fault>>()?));
             exporter.end_row();

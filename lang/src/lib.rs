@@ -21,5 +21,5 @@ mod types;
 pub use crate::core::Program;
 pub use diagnostic::{Diagnostic, Problem};
 pub use front::{Properties, Property, check, compile, compile_shader};
-pub use run::{Failure, FailureKind, Limit, Opaque, Period, Row, Run, Value};
+pub use run::{Failure, FailureKind, Interrupter, Limit, Opaque, Period, Row, Run, Value};
 pub use source::{Loader, NoFiles, Place, Source, Sources, Span};

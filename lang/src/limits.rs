@@ -13,13 +13,17 @@ pub const NEEDS: usize = 5_000;
 /// Steps to decide whether one `match` is exhaustive.
 pub const MATCH_WORK: usize = 2_000_000;
 /// Core expressions in a program, once each polymorphic function is copied for each of its types.
-pub const CORE_SIZE: usize = 4_000_000;
+pub const CORE_SIZE: usize = 2_000_000;
 /// Elements of one list, or bytes of one string.
 pub const LENGTH: usize = 1 << 26;
 /// Rounds of one loop, that is, of tail calls in a row, on the engine.
 pub const ROUNDS: u64 = 4_000_000_000;
 /// Levels of one value that leaves a program.
 pub const VALUE_DEPTH: usize = 1_000;
+/// Parts of one value that leaves a program. What it shares counts each time.
+pub const VALUE_SIZE: usize = 1 << 25;
+/// Bytes of lists, strings, closures and recursive enums.
+pub const MEMORY: usize = 4 << 30;
 /// Signals alive at once.
 pub const SIGNALS: usize = 1 << 24;
 /// Signals in one period, each made by a function of the one before.
@@ -48,7 +52,7 @@ pub const SHADER_TEXTURES: usize = 16;
 /// Runs `work` on a stack that is deep enough for a pass over code nested to the limit.
 pub fn on_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     // Only the pages that a pass touches take memory.
-    const BYTES: usize = 1 << 30;
+    const BYTES: usize = if cfg!(debug_assertions) { 1 << 30 } else { 320 << 20 };
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().stack_size(BYTES).spawn_scoped(scope, work);
         let result = thread.expect("the system can start a thread").join();

@@ -6,8 +6,9 @@ use tesel_lang::core::{ExprId, Kind, SignalPrim as S, Type, TypeId, Var};
 use tesel_lang::{FailureKind, Limit, Span, limits};
 
 use crate::machine::Oracle;
+use crate::memory::deeper;
 use crate::store::{Earlier, Progress, Signal, SignalId, Term};
-use crate::value::{Val, deeper, stuck};
+use crate::value::{Val, stuck};
 
 type Made = Result<SignalId, FailureKind>;
 

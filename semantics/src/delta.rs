@@ -43,16 +43,16 @@ pub(crate) fn delta(prim: Prim, arguments: &[Val]) -> Result<Val, FailureKind> {
 
         (Prim::ToFloat, [Int(n)]) => Float(*n as f64),
         (Prim::ToInt, [Float(x)]) => Int(*x as i64),
-        (Prim::ToString, [Int(n)]) => String(n.to_string().into()),
-        (Prim::ToString, [Float(x)]) => String(format!("{x:?}").into()),
-        (Prim::ToString, [Bool(b)]) => String(b.to_string().into()),
+        (Prim::ToString, [Int(n)]) => Val::string(n),
+        (Prim::ToString, [Float(x)]) => Val::string(format_args!("{x:?}")),
+        (Prim::ToString, [Bool(b)]) => Val::string(b),
         (Prim::ToString, [text]) => text.clone(),
 
         (Prim::Len, [String(text)]) => Int(text.chars().count() as i64),
         (Prim::Len, [List(items)]) => Int(items.len() as i64),
         (Prim::Append, [String(a), String(b)]) => {
             within_limit((a.len() + b.len()) as i64)?;
-            String(format!("{a}{b}").into())
+            Val::string([a.as_str(), b].concat())
         }
         (Prim::Append, lists) => concat(lists)?,
         (Prim::Concat, [List(lists)]) => concat(lists)?,
@@ -69,7 +69,7 @@ pub(crate) fn delta(prim: Prim, arguments: &[Val]) -> Result<Val, FailureKind> {
             Val::list((*from..*to).map(Int).collect())
         }
 
-        (Prim::Fail, [String(message)]) => return Err(FailureKind::Explicit(message.clone())),
+        (Prim::Fail, [String(message)]) => return Err(FailureKind::Explicit(message.as_str().into())),
         (Prim::MkGroup, [List(members)]) => Val::Group(members.iter().map(Val::signal).collect()),
         (Prim::MkGroup, members) => Val::Group(members.iter().map(Val::signal).collect()),
         _ => stuck(),

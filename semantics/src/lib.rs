@@ -28,6 +28,7 @@ mod construct;
 mod delta;
 mod expression;
 mod machine;
+mod memory;
 mod outline;
 mod period;
 mod rule;

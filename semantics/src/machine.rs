@@ -4,8 +4,9 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use tesel_lang::core::{Binding, ExprId, InputId, Program, Var};
-use tesel_lang::{Failure, FailureKind, Limit, Span};
+use tesel_lang::{Failure, FailureKind, Interrupter, Limit, Span};
 
+use crate::memory;
 use crate::rule::Rule;
 use crate::store::{SignalId, Store};
 use crate::trace::{Redex, Step};
@@ -29,6 +30,7 @@ pub struct Oracle<'p> {
     pub(crate) steps_left: u64,
     pub(crate) checks_types: bool,
     pub(crate) tracer: Option<Box<dyn FnMut(Step) + 'p>>,
+    interrupter: Interrupter,
     uses: Vec<u64>,
 }
 
@@ -149,6 +151,7 @@ impl<'p> Oracle<'p> {
             steps_left: 0,
             checks_types: false,
             tracer: None,
+            interrupter: Interrupter::unused(),
             uses: vec![0; Rule::ALL.len()],
         }
     }
@@ -172,6 +175,11 @@ impl<'p> Oracle<'p> {
         Self { checks_types: true, ..self }
     }
 
+    /// A way to stop this run from another thread.
+    pub fn interrupter(&self) -> Interrupter {
+        self.interrupter.clone()
+    }
+
     /// How often `rule` has been taken.
     pub fn uses(&self, rule: Rule) -> u64 {
         self.uses[rule as usize]
@@ -182,14 +190,11 @@ impl<'p> Oracle<'p> {
     pub(crate) fn run(&mut self, mut control: Control) -> Result<Option<Val>, Failure> {
         loop {
             control = match control {
-                Control::Evaluate(expr, _) if self.steps_left == 0 => {
-                    return Err(limit(Limit::Steps, self.program[expr].span));
+                Control::Evaluate(expr, _) if let Some(which) = self.exhausted() => {
+                    return Err(limit(which, self.program[expr].span));
                 }
-                Control::Evaluate(expr, _) if self.stack.len() > MAX_DEPTH => {
-                    return Err(limit(Limit::Recursion, self.program[expr].span));
-                }
-                Control::Update(signal) if self.steps_left == 0 => {
-                    return Err(limit(Limit::Steps, self.store[signal].span));
+                Control::Update(signal) if let Some(which) = self.exhausted() => {
+                    return Err(limit(which, self.store[signal].span));
                 }
                 Control::Evaluate(expr, env) => self.evaluate(expr, env),
                 Control::Apply(function, argument) => self.apply(&function, argument),
@@ -215,6 +220,16 @@ impl<'p> Oracle<'p> {
                 },
             };
         }
+    }
+
+    fn exhausted(&self) -> Option<Limit> {
+        let limits = [
+            (self.steps_left == 0, Limit::Steps),
+            (self.stack.len() > MAX_DEPTH, Limit::Recursion),
+            (memory::is_exhausted(), Limit::Memory),
+            (self.interrupter.is_interrupted(), Limit::Interrupted),
+        ];
+        limits.into_iter().find_map(|(is_reached, which)| is_reached.then_some(which))
     }
 
     /// Takes one step: the only place where a rule is counted and shown.

@@ -78,8 +78,9 @@ impl Oracle<'_> {
         if child.is_empty() || root.iter().any(|&member| matches!(self.outcome(member), Outcome::New(_))) {
             let values = root.iter().map(|&member| match self.outcome(member) {
                 Outcome::New(value) | Outcome::Kept(value) => {
-                    let exported = value.export(self.store[member].item, self.program.types(), 0);
-                    exported.map(Some).ok_or_else(|| limit(Limit::ValueDepth, self.store[member].span))
+                    let exported =
+                        value.export(self.store[member].item, self.program.types(), 0, &mut { limits::VALUE_SIZE });
+                    exported.map(Some).map_err(|which| limit(which, self.store[member].span))
                 }
                 _ => Ok(None),
             });

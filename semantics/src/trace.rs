@@ -156,7 +156,7 @@ impl Oracle<'_> {
             Val::Int(n) => n.to_string(),
             Val::Float(x) => format!("{x:?}"),
             Val::Bool(b) => b.to_string(),
-            Val::String(text) => clip(format!("{text:?}")),
+            Val::String(text) => clip(format!("{:?}", text.as_str())),
             Val::Tuple(parts) => printer.tuple(ty, &each(parts, types.parts(ty))),
             Val::List(items) => {
                 format!("[{}]", some(items.iter().map(|item| self.show(item, types.inner(ty), depth))).join(", "))

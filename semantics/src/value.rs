@@ -1,12 +1,11 @@
 //! Values (v) and environments (σ).
 
-use std::ops::Deref;
 use std::rc::Rc;
-use std::sync::Arc;
 
 use tesel_lang::core::{ExprId, ExprKind, Literal, Pattern, Program, Type, TypeId, Types, Var};
-use tesel_lang::{Opaque, Value, limits};
+use tesel_lang::{Limit, Opaque, Value, limits};
 
+use crate::memory::{Counted, deeper};
 use crate::store::SignalId;
 
 #[derive(Clone)]
@@ -14,7 +13,7 @@ pub(crate) enum Val {
     Int(i64),
     Float(f64),
     Bool(bool),
-    String(Arc<str>),
+    String(Rc<Counted<String>>),
     /// Also a record, a vector or a matrix.
     Tuple(Rc<Parts>),
     List(Rc<Parts>),
@@ -26,11 +25,12 @@ pub(crate) enum Val {
     Group(Rc<[SignalId]>),
 }
 
-pub(crate) struct Parts(Vec<Val>);
+pub(crate) type Parts = Counted<Vec<Val>>;
 
 #[derive(Clone, Default)]
-pub(crate) struct Env(pub Option<Rc<Scope>>);
+pub(crate) struct Env(pub Option<Rc<Counted<Scope>>>);
 
+#[derive(Default)]
 pub(crate) struct Scope {
     pub names: Names,
     pub outer: Env,
@@ -42,34 +42,20 @@ pub(crate) enum Names {
     Functions(Vec<(Var, ExprId)>),
 }
 
-/// Runs one level of a walk over a value, which may be deeper than any one stack.
-pub(crate) fn deeper<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(64 << 10, 4 << 20, level)
-}
-
-impl Drop for Parts {
-    fn drop(&mut self) {
-        deeper(|| self.0.clear());
+impl Default for Names {
+    fn default() -> Self {
+        Names::Functions(Vec::new())
     }
 }
 
-impl Drop for Scope {
-    fn drop(&mut self) {
-        deeper(|| (self.names, self.outer) = (Names::Functions(Vec::new()), Env(None)));
-    }
-}
-
-impl Deref for Parts {
-    type Target = [Val];
-
-    fn deref(&self) -> &[Val] {
-        &self.0
-    }
+fn counted(values: Vec<Val>) -> Rc<Parts> {
+    let bytes = values.capacity() * size_of::<Val>();
+    Counted::new(values, bytes)
 }
 
 impl Env {
     pub fn with(&self, names: Names) -> Env {
-        Env(Some(Rc::new(Scope { names, outer: self.clone() })))
+        Env(Some(Counted::new(Scope { names, outer: self.clone() }, size_of::<Scope>())))
     }
 
     pub fn get(&self, wanted: Var) -> Val {
@@ -125,7 +111,7 @@ impl From<&Literal> for Val {
             Literal::Int(n) => Val::Int(*n),
             Literal::Float(x) => Val::Float(*x),
             Literal::Bool(b) => Val::Bool(*b),
-            Literal::String(text) => Val::String(text.clone()),
+            Literal::String(text) => Val::string(text),
         }
     }
 }
@@ -136,8 +122,14 @@ pub(crate) fn stuck() -> ! {
 }
 
 impl Val {
+    pub fn string(text: impl ToString) -> Val {
+        let text = text.to_string();
+        let bytes = text.len();
+        Val::String(Counted::new(text, bytes))
+    }
+
     pub fn tuple(parts: Vec<Val>) -> Val {
-        Val::Tuple(Rc::new(Parts(parts)))
+        Val::Tuple(counted(parts))
     }
 
     pub fn pair(first: &Val, second: &Val) -> Val {
@@ -150,11 +142,11 @@ impl Val {
     }
 
     pub fn list(items: Vec<Val>) -> Val {
-        Val::List(Rc::new(Parts(items)))
+        Val::List(counted(items))
     }
 
     pub fn variant(tag: usize, payload: Vec<Val>) -> Val {
-        Val::Variant(tag, Rc::new(Parts(payload)))
+        Val::Variant(tag, counted(payload))
     }
 
     pub fn parts(&self) -> &[Val] {
@@ -190,7 +182,7 @@ impl Val {
             (Val::Int(a), Val::Int(b)) => a.partial_cmp(b),
             (Val::Float(a), Val::Float(b)) => a.partial_cmp(b),
             (Val::Bool(a), Val::Bool(b)) => a.partial_cmp(b),
-            (Val::String(a), Val::String(b)) => a.partial_cmp(b),
+            (Val::String(a), Val::String(b)) => a.as_str().partial_cmp(b),
             (Val::Variant(a, _), Val::Variant(b, _)) if a != b => a.partial_cmp(b),
             _ => {
                 let (xs, ys) = (self.parts(), other.parts());
@@ -220,7 +212,7 @@ impl Val {
             Value::Int(n) => Val::Int(*n),
             Value::Float(x) => Val::Float(*x),
             Value::Bool(b) => Val::Bool(*b),
-            Value::String(text) => Val::String(text.clone()),
+            Value::String(text) => Val::string(text),
             Value::Tuple(parts) => {
                 Val::tuple(parts.iter().zip(types.parts(ty)).map(|(part, ty)| import(part, ty)).collect())
             }
@@ -237,35 +229,35 @@ impl Val {
         }
     }
 
-    /// This value of type `ty` as the outside sees it, unless it is too deep.
-    pub fn export(&self, ty: TypeId, types: &Types, depth: usize) -> Option<Value> {
-        let export = |value: &Val, ty| deeper(|| value.export(ty, types, depth + 1));
-        Some(match (self, &types[ty]) {
-            _ if depth > limits::VALUE_DEPTH => return None,
+    /// This value of type `ty` as the outside sees it. `room` is how many more parts it may have.
+    pub fn export(&self, ty: TypeId, types: &Types, depth: usize, room: &mut usize) -> Result<Value, Limit> {
+        let size = if let Val::String(text) = self { 1 + text.len() / size_of::<Value>() } else { 1 };
+        *room = room.checked_sub(size).ok_or(Limit::ValueSize)?;
+        let mut each = |values: &[Val], wanted: &mut dyn Iterator<Item = TypeId>| {
+            values
+                .iter()
+                .zip(wanted)
+                .map(|(value, ty)| deeper(|| value.export(ty, types, depth + 1, room)))
+                .collect::<Result<Vec<_>, _>>()
+        };
+        Ok(match (self, &types[ty]) {
+            _ if depth > limits::VALUE_DEPTH => return Err(Limit::ValueDepth),
             (Val::Int(n), Type::Int) => Value::Int(*n),
             (Val::Float(x), Type::Float) => Value::Float(*x),
             (Val::Bool(b), Type::Bool) => Value::Bool(*b),
-            (Val::String(text), Type::String) => Value::String(text.clone()),
-            (Val::Tuple(parts), Type::Record(fields)) => Value::Record(
-                parts
-                    .iter()
-                    .zip(fields)
-                    .map(|(x, (name, ty))| Some((name.clone(), export(x, *ty)?)))
-                    .collect::<Option<_>>()?,
-            ),
-            (Val::Tuple(parts), _) => {
-                Value::Tuple(parts.iter().zip(types.parts(ty)).map(|(x, ty)| export(x, ty)).collect::<Option<_>>()?)
+            (Val::String(text), Type::String) => Value::from(text.as_str()),
+            (Val::Tuple(parts), Type::Record(fields)) => {
+                let names = fields.iter().map(|(name, _)| name.clone());
+                Value::Record(names.zip(each(parts, &mut types.parts(ty).into_iter())?).collect())
             }
-            (Val::List(items), Type::List(item)) => {
-                Value::List(items.iter().map(|x| export(x, *item)).collect::<Option<_>>()?)
-            }
+            (Val::Tuple(parts), _) => Value::Tuple(each(parts, &mut types.parts(ty).into_iter())?),
+            (Val::List(items), Type::List(item)) => Value::from(each(items, &mut std::iter::repeat(*item))?),
             (Val::Variant(tag, payload), Type::Enum(_)) => {
                 let variant = &types.variants(ty)[*tag];
-                let payload = match payload.first().zip(variant.payload) {
-                    Some((x, ty)) => Some(Box::new(export(x, ty)?)),
-                    None => None,
-                };
-                Value::Variant(variant.name.clone(), payload)
+                Value::Variant(
+                    variant.name.clone(),
+                    each(payload, &mut variant.payload.into_iter())?.pop().map(Box::new),
+                )
             }
             (Val::Closure(..), Type::Function(..)) => Value::Opaque(Opaque::Function),
             (Val::Signal(_), Type::Signal(..)) => Value::Opaque(Opaque::Signal),

@@ -8,7 +8,7 @@ mod ir;
 mod lower;
 mod passes;
 
-use tesel_lang::{Failure, FailureKind, Limit, Program, limits};
+use tesel_lang::{Failure, FailureKind, Interrupter, Limit, Program, limits};
 
 pub(crate) use emit::MachineCode;
 pub(crate) use ir::FunctionId;
@@ -21,6 +21,7 @@ pub(crate) struct Compiled {
     pub code: MachineCode,
     pub sites: Sites,
     pub globals: Globals,
+    pub interrupter: Interrupter,
     /// The entry that evaluates the program and gives the root group.
     pub main: FunctionId,
     /// What the passes did to each loop, or why they could not.
@@ -33,8 +34,11 @@ pub(crate) fn compile(program: &Program, eager: bool) -> Result<Compiled, Failur
     limits::on_deep_stack(|| {
         let (mut module, mut sites, globals) = lower::lower(program).ok_or_else(too_large)?;
         let remarks = passes::optimise(&mut module, &mut sites, eager);
-        let code = emit::emit(&module, globals.address()).ok_or_else(too_large)?;
-        Ok(Compiled { code, sites, globals, main: module.main, remarks })
+        let interrupter = Interrupter::unused();
+        let patience = interrupter.patience().as_ptr().expose_provenance();
+        let code =
+            emit::emit(&module, emit::Addresses { globals: globals.address(), patience }).ok_or_else(too_large)?;
+        Ok(Compiled { code, sites, globals, interrupter, main: module.main, remarks })
     })
 }
 

@@ -6,6 +6,7 @@ use smallvec::{SmallVec, smallvec};
 use tesel_lang::core::{Comparison, Type, TypeId};
 
 use super::{List, Object, Payloads, Sites};
+use crate::compile::Compiled;
 
 /// How two values stand. Each is one bit, so that a comparison is a mask.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -60,15 +61,22 @@ impl Order {
     ///
     /// # Safety
     /// Both addresses hold live values of type `ty`.
-    pub(super) unsafe fn of(a: *const u64, b: *const u64, ty: TypeId, strictness: Strictness, sites: &Sites) -> Self {
-        let types = sites.program.types();
+    pub(super) unsafe fn of(
+        a: *const u64,
+        b: *const u64,
+        ty: TypeId,
+        strictness: Strictness,
+        compiled: &Compiled,
+    ) -> Self {
+        let (sites, types) = (&compiled.sites, compiled.sites.program.types());
         // SAFETY: each value that is read is a part, an item or a payload of the caller's, with its own type.
         unsafe {
             let read = |at: *const u64, ty| {
                 (0..sites.layout(ty).words.len()).map(|word| at.add(word).read()).collect::<Words>()
             };
             let mut tasks: SmallVec<[Task; 4]> = smallvec![Task::Values(read(a, ty), read(b, ty), ty)];
-            while let Some(task) = tasks.pop() {
+            // Sharing can make a value exponentially larger than its memory. After an interruption no result is used.
+            while let Some(task) = tasks.pop().filter(|_| !compiled.interrupter.is_interrupted()) {
                 let (a, b, ty) = match task {
                     Task::Values(a, b, ty) => (a, b, ty),
                     Task::Items(a, b, item, index) if index < a.length.min(b.length) => {

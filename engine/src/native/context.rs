@@ -111,6 +111,9 @@ impl Image {
         }
         Stop::Fault(match self.compiled.sites.get(SiteId(site as usize)) {
             Site::Stack(span) => return Stop::OutOfStack(*span),
+            Site::Failure(FailureKind::Limit(Limit::Rounds), span) if self.compiled.interrupter.is_interrupted() => {
+                raise(FailureKind::Limit(Limit::Interrupted), *span)
+            }
             Site::Failure(kind, span) => raise(kind.clone(), *span),
             Site::Index(span) => raise(FailureKind::Index { index: index as i64, length: length as usize }, *span),
             Site::Typed { .. } | Site::Signal(_) => unreachable!("this site is no check"),

@@ -97,6 +97,7 @@ type ListKey = (usize, usize, TypeId);
 struct Exported {
     list: List,
     items: Arc<[Value]>,
+    size: usize,
 }
 
 impl Drop for Exported {
@@ -116,37 +117,54 @@ impl Exporter {
         self.rows[0].clear();
     }
 
-    /// `None` if the value is too deep.
-    ///
     /// # Safety
     /// The address holds a live value of type `ty`.
-    pub unsafe fn export(&mut self, at: *const u64, ty: TypeId) -> Option<Value> {
+    pub unsafe fn export(&mut self, at: *const u64, ty: TypeId) -> Result<Value, Limit> {
+        let mut walk = Walk { rows: &mut self.rows, sites: &self.image.compiled.sites, size: 0, limit: None };
         // SAFETY: the caller's promise.
-        unsafe { Walk { rows: &mut self.rows, sites: &self.image.compiled.sites }.value(at, ty, 0) }
+        let value = unsafe { walk.value(at, ty, 0) };
+        walk.limit.map_or(Ok(value), Err)
     }
 }
 
+/// Once it is past a limit, it gives `()` for everything.
 struct Walk<'w> {
     rows: &'w mut [FxHashMap<ListKey, Exported>; 2],
     sites: &'w Sites,
+    /// How many parts it has given, counting a shared list each time.
+    size: usize,
+    limit: Option<Limit>,
 }
 
 impl Walk<'_> {
     #[inline]
-    unsafe fn value(&mut self, at: *const u64, ty: TypeId, depth: usize) -> Option<Value> {
-        // SAFETY: the address holds a value of this type.
-        unsafe {
-            Some(match ty {
-                _ if depth > limits::VALUE_DEPTH => return None,
-                TypeId::INT => Value::Int(at.read() as i64),
-                TypeId::FLOAT => Value::Float(f64::from_bits(at.read())),
-                TypeId::BOOL => Value::Bool(at.read() != 0),
-                _ => deeper(|| self.compound(at, ty, depth + 1))?,
-            })
+    fn count(&mut self, parts: usize) {
+        self.size += parts;
+        if self.size > limits::VALUE_SIZE {
+            self.limit.get_or_insert(Limit::ValueSize);
         }
     }
 
-    unsafe fn compound(&mut self, at: *const u64, ty: TypeId, depth: usize) -> Option<Value> {
+    #[inline]
+    unsafe fn value(&mut self, at: *const u64, ty: TypeId, depth: usize) -> Value {
+        self.count(1);
+        if depth > limits::VALUE_DEPTH {
+            self.limit.get_or_insert(Limit::ValueDepth);
+        }
+        // SAFETY: the address holds a value of this type.
+        unsafe {
+            match ty {
+                TypeId::INT => Value::Int(at.read() as i64),
+                TypeId::FLOAT => Value::Float(f64::from_bits(at.read())),
+                TypeId::BOOL => Value::Bool(at.read() != 0),
+                _ if self.limit.is_some() => Value::UNIT,
+                _ if depth.is_multiple_of(8) => deeper(|| self.compound(at, ty, depth + 1)),
+                _ => self.compound(at, ty, depth + 1),
+            }
+        }
+    }
+
+    unsafe fn compound(&mut self, at: *const u64, ty: TypeId, depth: usize) -> Value {
         let (sites, mut next) = (self.sites, at);
         let types = sites.program.types();
         // SAFETY: the address holds a value of this type, whose parts lie one after the other.
@@ -156,53 +174,54 @@ impl Walk<'_> {
                 next = own.add(sites.layout(ty).words.len());
                 self.value(own, ty, depth)
             };
-            Some(match &types[ty] {
-                Type::Record(fields) => Value::Record(
-                    fields.iter().map(|(name, ty)| Some((name.clone(), part(*ty)?))).collect::<Option<_>>()?,
-                ),
-                Type::Tuple(_) | Type::Vector(_) | Type::Matrix => {
-                    Value::Tuple(types.parts(ty).into_iter().map(part).collect::<Option<_>>()?)
+            match &types[ty] {
+                Type::Record(fields) => {
+                    Value::Record(fields.iter().map(|(name, ty)| (name.clone(), part(*ty))).collect())
                 }
-                Type::String => at.cast::<List>().read().text().into(),
-                Type::List(item) => Value::List(self.list(at.cast::<List>().read(), *item, depth)?),
+                Type::Tuple(parts) => Value::Tuple(parts.iter().copied().map(part).collect()),
+                Type::Vector(size) => Value::Tuple((0..*size).map(|_| part(TypeId::FLOAT)).collect()),
+                Type::Matrix => Value::Tuple((0..4).map(|_| part(TypeId::VEC4)).collect()),
+                Type::String => {
+                    let text = at.cast::<List>().read();
+                    self.count(text.length / size_of::<Value>());
+                    text.text().into()
+                }
+                Type::List(item) => Value::List(self.list(at.cast::<List>().read(), *item, depth)),
                 Type::Enum(_) => {
                     let words = std::slice::from_raw_parts(at, sites.layout(ty).words.len());
                     let variant = &types.variants(ty)[words[0] as usize];
-                    let inner = match variant.payload {
-                        Some(inner) => Some(Box::new(self.value(payload(words, ty, sites).as_ptr(), inner, depth)?)),
-                        None => None,
-                    };
+                    let inner = variant
+                        .payload
+                        .map(|inner| Box::new(self.value(payload(words, ty, sites).as_ptr(), inner, depth)));
                     Value::Variant(variant.name.clone(), inner)
                 }
                 Type::Function(..) => Value::Opaque(Opaque::Function),
                 Type::Signal(..) => Value::Opaque(Opaque::Signal),
                 Type::Group => Value::Opaque(Opaque::Group),
                 Type::Int | Type::Float | Type::Bool => unreachable!("these are not compound"),
-            })
+            }
         }
     }
 
-    unsafe fn list(&mut self, list: List, item: TypeId, depth: usize) -> Option<Arc<[Value]>> {
-        let (key, layout) = ((list.data.addr(), list.length, item), self.sites.layout(item));
-        if let Some(known) = self.rows[0].get(&key) {
-            return Some(known.items.clone());
+    unsafe fn list(&mut self, list: List, item: TypeId, depth: usize) -> Arc<[Value]> {
+        let (key, layout, before) = ((list.data.addr(), list.length, item), self.sites.layout(item), self.size);
+        if let Some(last) = self.rows[1].remove(&key) {
+            self.rows[0].insert(key, last);
         }
-        let exported = match self.rows[1].remove(&key) {
-            Some(exported) => exported,
-            // SAFETY: the list is alive, and has this many items of this type.
-            None => unsafe {
-                let mut is_too_deep = false;
-                let items = (0..list.length).map(|index| {
-                    let value =
-                        (!is_too_deep).then(|| self.value(list.at(layout, index).cast(), item, depth)).flatten();
-                    is_too_deep |= value.is_none();
-                    value.unwrap_or(Value::UNIT)
-                });
-                let items = items.collect();
-                Object::retain(list.owner);
-                Some(Exported { list, items }).filter(|_| !is_too_deep)?
-            },
+        if let Some((items, size)) = self.rows[0].get(&key).map(|known| (known.items.clone(), known.size)) {
+            self.count(size);
+            return items;
+        }
+        if self.size + list.length > limits::VALUE_SIZE {
+            self.count(list.length);
+            return Arc::default();
+        }
+        // SAFETY: the list is alive, and has this many items of this type.
+        let items: Arc<[Value]> = unsafe {
+            Object::retain(list.owner);
+            (0..list.length).map(|index| self.value(list.at(layout, index).cast(), item, depth)).collect()
         };
-        Some(self.rows[0].entry(key).or_insert(exported).items.clone())
+        self.rows[0].insert(key, Exported { list, items: items.clone(), size: self.size - before });
+        items
     }
 }

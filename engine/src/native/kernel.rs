@@ -127,7 +127,7 @@ impl Kernel for CompiledKernel {
                     }
                 }
                 (Behaviour::Differs, [new, old]) => {
-                    let order = Order::of(new.cast(), old.cast(), self.item, Strictness::Bits, sites);
+                    let order = Order::of(new.cast(), old.cast(), self.item, Strictness::Bits, &self.image.compiled);
                     out.cast::<u64>().write(u64::from(order != Order::Equal));
                 }
                 _ => unreachable!("the behaviour suits the role"),

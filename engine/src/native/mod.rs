@@ -11,6 +11,7 @@ mod kernel;
 mod layout;
 mod list;
 pub(crate) mod math;
+mod memory;
 mod object;
 pub(crate) mod routines;
 mod shape;

@@ -6,11 +6,8 @@ use std::sync::atomic::{AtomicUsize, Ordering, fence};
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{Class, Layout};
+use super::{Class, Layout, memory};
 use crate::graph::{NodeId, Ptr, Tracer};
-
-/// No object is larger, so that one list cannot ask for more than a machine has.
-const MOST_BYTES: usize = 4 << 30;
 
 /// The header of an object. Its values follow it, and never change once another owner can see them.
 #[repr(C)]
@@ -34,12 +31,15 @@ impl Object {
     /// An object with one owner, `used` bytes of values whose references are null, and room for `capacity`.
     /// Their other words must be written before they are read. `None` if there is not the memory.
     pub(super) fn new(layout: &Layout, used: usize, capacity: usize) -> Option<NonNull<Object>> {
-        if capacity > MOST_BYTES {
+        if !memory::take(Self::DATA + capacity) {
             return None;
         }
         // SAFETY: the size is not zero, and what is written lies within it.
         unsafe {
-            let object = NonNull::new(alloc::alloc(allocation(capacity)).cast::<Object>())?;
+            let Some(object) = NonNull::new(alloc::alloc(allocation(capacity)).cast::<Object>()) else {
+                memory::give_back(Self::DATA + capacity);
+                return None;
+            };
             object.write(Object { count: AtomicUsize::new(1), layout, used: AtomicUsize::new(used), capacity });
             if !layout.references.is_empty() {
                 Self::data(object.as_ptr()).write_bytes(0, used);
@@ -92,6 +92,7 @@ impl Object {
                             .filter(|&inner| Self::let_go(inner)),
                     );
                 }
+                memory::give_back(Self::DATA + (*object).capacity);
                 alloc::dealloc(object.cast(), allocation((*object).capacity));
             }
         }

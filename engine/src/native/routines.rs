@@ -38,7 +38,7 @@ routines!(
     push,
     concat,
     count_characters,
-    to_string,
+    show,
     compare,
     fail,
     sample,
@@ -119,7 +119,7 @@ impl<'c> Request<'_, 'c, '_> {
         }
     }
 
-    unsafe fn to_string(&mut self) -> Done {
+    unsafe fn show(&mut self) -> Done {
         // SAFETY: a number or a `Bool` gives a string.
         unsafe {
             let text = match (self.typed().0, self.take::<u64>()) {
@@ -132,7 +132,7 @@ impl<'c> Request<'_, 'c, '_> {
     }
 
     unsafe fn compare(&mut self) -> Done {
-        let ((ty, layout, _), sites) = (self.typed(), &self.context.image.compiled.sites);
+        let ((ty, layout, _), compiled) = (self.typed(), &self.context.image.compiled);
         // SAFETY: two values of the site's type give an order.
         unsafe {
             self.give(Ok(Order::of(
@@ -140,7 +140,7 @@ impl<'c> Request<'_, 'c, '_> {
                 self.arguments.add(layout.words.len()),
                 ty,
                 Strictness::Numbers,
-                sites,
+                compiled,
             ) as u64))
         }
     }

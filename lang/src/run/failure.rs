@@ -51,12 +51,16 @@ pub enum Limit {
     Steps,
     /// The length of a list or string.
     Length,
-    /// Memory for one list.
+    /// Memory for values.
     Memory,
     /// The size of the machine code.
     Code,
     /// The depth of a value in the output.
     ValueDepth,
+    /// The size of a value in the output.
+    ValueSize,
+    /// The host's patience: it has interrupted the run.
+    Interrupted,
     /// Signals alive at once.
     Signals,
     /// Signals that make each other within one period.
@@ -143,7 +147,9 @@ impl fmt::Display for Limit {
                 write!(f, "the oracle reached its limit of steps for one period, perhaps in endless recursion")
             }
             Limit::Length => write!(f, "a list or string grew past the limit of {} elements", limits::LENGTH),
-            Limit::Memory => write!(f, "this list is over the limit of memory"),
+            Limit::Memory => write!(f, "values take more memory than the limit of {} GiB", limits::MEMORY >> 30),
+            Limit::ValueSize => write!(f, "a value in the output is over the limit of {} parts", limits::VALUE_SIZE),
+            Limit::Interrupted => write!(f, "the run was interrupted"),
             Limit::Code => write!(f, "this program is over the limit of what can be compiled for this machine"),
             Limit::ValueDepth => {
                 write!(f, "a value in the output is nested beyond the limit of {} levels", limits::VALUE_DEPTH)

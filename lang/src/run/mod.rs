@@ -1,11 +1,13 @@
 //! What goes into a run and what comes out, whichever implementation runs it.
 
 mod failure;
+mod interrupter;
 mod json;
 mod period;
 mod value;
 
 pub use failure::{Failure, FailureKind, Limit};
+pub use interrupter::Interrupter;
 pub use period::{Period, Row};
 pub use value::{Opaque, Value};
 

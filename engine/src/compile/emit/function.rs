@@ -10,8 +10,9 @@ use cranelift_jit::JITModule;
 use cranelift_module::{FuncId, Module as _};
 use rustc_hash::FxHashMap;
 
+use super::distant::distant;
 use super::wide::{Held, VECTORS, vector_type};
-use super::{WORD, scalar_type, signature};
+use super::{Addresses, WORD, scalar_type, signature};
 use crate::compile::ir::{Block, Callee, CleanupId, For, Function, FunctionId, LANES, Operand, Reg, Stmt, Unwind};
 use crate::native::{Class, Context, Object, SiteId};
 
@@ -20,9 +21,10 @@ pub(super) struct Emitter<'a> {
     pub builder: FunctionBuilder<'a>,
     jit: &'a mut JITModule,
     ids: &'a [FuncId],
-    pub globals: usize,
+    pub addresses: Addresses,
     pub context: Value,
     pub values: Vec<Option<Held>>,
+    is_distant: Vec<bool>,
     /// Where a call's arguments and results pass through.
     scratch: Option<StackSlot>,
     signatures: FxHashMap<(Vec<Type>, Vec<Type>), SigRef>,
@@ -46,7 +48,7 @@ pub(super) fn emit<'a>(
     mut builder: FunctionBuilder<'a>,
     jit: &'a mut JITModule,
     ids: &'a [FuncId],
-    globals: usize,
+    addresses: Addresses,
 ) {
     let start = builder.create_block();
     builder.append_block_params_for_function_params(start);
@@ -60,8 +62,21 @@ pub(super) fn emit<'a>(
         .for_each(|(reg, &value)| values[reg.0 as usize] = Some(Held::One(value)));
 
     let (context, (scratch, signatures, unwinds, unfilled, bail)) = (*context, Default::default());
-    let mut emitter =
-        Emitter { function, builder, jit, ids, globals, context, values, scratch, signatures, unwinds, unfilled, bail };
+    let mut emitter = Emitter {
+        function,
+        builder,
+        jit,
+        ids,
+        addresses,
+        context,
+        values,
+        is_distant: distant(function),
+        scratch,
+        signatures,
+        unwinds,
+        unfilled,
+        bail,
+    };
     function.body.stmts.iter().for_each(|stmt| emitter.stmt(stmt));
     emitter.finish(false);
     emitter.fill_unwinds();
@@ -72,7 +87,10 @@ pub(super) fn emit<'a>(
 impl Emitter<'_> {
     fn stmt(&mut self, stmt: &Stmt) {
         match stmt {
-            Stmt::Let(reg, op) => self.values[reg.0 as usize] = Some(self.operation(*reg, op)),
+            Stmt::Let(reg, op) => {
+                let value = self.operation(*reg, op);
+                self.define(*reg, value);
+            }
             Stmt::Store { address, offset, value } => {
                 let is_wide = [address, value].iter().any(|&&operand| self.function.type_of(operand).is_wide);
                 for lane in 0..if is_wide { LANES } else { 1 } {
@@ -106,6 +124,15 @@ impl Emitter<'_> {
                 self.builder.switch_to_block(next);
             }
         }
+    }
+
+    fn define(&mut self, reg: Reg, mut held: Held) {
+        if let (Held::One(value), true) = (held, self.is_distant[reg.0 as usize]) {
+            let slot = self.builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 8, 3));
+            self.builder.ins().stack_store(WORD, value, slot, 0);
+            held = Held::Stacked(slot);
+        }
+        self.values[reg.0 as usize] = Some(held);
     }
 
     /// Emits the end of a block. If that is an `If`, each arm leaves by itself, with no join in between.
@@ -194,12 +221,11 @@ impl Emitter<'_> {
 
     fn enter(&mut self, block: clif::Block, regs: &[Reg]) {
         self.builder.switch_to_block(block);
-        let mut parameters = self.builder.block_params(block).iter().copied();
+        let mut parameters = self.builder.block_params(block).to_vec().into_iter();
         let mut next = || parameters.next().expect("the block was made for these registers");
         for &reg in regs {
             let is_wide = self.function.type_of(reg).is_wide;
-            self.values[reg.0 as usize] =
-                Some(if is_wide { Held::Vectors([(); VECTORS].map(|()| next())) } else { Held::One(next()) });
+            self.define(reg, if is_wide { Held::Vectors([(); VECTORS].map(|()| next())) } else { Held::One(next()) });
         }
     }
 
@@ -254,7 +280,8 @@ impl Emitter<'_> {
         self.builder.switch_to_block(next);
         let out = self.scratch(0);
         for (position, &reg) in results.iter().enumerate() {
-            self.values[reg.0 as usize] = Some(Held::One(self.load(self.function.class(reg), out, 8 * position)));
+            let value = self.load(self.function.class(reg), out, 8 * position);
+            self.define(reg, Held::One(value));
         }
     }
 

@@ -1,5 +1,6 @@
 //! From the intermediate form to machine code, with Cranelift.
 
+mod distant;
 mod function;
 mod operation;
 mod wide;
@@ -35,6 +36,13 @@ static TARGET: LazyLock<Option<OwnedTargetIsa>> = LazyLock::new(|| {
     cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok().filter(|isa| isa.pointer_type() == WORD)
 });
 
+/// Where the words are that the code shares with its host.
+#[derive(Clone, Copy)]
+pub(super) struct Addresses {
+    pub globals: usize,
+    pub patience: usize,
+}
+
 /// Executable memory, which is freed when this is dropped.
 pub(crate) struct MachineCode {
     module: Option<JITModule>,
@@ -66,7 +74,7 @@ impl Drop for MachineCode {
 }
 
 /// `None` if this machine is not supported, or the code is too large for it.
-pub(super) fn emit(module: &Module, globals: usize) -> Option<MachineCode> {
+pub(super) fn emit(module: &Module, addresses: Addresses) -> Option<MachineCode> {
     let jit = JITModule::new(JITBuilder::with_isa(TARGET.clone()?, default_libcall_names()));
     let mut code = MachineCode { module: Some(jit), addresses: Vec::new(), largest_frame: 0 };
     let jit = code.module.as_mut()?;
@@ -76,7 +84,7 @@ pub(super) fn emit(module: &Module, globals: usize) -> Option<MachineCode> {
     let (mut context, mut scratch) = (jit.make_context(), FunctionBuilderContext::new());
     for (function, &id) in module.functions.iter().zip(&ids) {
         context.func.signature = signature_of(function, jit);
-        function::emit(function, FunctionBuilder::new(&mut context.func, &mut scratch), jit, &ids, globals);
+        function::emit(function, FunctionBuilder::new(&mut context.func, &mut scratch), jit, &ids, addresses);
 
         let defined = jit.define_function(id, &mut context);
         debug_assert!(defined.is_ok(), "{defined:?}");

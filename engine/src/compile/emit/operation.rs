@@ -89,7 +89,11 @@ impl Emitter<'_> {
             (Opcode::ShiftRight, _, &[a, b]) => self.builder.ins().sshr(a, b),
             (Opcode::ToFloat, _, &[a]) => self.builder.ins().fcvt_from_sint(types::F64, a),
             (Opcode::ToInt, _, &[a]) => self.builder.ins().fcvt_to_sint_sat(WORD, a),
-            (Opcode::Globals, ..) => self.builder.ins().iconst(WORD, self.globals as i64),
+            (Opcode::Globals, ..) => self.builder.ins().iconst(WORD, self.addresses.globals as i64),
+            (Opcode::Patience, ..) => {
+                let address = self.builder.ins().iconst(WORD, self.addresses.patience as i64);
+                self.builder.ins().atomic_load(WORD, MemFlagsData::trusted(), address)
+            }
             (Opcode::Code(id), ..) => {
                 let function = self.reference(id);
                 self.builder.ins().func_addr(WORD, function)

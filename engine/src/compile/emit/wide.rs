@@ -1,7 +1,7 @@
 //! The forms in which a register's value is held, and the moves between them.
 
 use cranelift_codegen::ir::immediates::Ieee64;
-use cranelift_codegen::ir::{InstBuilder, Type, Value, types};
+use cranelift_codegen::ir::{InstBuilder, StackSlot, Type, Value, types};
 
 use super::function::Emitter;
 use super::{WORD, scalar_type};
@@ -18,6 +18,8 @@ pub(super) enum Held {
     Vectors([Value; VECTORS]),
     /// Lane by lane, which suits addresses, and the operations that vectors lack.
     Apart([Value; LANES]),
+    /// A narrow value that is loaded at each use. [`Emitter::held`] never gives this.
+    Stacked(StackSlot),
 }
 
 pub(super) fn vector_type(class: Class) -> Type {
@@ -27,7 +29,14 @@ pub(super) fn vector_type(class: Class) -> Type {
 impl Emitter<'_> {
     pub fn held(&mut self, operand: Operand) -> Held {
         let (class, bits) = match operand {
-            Operand::Reg(reg) => return self.values[reg.0 as usize].expect("a register is defined before it is used"),
+            Operand::Reg(reg) => {
+                return match self.values[reg.0 as usize].expect("a register is defined before it is used") {
+                    Held::Stacked(slot) => {
+                        Held::One(self.builder.ins().stack_load(WORD, scalar_type(self.function.class(reg)), slot, 0))
+                    }
+                    held => held,
+                };
+            }
             Operand::Constant(class, bits) => (class, bits),
             Operand::Undefined(class) => (class, 0),
         };
@@ -47,6 +56,7 @@ impl Emitter<'_> {
         match self.held(operand) {
             Held::One(value) => value,
             Held::Apart(values) => values[lane],
+            Held::Stacked(_) => unreachable!("it has been loaded"),
             Held::Vectors(vectors) => {
                 let word = self.builder.ins().extractlane(vectors[lane / 2], (lane % 2) as u8);
                 if self.function.class(operand) != Class::Bool {
@@ -64,6 +74,7 @@ impl Emitter<'_> {
             |this: &mut Self, value| if class == Class::Bool { this.builder.ins().bmask(WORD, value) } else { value };
         match held {
             Held::Vectors(vectors) => vectors,
+            Held::Stacked(_) => unreachable!("it has been loaded"),
             Held::One(value) => {
                 let value = word(self, value);
                 [self.builder.ins().splat(vector_type(class), value); VECTORS]

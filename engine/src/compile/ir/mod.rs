@@ -180,6 +180,8 @@ pub(super) enum Opcode {
     Globals,
     Code(FunctionId),
     StackHasRoom,
+    /// How many rounds a loop may go. Another thread may change it, so it is read anew each time.
+    Patience,
     /// The operand plus 0, 1, … in the lanes.
     Ascending,
     AnyLane,
@@ -250,7 +252,7 @@ impl Op {
 
     /// Whether it is total, and quicker than a branch around it.
     pub fn is_cheap(&self) -> bool {
-        !matches!(self.code, Opcode::Load(_) | Opcode::Divide | Opcode::Remainder | Opcode::Math(_))
+        !matches!(self.code, Opcode::Load(_) | Opcode::Divide | Opcode::Remainder | Opcode::Math(_) | Opcode::Patience)
     }
 }
 

@@ -211,11 +211,17 @@ impl Builder {
         self.own(&results)
     }
 
+    /// Runs a block here, and stores what it yields.
+    pub fn store_yield(&mut self, block: Arm, address: Operand, offset: usize) {
+        let Block { stmts, yields } = self.hand_over(block);
+        self.stmts.extend(stmts);
+        self.store(address, offset, &yields);
+    }
+
     /// Ends a loop each of whose rounds stores what it yields at `address`.
     pub fn close_map(&mut self, body: Arm, address: Operand, Counting { index, from, to, span }: Counting) {
-        let Block { stmts, yields } = self.hand_over(body);
-        let outer = std::mem::replace(&mut self.stmts, stmts);
-        self.store(address, 0, &yields);
+        let outer = std::mem::take(&mut self.stmts);
+        self.store_yield(body, address, 0);
         let body = Block { stmts: std::mem::replace(&mut self.stmts, outer), yields: Vec::new() };
         self.stmts.push(Stmt::For(For {
             index,

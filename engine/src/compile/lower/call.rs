@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use tesel_lang::core::{Comparison, ExprId, ExprKind, Pattern, Type, TypeId};
-use tesel_lang::{FailureKind, Limit, limits};
+use tesel_lang::{FailureKind, Limit};
 
 use super::analysis::Looping;
 use super::value::{Closure, Template, Val};
@@ -134,14 +134,21 @@ impl<'p> Lowerer<'p> {
         let (outer, carried) = self.code.open_loop(&starts);
         let state: Vec<Operand> = carried.iter().map(|&(reg, _)| reg.into()).collect();
 
-        let may_go_on = self.code.op(Opcode::Below, &[state[0], Operand::size(limits::ROUNDS as usize)], Class::Bool);
-        self.check(may_go_on, FailureKind::Limit(Limit::Rounds), closure.function);
+        self.poll(state[0], closure.function);
         let rounds = self.code.same(Opcode::Add, &[state[0], Operand::size(1)]);
         let next = self.member(&tail, 0, state[1], &state[2..]);
         let mut yields = self.words(&next);
         yields.insert(1, rounds);
         let body = self.code.close(outer, yields);
         self.code.close_loop(body, carried, &tail.result).into()
+    }
+
+    /// Ends the run if a loop has gone too many `rounds`, or the host wants it stopped. Every call that is not
+    /// inlined, every round of a tail call and every start of a loop over a list does this.
+    pub(super) fn poll(&mut self, rounds: Operand, at: ExprId) {
+        let patience = self.code.op(Opcode::Patience, &[], Class::Int);
+        let may_go_on = self.code.op(Opcode::Below, &[rounds, patience], Class::Bool);
+        self.check(may_go_on, FailureKind::Limit(Limit::Rounds), at);
     }
 
     /// Runs the member that `chosen` names, which is this one or a later one.
@@ -236,6 +243,7 @@ impl<'p> Lowerer<'p> {
                 let has_room = this.code.op(Opcode::StackHasRoom, &[], Class::Bool);
                 let site = this.sites.add(Site::Stack(this.program[closure.function].span));
                 this.code.check(has_room, site, &[]);
+                this.poll(Operand::size(0), closure.function);
             }
             let value = this.run_here(&function, argument.into(), result);
             this.words(&value)

@@ -140,8 +140,11 @@ impl Lowerer<'_> {
         }
         let list = self.new_list(item, Operand::size(items.len()), expr);
         for (index, &item) in items.iter().enumerate() {
+            let outer = self.code.open();
             let words = self.words_of(item);
-            self.code.store_copies(list.data, 8 * words.len() * index, &words);
+            let offset = 8 * words.len() * index;
+            let item = self.code.close(outer, words);
+            self.code.store_yield(item, list.data, offset);
         }
         list.into()
     }
@@ -167,6 +170,7 @@ impl Lowerer<'_> {
     }
 
     fn counting(&mut self, expr: ExprId, from: Operand, to: Operand) -> Counting {
+        self.poll(Operand::size(0), expr);
         Counting { index: self.code.reg(Class::Int), from, to, span: self.program[expr].span }
     }
 

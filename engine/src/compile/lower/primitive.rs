@@ -42,7 +42,7 @@ impl Lowerer<'_> {
             }
             Prim::ToString if self.program[arguments[0]].ty == TypeId::STRING => return self.expr(arguments[0]),
             Prim::ToString => {
-                return self.routine_on(expr, routines::to_string, arguments, self.program[arguments[0]].ty);
+                return self.routine_on(expr, routines::show, arguments, self.program[arguments[0]].ty);
             }
             Prim::Fail => {
                 let (message, site) = (self.words_of(arguments[0]), self.site_of(expr, ty));

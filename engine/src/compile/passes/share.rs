@@ -33,6 +33,9 @@ impl Sharing<'_> {
             stmt.operands_mut().into_iter().for_each(|operand| self.rename(operand));
             stmt.blocks_mut().for_each(|inner| self.block(inner));
             let Stmt::Let(reg, op) = stmt else { return true };
+            if op.code == Opcode::Patience {
+                return true;
+            }
             // Doubling is exact either way, and adding needs no constant.
             if let (Opcode::Multiply, &[TWO, x] | &[x, TWO]) = (op.code, &op.operands[..]) {
                 *op = Op::new(Opcode::Add, &[x, x]);
