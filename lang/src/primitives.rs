@@ -245,3 +245,9 @@ pub(crate) fn name_of(prim: Prim) -> &'static str {
     };
     PRIMITIVES.iter().find(lowers_to_it).expect("every function constant is in the table").name
 }
+
+/// The names of all primitives.
+#[doc(hidden)]
+pub fn primitive_names() -> impl Iterator<Item = &'static str> {
+    PRIMITIVES.iter().map(|primitive| primitive.name)
+}
