@@ -131,6 +131,9 @@ impl Tester<'_> {
             let complaint = match (run[period].rows.iter().find_map(fault_in), &run[period].failure) {
                 (Some(fault), _) => fault.to_owned(),
                 (None, Some(failure)) if failure.is_limit() => return Ok(Outcome::Inconclusive),
+                (None, Some(failure)) if *failure.explain(&program).place().file == *Properties::ARGUMENTS => {
+                    return Ok(Outcome::Inconclusive);
+                }
                 (None, Some(failure)) => format!("the run fails:\n{}", failure.explain(&program)),
                 (None, None) => continue,
             };
@@ -147,9 +150,15 @@ impl Tester<'_> {
     }
 
     fn explain(&self, trial: Trial) -> Result<String, Diagnostic> {
-        let is_false = |trial: &Trial, zeals| matches!(self.attempt(trial, zeals), Ok(Outcome::False(..)));
-        let zeals: &[Zeal] = if is_false(&trial, &[]) { &[] } else { &[Zeal::Usual, Zeal::Eager] };
-        let trial = minimise(trial, |trial| is_false(trial, zeals));
+        let is_false_on_oracle = matches!(self.attempt(&trial, &[])?, Outcome::False(..));
+        let zeals: &[Zeal] = if is_false_on_oracle { &[] } else { &[Zeal::Usual, Zeal::Eager] };
+        // A claim that is false must not shrink to a run that fails, nor the other way round.
+        let fails = |trial: &Trial| match self.attempt(trial, zeals) {
+            Ok(Outcome::False(run, _)) => Some(run.iter().any(|observed| observed.failure.is_some())),
+            _ => None,
+        };
+        let at_first = fails(&trial);
+        let trial = minimise(trial, |trial| at_first.is_some() && fails(trial) == at_first);
         let Outcome::False(run, complaint) = self.attempt(&trial, zeals)? else {
             return Ok("it was false once on the engine, and not when that case was tried again".to_owned());
         };
@@ -163,6 +172,9 @@ impl Tester<'_> {
         let mut table = Chronogram::new(Some(names), trial.periods.iter().any(|period| !period.events.is_empty()));
         for (period, observed) in [None].into_iter().chain(trial.periods.iter().map(Some)).zip(&run) {
             observed.rows.iter().for_each(|row| table.push(period, row));
+            if let (Some(period), Some(members), true) = (period, members, observed.rows.is_empty()) {
+                table.push(Some(period), &Row::new(period.t, Vec::new(), vec![None; members]));
+            }
         }
         text += &format!("{}{}\n{complaint}", if text.is_empty() { "" } else { "\n" }, table.take());
         Ok(text)

@@ -38,6 +38,8 @@ pub struct Engine {
     /// The root group, once the program has been evaluated.
     root: Option<Vec<NodeId>>,
     failure: Option<Failure>,
+    /// Whether a period is under way. Between calls, that means a panic cut one short.
+    is_busy: bool,
     accounts: Vec<Arc<Account>>,
 }
 
@@ -90,7 +92,16 @@ impl Engine {
                 kernel
             }
         });
-        Self { graph, exporter: Exporter::new(image.clone()), image, sources, root: None, failure: None, accounts }
+        Self {
+            graph,
+            exporter: Exporter::new(image.clone()),
+            image,
+            sources,
+            root: None,
+            failure: None,
+            is_busy: false,
+            accounts,
+        }
     }
 
     /// A way to stop this run from another thread.
@@ -176,7 +187,14 @@ impl Engine {
         Ok(())
     }
 
-    fn conclude(&mut self, result: Result<(), Fault>) -> Result<(), Failure> {
+    /// Does some work, whose failure ends the run.
+    fn attempt(&mut self, work: impl FnOnce(&mut Self) -> Result<(), Fault>) -> Result<(), Failure> {
+        let program = &self.image.compiled.sites.program;
+        let result = match std::mem::replace(&mut self.is_busy, true) {
+            true => Err(raise(FailureKind::Limit(Limit::Interrupted), program[program.root()].span)),
+            false => work(self),
+        };
+        self.is_busy = false;
         result.map_err(|fault| self.failure.insert(self.image.failure(&fault)).clone())
     }
 }
@@ -187,8 +205,7 @@ impl Run for Engine {
             (Some(failure), _) => Err(failure.clone()),
             (None, Some(_)) => Ok(()),
             (None, None) => {
-                let result = self.evaluate_program().and_then(|()| self.run_period(0.0, true, emit));
-                self.conclude(result)
+                self.attempt(|this| this.evaluate_program().and_then(|()| this.run_period(0.0, true, emit)))
             }
         }
     }
@@ -196,7 +213,6 @@ impl Run for Engine {
     fn step(&mut self, period: &Period, emit: Emit) -> Result<(), Failure> {
         self.start(emit)?;
         let events = period.admit(&self.image.compiled.sites.program, self.graph.time())?;
-        let result = self.feed(&events).and_then(|()| self.run_period(period.t, period.sample, emit));
-        self.conclude(result)
+        self.attempt(|this| this.feed(&events).and_then(|()| this.run_period(period.t, period.sample, emit)))
     }
 }

@@ -107,13 +107,16 @@ impl Properties {
         let (_, function) =
             declared(&self.file).find(|(name, _)| name.name == property.name).expect("one of these properties");
         staged(self.checker.clone(), |checker| {
-            let appendix = checker.appendix(Source::new("generated arguments", arguments))?;
+            let appendix = checker.appendix(Source::new(Self::ARGUMENTS, arguments))?;
             let arguments = appendix.program.as_ref().expect("the arguments end the text");
             checker.arguments(function, arguments)?;
             checker.finish()?;
             lower(checker, Root::Property(function, arguments))
         })
     }
+
+    /// The name of the file that holds the arguments.
+    pub const ARGUMENTS: &str = "generated arguments";
 
     pub fn explain(&self, problem: Problem) -> Diagnostic {
         problem.within(&self.checker.sources)

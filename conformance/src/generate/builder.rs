@@ -43,7 +43,7 @@ pub(super) struct Variable {
 impl Builder {
     pub fn new(seed: u64, dialect: Dialect, enums: Enums) -> Self {
         Self {
-            dice: Dice::new(seed),
+            dice: Dice::new(seed).bold(dialect == Dialect::Arguments),
             enums,
             dialect,
             inputs: Vec::new(),
@@ -206,7 +206,7 @@ impl Builder {
             Dialect::Whole => true,
             Dialect::Total => !production.has('F'),
             Dialect::Mini => production.has('M'),
-            Dialect::Arguments => !production.has('F') && !production.has('S') && !production.needs_declarations,
+            Dialect::Arguments => !"FSC".chars().any(|tag| production.has(tag)) && !production.needs_declarations,
         };
         suits_dialect
             && (size > 0 || production.has('L'))

@@ -17,15 +17,24 @@ const STRINGS: [&str; 7] = ["", "a", "a", "b", "ab", "é→😀", "\"\\\n\u{1b}=
 const GAPS: [f64; 12] = [0.0, 0.0, 0.25, 0.25, 0.25, 0.5, 0.5, 1.0, 1.0 / 60.0, 0.1, 0.3, 2.0];
 
 /// The generator's source of chance. A seed gives the same choices on every machine.
-pub(crate) struct Dice(Rng);
+pub(crate) struct Dice {
+    rng: Rng,
+    /// The chance, in percent, that a number is at an edge of its type.
+    edges: usize,
+}
 
 impl Dice {
     pub fn new(seed: u64) -> Self {
-        Self(Rng::with_seed(seed))
+        Self { rng: Rng::with_seed(seed), edges: 7 }
+    }
+
+    /// A property has few numbers and few cases, so bold dice give edges far more often.
+    pub fn bold(self, is_bold: bool) -> Self {
+        Self { edges: if is_bold { 30 } else { self.edges }, ..self }
     }
 
     pub fn below(&mut self, bound: usize) -> usize {
-        self.0.u32(..bound as u32) as usize
+        self.rng.u32(..bound as u32) as usize
     }
 
     pub fn percent(&mut self, chance: usize) -> bool {
@@ -43,17 +52,17 @@ impl Dice {
 
     pub fn int(&mut self) -> i64 {
         match self.below(20) {
-            0 => *self.pick(&EDGE_INTS),
-            1 => self.0.i64(-1000..1000),
-            _ => self.0.i64(-3..10),
+            _ if self.percent(self.edges) => *self.pick(&EDGE_INTS),
+            0 => self.rng.i64(-1000..1000),
+            _ => self.rng.i64(-3..10),
         }
     }
 
     pub fn float(&mut self) -> f64 {
         match self.below(12) {
-            0 => *self.pick(&EDGE_FLOATS),
-            1..4 => self.0.i64(-4000..4000) as f64 / 997.0,
-            _ => self.0.i64(-6..14) as f64 / 2.0,
+            _ if self.percent(self.edges) => *self.pick(&EDGE_FLOATS),
+            0..3 => self.rng.i64(-4000..4000) as f64 / 997.0,
+            _ => self.rng.i64(-6..14) as f64 / 2.0,
         }
     }
 

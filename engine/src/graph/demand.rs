@@ -8,14 +8,16 @@ use super::rules::Step;
 use super::{Fault, Flags, Graph, NodeId, Phase, Role};
 
 impl Graph {
-    /// Ranks and queues the newborns. One that reads a later one, through a reference, runs on demand.
+    /// Ranks and queues the newborns. One that reads a later one, through a reference, runs on demand. So does
+    /// a switch, so that it has chosen, and has its last rank, before its readers get theirs.
     pub(super) fn adopt(&mut self) -> Result<(), Fault> {
         while let Some(&id) = self.newborns.get(self.adopted) {
             self.adopted += 1;
             if self.node(id).rank != UNRANKED {
                 continue;
             }
-            if self.live_inputs(id).iter().all(|&input| self.node(input).rank != UNRANKED) {
+            let is_ranked = |&input| self.node(input).rank != UNRANKED;
+            if self.op(id).role != Role::Switch && self.live_inputs(id).iter().all(is_ranked) {
                 self.connect(id);
                 self.enqueue(id);
             } else {

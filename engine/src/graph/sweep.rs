@@ -9,8 +9,10 @@ use super::{Env, Flags, Graph, Kind, NodeId, OpId, Ptr, Queue, State};
 pub(super) struct Debt {
     is_disturbed: bool,
     steps_then: u64,
-    /// How many shared values the last sweep had to look into.
+    /// How many values the last sweep had to look into.
     traced: usize,
+    /// The edges, from input to reader, that switches have added since. Only a sweep takes one away.
+    pub rewired: FxHashSet<(NodeId, NodeId)>,
 }
 
 impl Debt {
@@ -26,9 +28,15 @@ pub(crate) struct Tracer {
     reached: Vec<bool>,
     waiting: Vec<NodeId>,
     shared: FxHashSet<usize>,
+    values: usize,
 }
 
 impl Tracer {
+    /// Notes that a value is being looked into.
+    pub fn count(&mut self) {
+        self.values += 1;
+    }
+
     pub fn reach(&mut self, id: NodeId) {
         if !std::mem::replace(&mut self.reached[id.index()], true) {
             self.waiting.push(id);
@@ -44,7 +52,7 @@ impl Tracer {
 impl Graph {
     #[inline]
     pub fn should_sweep(&self) -> bool {
-        let Debt { is_disturbed, steps_then, traced } = self.debt;
+        let Debt { is_disturbed, steps_then, traced, .. } = self.debt;
         is_disturbed
             && (self.threads.is_eager()
                 || 2 * (self.counts.steps - steps_then) > (self.nodes.len() + traced + 32) as u64)
@@ -52,8 +60,12 @@ impl Graph {
 
     /// Frees what neither a pinned node nor `roots` can reach.
     pub fn sweep(&mut self, roots: impl FnOnce(&mut Tracer)) {
-        let mut tracer =
-            Tracer { reached: vec![false; self.nodes.len()], waiting: Vec::new(), shared: FxHashSet::default() };
+        let mut tracer = Tracer {
+            reached: vec![false; self.nodes.len()],
+            waiting: Vec::new(),
+            shared: FxHashSet::default(),
+            values: 0,
+        };
         roots(&mut tracer);
         self.ids().filter(|&id| self.has(id, Flags::PINNED)).for_each(|id| tracer.reach(id));
         while let Some(id) = tracer.waiting.pop() {
@@ -63,7 +75,7 @@ impl Graph {
             self.trace(id, &mut tracer);
         }
 
-        let Tracer { reached, shared, .. } = tracer;
+        let Tracer { reached, shared, values, .. } = tracer;
         for id in self.ids().rev() {
             self.spills.set(&mut self.nodes[id.index()].readers, &[]);
             if !reached[id.index()] && !self.has(id, Flags::FREE) {
@@ -83,7 +95,7 @@ impl Graph {
             running.sort_by_key(|&id| self.node(id).rank);
             self.rank_anew(&running);
         }
-        self.debt = Debt { is_disturbed: false, steps_then: self.counts.steps, traced: shared.len() };
+        self.debt = Debt { steps_then: self.counts.steps, traced: shared.len() + values, ..Debt::default() };
     }
 
     /// Switching only ever raises ranks. This lowers them again.
@@ -137,9 +149,10 @@ impl Graph {
         self.faults.remove(&id);
         self.watchers.remove(&id);
         let node = &mut self.nodes[id.index()];
-        (node.flags, node.serial) = (Flags::FREE, node.serial.wrapping_add(1));
+        (node.flags, node.serial) = (Flags::FREE, node.serial + 1);
         self.ops[node.op.index()].free_slots.push(slot);
-        self.free.push(id);
+        // A node that has run out of serials is retired, so that no old handle can come to name it again.
+        self.free.extend((node.serial < u32::MAX).then_some(id));
     }
 
     /// Drops all that a node owns, and gives its slot.

@@ -88,7 +88,10 @@ impl Graph {
     fn rewire(&mut self, id: NodeId, inputs: &[NodeId]) {
         if self.inputs(id) != inputs {
             self.set_inputs(id, inputs);
-            self.add_reader(inputs[inputs.len() - 1], id);
+            let last = inputs[inputs.len() - 1];
+            if self.debt.rewired.insert((last, id)) {
+                self.add_reader(last, id);
+            }
             self.debt.disturb();
             if self.is_at(id, Phase::Queued) {
                 self.rank_above_inputs(id);

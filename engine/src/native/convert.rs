@@ -98,6 +98,8 @@ struct Exported {
     list: List,
     items: Arc<[Value]>,
     size: usize,
+    /// How much deeper than the list its deepest part is.
+    height: usize,
 }
 
 impl Drop for Exported {
@@ -120,7 +122,7 @@ impl Exporter {
     /// # Safety
     /// The address holds a live value of type `ty`.
     pub unsafe fn export(&mut self, at: *const u64, ty: TypeId) -> Result<Value, Limit> {
-        let mut walk = Walk { rows: &mut self.rows, sites: &self.image.compiled.sites, size: 0, limit: None };
+        let mut walk = Walk { rows: &mut self.rows, sites: &self.image.compiled.sites, size: 0, depth: 0, limit: None };
         // SAFETY: the caller's promise.
         let value = unsafe { walk.value(at, ty, 0) };
         walk.limit.map_or(Ok(value), Err)
@@ -133,6 +135,8 @@ struct Walk<'w> {
     sites: &'w Sites,
     /// How many parts it has given, counting a shared list each time.
     size: usize,
+    /// The greatest depth that it has reached in the current list.
+    depth: usize,
     limit: Option<Limit>,
 }
 
@@ -146,11 +150,17 @@ impl Walk<'_> {
     }
 
     #[inline]
-    unsafe fn value(&mut self, at: *const u64, ty: TypeId, depth: usize) -> Value {
-        self.count(1);
+    fn reach(&mut self, depth: usize) {
+        self.depth = self.depth.max(depth);
         if depth > limits::VALUE_DEPTH {
             self.limit.get_or_insert(Limit::ValueDepth);
         }
+    }
+
+    #[inline]
+    unsafe fn value(&mut self, at: *const u64, ty: TypeId, depth: usize) -> Value {
+        self.count(1);
+        self.reach(depth);
         // SAFETY: the address holds a value of this type.
         unsafe {
             match ty {
@@ -208,20 +218,25 @@ impl Walk<'_> {
         if let Some(last) = self.rows[1].remove(&key) {
             self.rows[0].insert(key, last);
         }
-        if let Some((items, size)) = self.rows[0].get(&key).map(|known| (known.items.clone(), known.size)) {
+        if let Some(known) = self.rows[0].get(&key) {
+            let (items, size, height) = (known.items.clone(), known.size, known.height);
             self.count(size);
+            self.reach(depth - 1 + height);
             return items;
         }
         if self.size + list.length > limits::VALUE_SIZE {
             self.count(list.length);
             return Arc::default();
         }
+        let outer = std::mem::replace(&mut self.depth, depth - 1);
         // SAFETY: the list is alive, and has this many items of this type.
         let items: Arc<[Value]> = unsafe {
             Object::retain(list.owner);
             (0..list.length).map(|index| self.value(list.at(layout, index).cast(), item, depth)).collect()
         };
-        self.rows[0].insert(key, Exported { list, items: items.clone(), size: self.size - before });
+        let (size, height) = (self.size - before, self.depth - (depth - 1));
+        self.rows[0].insert(key, Exported { list, items: items.clone(), size, height });
+        self.reach(outer);
         items
     }
 }

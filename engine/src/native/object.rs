@@ -129,6 +129,7 @@ impl Object {
                 let Some(header) = object.as_ref().filter(|header| (*header.layout).holds_signals) else { continue };
                 if header.count.load(Ordering::Relaxed) == 1 || tracer.enter(Ptr::to(object)) {
                     for value in Self::values(object) {
+                        tracer.count();
                         (*header.layout).reach_signals(value, tracer);
                         waiting.extend((*header.layout).objects(value));
                     }

@@ -1,7 +1,7 @@
 //! Where signals are made.
 
 use std::any::TypeId;
-use std::panic::Location;
+use std::panic::{AssertUnwindSafe, Location, catch_unwind, resume_unwind};
 use std::sync::Arc;
 
 use smallvec::SmallVec;
@@ -126,11 +126,16 @@ impl Builder {
         let registry = self.registry_mut();
         let outer = (registry.family.replace(Arc::default()), registry.fault.take());
         registry.calls += 1;
-        let result = closure(self);
+        let result = catch_unwind(AssertUnwindSafe(|| closure(self)));
         let registry = self.registry_mut();
         registry.calls -= 1;
         let fault = std::mem::replace(&mut registry.fault, outer.1);
         registry.family = outer.0;
+        let result = result.unwrap_or_else(|panic| {
+            // An outer closure may catch the panic. The run ends all the same.
+            self.note(Fault::raise(Error::Panicked, true));
+            resume_unwind(panic)
+        });
         fault.map_or(Ok(result), Err)
     }
 
@@ -238,8 +243,9 @@ impl Builder {
     /// they had been made outside.
     pub fn scope<S: Signals>(&mut self, build: impl FnOnce(&mut Builder) -> S) -> S {
         let outer = self.registry_mut().family.replace(Arc::default());
-        let signals = build(self);
+        let signals = catch_unwind(AssertUnwindSafe(|| build(self)));
         self.registry_mut().family = outer;
+        let signals = signals.unwrap_or_else(|panic| resume_unwind(panic));
         self.keep(&signals);
         signals
     }

@@ -257,8 +257,9 @@ impl Widener<'_> {
     fn diverge(&mut self, condition: Mask, [then, otherwise]: [&Block; 2], results: &[Reg], mask: Mask) {
         let mut arms = [(condition, then), (self.not(condition), otherwise)];
         arms.sort_by_key(|(_, arm)| (!arm.is_light(LIGHT), arm.stmts.len()));
-        let mut values: Vec<Operand> =
-            results.iter().map(|&result| Operand::Undefined(self.function.class(result))).collect();
+        // What both arms yield needs no choice, and so stays as narrow as it is.
+        let start = |(&a, &b)| if a == b { self.get(a) } else { Operand::Undefined(self.function.class(a)) };
+        let mut values: Vec<Operand> = then.yields.iter().zip(&otherwise.yields).map(start).collect();
         for (takes, arm) in arms {
             let active = self.and(mask, takes);
             let run = |this: &mut Self| {
