@@ -2,18 +2,23 @@
 
 use std::collections::HashMap;
 use std::fs::File;
-use std::io::Read;
+use std::io::BufReader;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use std::{fmt, io};
 
-use tesel_lang::{Diagnostic, Loader, Program, Source, compile, limits};
+use tesel_lang::text::{Text, printable};
+use tesel_lang::{Diagnostic, Loader, Program, Source, compile};
 
 /// Reads programs, and what they import, from the file system. It reads each file once.
+///
+/// A file may be in UTF-8, UTF-16 or Windows-1252, with any kind of line ending.
 #[derive(Debug, Default)]
 pub struct Files {
     /// By canonical path, so that a file has one name however it is reached.
     read: Mutex<HashMap<PathBuf, Option<Source>>>,
+    /// The path behind each source's name, which cannot spell one that is not Unicode.
+    named: Mutex<HashMap<String, PathBuf>>,
 }
 
 impl Files {
@@ -31,12 +36,8 @@ impl Files {
         if let Some(source) = slot {
             return Ok(source.clone());
         }
-        // One byte more than the limit is enough for the parser to refuse the file.
-        let mut bytes = Vec::new();
-        File::open(path)?.take(limits::SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-        let text =
-            String::from_utf8(bytes).map_err(|_| io::Error::new(io::ErrorKind::InvalidData, "it is not UTF-8 text"))?;
-        let source = Source::new(path.to_string_lossy(), text.strip_prefix('\u{feff}').unwrap_or(&text));
+        let source = Source::new(path.to_string_lossy(), Text::of_source(BufReader::new(File::open(path)?))?);
+        self.named.lock().unwrap_or_else(PoisonError::into_inner).insert(source.name().to_owned(), path.to_owned());
         Ok(slot.insert(source).clone())
     }
 
@@ -48,7 +49,8 @@ impl Files {
 
 impl Loader for Files {
     fn load(&self, importer: &str, path: &str) -> Result<Source, String> {
-        let path = Path::new(importer).with_file_name(path);
+        let known = self.named.lock().unwrap_or_else(PoisonError::into_inner).get(importer).cloned();
+        let path = known.unwrap_or_else(|| importer.into()).with_file_name(path);
         self.read(&path).map_err(|error| format!("{}: {error}", path.display()))
     }
 }
@@ -65,7 +67,7 @@ pub enum LoadError {
 impl fmt::Display for LoadError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Unreadable(path, error) => write!(f, "cannot read {}: {error}", path.display()),
+            Self::Unreadable(path, error) => write!(f, "cannot read {}: {error}", printable(&path.to_string_lossy())),
             Self::Wrong(diagnostic) => diagnostic.fmt(f),
         }
     }

@@ -14,6 +14,10 @@ use command::{check, eval, fuzz, graph, profile, run, step, test, verify};
 struct Cli {
     #[command(subcommand)]
     command: Command,
+
+    /// End when standard input does, which is a pipe from the process that started this one
+    #[arg(long, hide = true)]
+    supervised: bool,
 }
 
 const EXAMPLES: &str = "\
@@ -41,7 +45,11 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    command::exit(match Cli::parse().command {
+    let cli = Cli::try_parse().unwrap_or_else(|error| command::misused(error));
+    if cli.supervised {
+        command::interrupt::end_with_parent();
+    }
+    command::exit(match cli.command {
         Command::Check(check) => check.run(),
         Command::Eval(eval) => eval.run(),
         Command::Step(step) => step.run(),

@@ -5,6 +5,7 @@ use std::fmt;
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 
 use crate::source::{Place, Sources, Span};
+use crate::text::{printable, steers};
 
 /// What is wrong and where. It becomes a [`Diagnostic`] once it is joined with the files.
 #[doc(hidden)]
@@ -114,21 +115,22 @@ impl Diagnostic {
         let Parts { title, span, label, related, notes, hint } = &*self.problem.0;
         let snippet = |span: Span| {
             let source = self.sources.get(span.file);
-            Snippet::source(source.text()).path(source.name())
+            Snippet::source(source.text()).path(printable(source.name()))
         };
-        let context = |span: &Span, label| AnnotationKind::Context.span(span.range()).label(label);
+        let context = |span: &Span, label: &str| AnnotationKind::Context.span(span.range()).label(printable(label));
         let (near, far): (Vec<_>, Vec<_>) = related.iter().partition(|(other, _)| other.file == span.file);
-        let label = Some(label.as_str()).filter(|label| !label.is_empty());
+        let label = Some(printable(label)).filter(|label| !label.is_empty());
         let main = snippet(*span)
             .annotation(AnnotationKind::Primary.span(span.range()).label(label))
             .annotations(near.iter().map(|(span, label)| context(span, label)));
         let report = Level::ERROR
-            .primary_title(title)
+            .primary_title(printable(title))
             .element(main)
             .elements(far.iter().map(|(span, label)| snippet(*span).annotation(context(span, label))))
-            .elements(notes.iter().map(|note| Level::NOTE.message(note)))
-            .elements(hint.iter().map(|hint| Level::HELP.with_name("hint").message(hint)));
-        renderer.render(&[report])
+            .elements(notes.iter().map(|note| Level::NOTE.message(printable(note))))
+            .elements(hint.iter().map(|hint| Level::HELP.with_name("hint").message(printable(hint))));
+        // In source lines, the renderer shows ASCII's control characters as symbols but lets the others through.
+        renderer.render(&[report]).replace(|c: char| !c.is_ascii() && steers(c), "\u{fffd}")
     }
 }
 

@@ -16,11 +16,13 @@ mod run;
 mod shader;
 mod source;
 mod syntax;
+#[doc(hidden)]
+pub mod text;
 mod types;
 
 pub use crate::core::Program;
 pub use diagnostic::{Diagnostic, Problem};
 pub use front::{Properties, Property, check, compile, compile_shader};
 pub use primitives::primitive_names;
-pub use run::{Failure, FailureKind, Interrupter, Limit, Opaque, Period, Row, Run, Value};
+pub use run::{Failure, FailureKind, Interrupter, Limit, Opaque, Period, PeriodError, PeriodReader, Row, Run, Value};
 pub use source::{Loader, NoFiles, Place, Source, Sources, Span};

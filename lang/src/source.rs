@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use crate::text::{printable, steers};
+
 /// The text of a Tesel file, with the name that messages call it by.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Source {
@@ -112,7 +114,7 @@ impl Sources {
 
     /// That text with its white space closed up.
     pub fn one_line(&self, span: Span) -> String {
-        let words = self.text(span).split(|c: char| c.is_whitespace() || c.is_control());
+        let words = self.text(span).split(|c: char| c.is_whitespace() || steers(c));
         words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
     }
 
@@ -143,6 +145,6 @@ pub struct Place {
 
 impl std::fmt::Display for Place {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{}:{}:{}", self.file, self.line, self.column)
+        write!(f, "{}:{}:{}", printable(&self.file), self.line, self.column)
     }
 }

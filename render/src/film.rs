@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use image::imageops::{FilterType, resize};
 use image::{ImageFormat, RgbaImage};
+use tempfile::TempDir;
 
 use crate::Error;
 
@@ -17,8 +18,10 @@ type Written<T = ()> = Result<T, Box<dyn std::error::Error>>;
 pub struct Film {
     path: PathBuf,
     format: Format,
+    /// How many files there are among the drafts, where each is named by its number.
+    count: usize,
     // After `format`, since an open file cannot be removed everywhere.
-    drafts: Vec<Draft>,
+    drafts: TempDir,
 }
 
 enum Format {
@@ -37,9 +40,16 @@ impl Film {
             Ok(ImageFormat::Gif) => Format::Gif(None),
             _ => return Err(Error::Output { path, reason: "its name must end in .png or .gif".to_owned() }),
         };
-        let mut film = Self { path, format, drafts: Vec::new() };
-        // A folder that cannot be written to is better found before the work than after.
-        film.attempt(|film| Draft::new(film.next_path()).map(drop)).map(|()| film)
+        // Beside the film, since a file cannot be renamed to another disk.
+        let drafts = tempfile::Builder::new().prefix(".tesel-").suffix(".part").tempdir_in(path.with_file_name(""));
+        let drafts = drafts.map_err(|error| Error::Output { path: path.clone(), reason: error.kind().to_string() })?;
+        let mut film = Self { path, format, count: 0, drafts };
+        film.attempt(|film| film.draft(1).map(drop)).map(|()| film)
+    }
+
+    /// The folder of unfinished files. Dropping the film removes it; a process that ends without that should.
+    pub fn drafts(&self) -> &Path {
+        self.drafts.path()
     }
 
     /// Whether only the last picture is kept.
@@ -52,15 +62,15 @@ impl Film {
         self.attempt(|film| {
             match &mut film.format {
                 Format::Gif(Some(gif)) => return gif.add(t, picture),
-                Format::Still => film.drafts.clear(),
+                Format::Still => film.count = 0,
                 _ => {}
             }
-            let draft = Draft::new(film.next_path())?;
+            let draft = film.draft(film.count + 1)?;
             match &mut film.format {
-                Format::Gif(gif) => *gif = Some(Box::new(Gif::new(&draft.temporary, t, picture)?)),
-                _ => picture.save_with_format(&draft.temporary, ImageFormat::Png)?,
+                Format::Gif(gif) => *gif = Some(Box::new(Gif::new(&draft, t, picture)?)),
+                _ => picture.save_with_format(&draft, ImageFormat::Png)?,
             }
-            film.drafts.push(draft);
+            film.count += 1;
             Ok(())
         })
     }
@@ -71,15 +81,25 @@ impl Film {
             if let Format::Gif(gif) = &mut film.format {
                 gif.take().map_or(Ok(()), |gif| gif.finish())?;
             }
-            film.drafts.iter().try_for_each(|draft| fs::rename(&draft.temporary, &draft.path))?;
-            Ok(film.drafts.len())
+            for number in 1..=film.count {
+                fs::rename(film.draft(number)?, film.final_path(number))?;
+            }
+            Ok(film.count)
         })
     }
 
-    fn next_path(&self) -> PathBuf {
+    /// Where a file waits for its name. A name that it cannot take is better found before the work than after.
+    fn draft(&self, number: usize) -> Written<PathBuf> {
+        if self.final_path(number).is_dir() {
+            return Err("it is a folder".into());
+        }
+        Ok(self.drafts.path().join(number.to_string()))
+    }
+
+    fn final_path(&self, number: usize) -> PathBuf {
         match &self.format {
             Format::Numbered { before, digits, after } => {
-                self.path.with_file_name(format!("{before}{:0digits$}{after}", self.drafts.len() + 1))
+                self.path.with_file_name(format!("{before}{number:0digits$}{after}"))
             }
             _ => self.path.clone(),
         }
@@ -95,29 +115,6 @@ fn numbered(name: &str) -> Option<Format> {
     let (digits, after) = rest.split_once('d')?;
     let digits = if digits.is_empty() { 0 } else { digits.parse::<u8>().ok()?.into() };
     Some(Format::Numbered { before: before.to_owned(), digits, after: after.to_owned() })
-}
-
-/// A file under a temporary name beside its own. It is removed unless it has been renamed.
-struct Draft {
-    temporary: PathBuf,
-    path: PathBuf,
-}
-
-impl Draft {
-    fn new(path: PathBuf) -> Written<Self> {
-        if path.is_dir() {
-            return Err("it is a folder".into());
-        }
-        let temporary = path.with_added_extension(format!("{}.part", std::process::id()));
-        File::create(&temporary)?;
-        Ok(Self { temporary, path })
-    }
-}
-
-impl Drop for Draft {
-    fn drop(&mut self) {
-        _ = fs::remove_file(&self.temporary);
-    }
 }
 
 /// A GIF that loops. Its times are hundredths of a second.

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use tesel::{Diagnostic, Failure, LoadError, Period, Program};
+use tesel_lang::text::printable;
 
 pub type Outcome<T = ()> = Result<T, Error>;
 
@@ -56,16 +57,21 @@ impl From<io::Error> for Error {
     }
 }
 
-/// Writes a line to standard error, in colour if that is a terminal which wants it.
+/// Writes a line to standard error. Whatever it quotes stays text.
 pub fn say(message: impl std::fmt::Display) {
+    say_styled(&printable(&message.to_string()));
+}
+
+/// Writes a line whose escapes are all ours. They reach only a terminal that wants colour.
+fn say_styled(line: &str) {
     // If not even this can be written, there is nobody to tell.
-    writeln!(anstream::stderr(), "{message}").ok();
+    writeln!(anstream::stderr(), "{line}").ok();
 }
 
 pub fn report(error: Error) {
     match error {
-        Error::Diagnostic(diagnostic) => say(diagnostic.colored()),
-        Error::Message(message) => say(format_args!("\x1b[1;91merror\x1b[0m: {message}")),
+        Error::Diagnostic(diagnostic) => say_styled(&diagnostic.colored()),
+        Error::Message(message) => say_styled(&format!("\x1b[1;91merror\x1b[0m: {}", printable(&message))),
         Error::Reported | Error::OutputClosed => {}
     }
 }
@@ -78,6 +84,17 @@ pub fn exit(outcome: Outcome) -> ExitCode {
             ExitCode::FAILURE
         }
     }
+}
+
+/// Ends the process with the help or the complaint that its arguments call for.
+pub fn misused(error: clap::Error) -> ! {
+    // The complaint quotes arguments as they are, among its own colours.
+    let is_plain = |argument: &str| printable(argument) == argument;
+    if !error.use_stderr() || std::env::args_os().all(|argument| is_plain(&argument.to_string_lossy())) {
+        error.exit();
+    }
+    say(error.to_string().trim_end());
+    std::process::exit(error.exit_code())
 }
 
 /// Ends the process from a place that cannot return an error.

@@ -5,6 +5,7 @@ use std::io::{self, BufWriter, Write};
 use clap::Args;
 use tesel::{Program, Run};
 use tesel_lang::core::Kind;
+use tesel_lang::text::printable;
 use tesel_semantics::Outline;
 
 use super::error::{Error, Outcome};
@@ -91,7 +92,13 @@ fn label(lines: &[String]) -> String {
     const WIDTH: usize = 48;
     let escape = |line: &String| {
         let clipped: String = line.chars().take(WIDTH).chain(line.chars().nth(WIDTH).map(|_| '…')).collect();
-        clipped.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+        printable(&clipped).replace('\n', " ").replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
     };
     format!("\"{}\"", lines.iter().map(escape).collect::<Vec<_>>().join("\\n"))
+}
+
+#[test]
+fn a_label_keeps_any_text_within_its_quotes() {
+    let lines = [r#""]; x -> y \N &lt;"#.to_owned(), "\u{1b}[2J\n.".to_owned()];
+    assert_eq!(label(&lines), r#""\"]; x -> y \\N &amp;lt;\n\\u{1b}[2J .""#);
 }

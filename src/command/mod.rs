@@ -5,6 +5,7 @@ mod error;
 pub mod eval;
 pub mod fuzz;
 pub mod graph;
+pub mod interrupt;
 mod options;
 mod periods;
 pub mod profile;
@@ -13,4 +14,4 @@ pub mod step;
 pub mod test;
 pub mod verify;
 
-pub use error::exit;
+pub use error::{exit, misused};

@@ -1,20 +1,18 @@
 //! Where a run's periods come from.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{self, BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use tesel::{Period, Program};
+use tesel_lang::PeriodReader;
 
-use super::error::{Error, Outcome};
+use super::error::Outcome;
 
-/// The longest line of a period file.
-const LINE_BYTES: u64 = 256 << 20;
-
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct PeriodSource {
-    /// Read periods from this file of JSON lines, or from standard input if it is -
+    /// Read periods from this file (JSON lines, a JSON array or CSV), or from standard input if it is -
     #[arg(long, value_name = "PATH", conflicts_with_all = ["frames", "fps"])]
     pub periods: Option<PathBuf>,
 
@@ -58,45 +56,7 @@ impl PeriodSource {
                 (path.display().to_string(), Box::new(BufReader::new(file)))
             }
         };
-        Ok(Box::new(Lines { name, reader, program, number: 0, t: 0.0 }))
-    }
-}
-
-struct Lines<'p> {
-    name: String,
-    reader: Box<dyn BufRead>,
-    program: &'p Program,
-    number: u64,
-    t: f64,
-}
-
-impl Lines<'_> {
-    fn read(&mut self) -> Result<Option<Period>, String> {
-        let mut line = String::new();
-        while line.trim().is_empty() {
-            line.clear();
-            self.number += 1;
-            match self.reader.by_ref().take(LINE_BYTES).read_line(&mut line).map_err(|error| error.to_string())? as u64
-            {
-                0 => return Ok(None),
-                LINE_BYTES => return Err(format!("this line is over the limit of {} MiB", LINE_BYTES >> 20)),
-                _ => {}
-            }
-        }
-        let period = Period::from_json(line.trim_start_matches('\u{feff}').trim_end(), self.program, self.t)?;
-        self.t = period.t;
-        Ok(Some(period))
-    }
-}
-
-impl Iterator for Lines<'_> {
-    type Item = Outcome<Period>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        self.read()
-            .map_err(|reason| {
-                Error::Message(format!("{}:{1}: in the period on line {1}, {reason}", self.name, self.number))
-            })
-            .transpose()
+        let periods = PeriodReader::new(reader, program);
+        Ok(Box::new(periods.map(move |period| Ok(period.map_err(|error| format!("{name}:{}: {error}", error.line))?))))
     }
 }

@@ -6,6 +6,7 @@ use clap::Args;
 use tesel::Files;
 use tesel::conformance::{Comparer, Judgement};
 use tesel_lang::Properties;
+use tesel_lang::text::printable;
 
 use super::error::{Error, Outcome};
 use super::options::{ProgramFile, Seed, progress};
@@ -73,7 +74,7 @@ impl Test {
                 }
             };
             failed += usize::from(!holds);
-            writeln!(stdout(), "{report}")?;
+            writeln!(stdout(), "{}", printable(&report))?;
         }
         writeln!(
             stdout(),

@@ -6,8 +6,9 @@ use std::time::{Duration, Instant};
 use clap::Args;
 use tesel::conformance::{Comparer, Difference, SideBySide, Verdict, Verification, case_periods};
 use tesel::{Files, Period, Program, Source};
+use tesel_lang::text::printable;
 
-use super::error::{Error, Outcome, say};
+use super::error::{Error, Outcome, report};
 use super::fuzz::save_case;
 use super::options::{Budget, ProgramFile, Seed, ThreadCount, progress};
 use super::periods::PeriodSource;
@@ -95,7 +96,7 @@ impl Verify {
                 let extent = format!("on {} sequences of periods from seed {seed}: {counts}", tally.cases());
                 match example {
                     Some(Verdict::Inconclusive(limit)) if tally.inconclusive < tally.cases() => {
-                        say(limit.problem().note("this made a case inconclusive").within(program.sources()).colored());
+                        report(limit.problem().note("this made a case inconclusive").within(program.sources()).into());
                         conclude(Verdict::Agreed, program, None, &extent)
                     }
                     example => conclude(example.unwrap_or(Verdict::Agreed), program, None, &extent),
@@ -106,7 +107,7 @@ impl Verify {
 }
 
 fn differ(difference: &Difference) -> Outcome {
-    Ok(writeln!(stdout(), "{difference}")?)
+    Ok(writeln!(stdout(), "{}", printable(&difference.to_string()))?)
 }
 
 fn conclude(verdict: Verdict, program: &Program, last: Option<&Period>, extent: &str) -> Outcome {
@@ -118,11 +119,8 @@ fn conclude(verdict: Verdict, program: &Program, last: Option<&Period>, extent: 
             return Err(limit.problem().note(note).within(program.sources()).into());
         }
         Verdict::FailedAlike(failure) => {
-            say(failure
-                .problem()
-                .note(format!("oracle and engine fail alike here{when}"))
-                .within(program.sources())
-                .colored());
+            let note = format!("oracle and engine fail alike here{when}");
+            report(failure.problem().note(note).within(program.sources()).into());
         }
         _ => {}
     }

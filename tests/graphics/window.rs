@@ -1,7 +1,7 @@
 //! `tesel run` in a real window, on an X server of the test's own. It needs `Xvfb` and `xdotool`.
 
 use std::fs::File;
-use std::io::{BufRead, BufReader};
+use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
@@ -123,6 +123,8 @@ impl Session<'_> {
         let request =
             ClientMessageEvent::new(32, self.window, atom("WM_PROTOCOLS"), [atom("WM_DELETE_WINDOW"), 0, 0, 0, 0]);
         x.send_event(false, self.window, EventMask::NO_EVENT, request).unwrap().check().unwrap();
+        // Waiting would close standard input, which is another way to end.
+        let _input = self.process.0.stdin.take();
         assert!(self.process.0.wait().unwrap().success(), "{}", self.project.read("messages"));
     }
 }
@@ -194,6 +196,19 @@ fn a_recording_replays_to_the_windows_last_frame() {
     ends(0, &mut project.tesel("verify", &["--periods", "input.jsonl"]));
     ends(0, project.run(&["--periods", "input.jsonl", "--record", "again.jsonl"]).env("DISPLAY", &desktop.name));
     assert_eq!(project.read("again.jsonl"), project.read("input.jsonl"));
+}
+
+#[test]
+fn the_window_lives_while_standard_input_is_silent() {
+    let (desktop, project) = (Desktop::new(), Project::with(DOTS));
+    let mut run = project.run(&["--periods", "-"]);
+    let process = Process(run.env("DISPLAY", &desktop.name).stdin(Stdio::piped()).spawn().unwrap());
+    let window = desktop.xdotool("search --sync --onlyvisible --name ^Dots").trim().parse().unwrap();
+    let session = Session { desktop: &desktop, project: &project, process, window };
+    let mut input = session.process.0.stdin.as_ref().unwrap();
+    writeln!(input, r#"{{"t": 0, "events": {{"mouseEvt": {{"MouseDown": ["LeftButton", [30, 120]]}}}}}}"#).unwrap();
+    session.until_pixel((30, 120), RED);
+    session.close();
 }
 
 #[test]

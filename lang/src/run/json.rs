@@ -8,44 +8,13 @@ use super::period::{find_input, follows};
 use super::{Period, Row, Value};
 use crate::core::{Program, Type, TypeId, Types};
 use crate::diagnostic::{closest, enumerate};
+use crate::text::steers;
 
 impl Period {
     /// Reads a line such as `{"t": 0.5, "sample": false, "events": {"key": 7}}`, which follows a period at
     /// time `previous`. The error says what is wrong with it.
     pub fn from_json(line: &str, program: &Program, previous: f64) -> Result<Period, String> {
-        let Json::Object(entries) = Json::parse(line)? else {
-            return Err(r#"a period is an object, such as {"t": 1, "events": {"key": 7}}"#.to_owned());
-        };
-        let (mut t, mut period) = (None, Period::sampled(0.0));
-        for (key, json) in &entries {
-            match (key.as_str(), json) {
-                ("t", _) => t = Some(json.number().ok_or_else(|| format!("\"t\" is a number of seconds, not {json}"))?),
-                ("sample", &Json::Bool(sample)) => period.sample = sample,
-                ("sample", _) => return Err(format!("\"sample\" is true or false, not {json}")),
-                ("events", Json::Object(events)) => {
-                    for (name, json) in events {
-                        let input = &program.inputs()[find_input(program, name)?.0];
-                        if !matches!(json, Json::Null) {
-                            let value = json.read(input.ty, program.types());
-                            period
-                                .events
-                                .push((input.name.clone(), value.map_err(|e| format!("in the event `{name}`: {e}"))?));
-                        }
-                    }
-                }
-                ("events", _) => {
-                    return Err(format!("\"events\" is an object of inputs' names and values, not {json}"));
-                }
-                _ => {
-                    let advice = match closest(key, ["t", "sample", "events"]) {
-                        Some(near) => format!("did you mean {near:?}?"),
-                        None => r#"a period has "t", "sample" and "events""#.to_owned(),
-                    };
-                    return Err(format!("the key {key:?} is not known; {advice}"));
-                }
-            }
-        }
-        period.t = t.ok_or("this period has no time \"t\"")?;
+        let period = Json::parse(line)?.period(program)?;
         follows(period.t, previous).map(|()| period)
     }
 
@@ -121,14 +90,14 @@ fn write_string(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
     text.chars().try_for_each(|c| match c {
         '"' | '\\' => write!(f, "\\{c}"),
         '\n' => f.write_str("\\n"),
-        _ if c.is_control() || matches!(c, '\u{2028}'..='\u{202e}') => write!(f, "\\u{:04x}", c as u32),
+        _ if steers(c) => write!(f, "\\u{:04x}", c as u32),
         _ => f.write_char(c),
     })?;
     f.write_char('"')
 }
 
 /// JSON as it was written. Unlike `serde_json::Value`, it refuses a key that stands twice.
-enum Json {
+pub(super) enum Json {
     Null,
     Bool(bool),
     Int(i64),
@@ -138,13 +107,53 @@ enum Json {
     Object(Vec<(String, Json)>),
 }
 
+/// What the parser objects to, without its own idea of the place.
+pub(super) fn complaint(error: &serde_json::Error) -> String {
+    let message = error.to_string();
+    let reason = message.rsplit_once(" at line ").map_or(message.as_str(), |(reason, _)| reason);
+    format!("this is not valid JSON: {reason}")
+}
+
 impl Json {
-    fn parse(line: &str) -> Result<Json, String> {
-        serde_json::from_str(line).map_err(|error| {
-            let message = error.to_string();
-            let reason = message.rsplit_once(" at line ").map_or(message.as_str(), |(reason, _)| reason);
-            format!("this is not valid JSON: {reason}, at column {}", error.column())
-        })
+    pub fn parse(line: &str) -> Result<Json, String> {
+        serde_json::from_str(line).map_err(|error| format!("{}, at column {}", complaint(&error), error.column()))
+    }
+
+    pub fn period(&self, program: &Program) -> Result<Period, String> {
+        let Json::Object(entries) = self else {
+            return Err(r#"a period is an object, such as {"t": 1, "events": {"key": 7}}"#.to_owned());
+        };
+        let (mut t, mut period) = (None, Period::sampled(0.0));
+        for (key, json) in entries {
+            match (key.as_str(), json) {
+                ("t", _) => t = Some(json.number().ok_or_else(|| format!("\"t\" is a number of seconds, not {json}"))?),
+                ("sample", &Json::Bool(sample)) => period.sample = sample,
+                ("sample", _) => return Err(format!("\"sample\" is true or false, not {json}")),
+                ("events", Json::Object(events)) => {
+                    for (name, json) in events {
+                        let input = &program.inputs()[find_input(program, name)?.0];
+                        if !matches!(json, Json::Null) {
+                            let value = json.read(input.ty, program.types());
+                            period
+                                .events
+                                .push((input.name.clone(), value.map_err(|e| format!("in the event `{name}`: {e}"))?));
+                        }
+                    }
+                }
+                ("events", _) => {
+                    return Err(format!("\"events\" is an object of inputs' names and values, not {json}"));
+                }
+                _ => {
+                    let advice = match closest(key, ["t", "sample", "events"]) {
+                        Some(near) => format!("did you mean {near:?}?"),
+                        None => r#"a period has "t", "sample" and "events""#.to_owned(),
+                    };
+                    return Err(format!("the key {key:?} is not known; {advice}"));
+                }
+            }
+        }
+        period.t = t.ok_or("this period has no time \"t\"")?;
+        Ok(period)
     }
 
     fn number(&self) -> Option<f64> {
@@ -155,7 +164,7 @@ impl Json {
         }
     }
 
-    fn read(&self, ty: TypeId, types: &Types) -> Result<Value, String> {
+    pub fn read(&self, ty: TypeId, types: &Types) -> Result<Value, String> {
         let wrong = || format!("expected {}, found {self}", types.show(ty));
         let variant = |name: &str, payload: Option<&Json>| {
             let Some(variant) = types.variants(ty).iter().find(|variant| &*variant.name == name) else {

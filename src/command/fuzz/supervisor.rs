@@ -10,6 +10,7 @@ use tesel::conformance::{Case, Extent};
 use super::Fuzz;
 use super::journal::{Entry, Journal};
 use crate::command::error::{Error, Outcome, say};
+use crate::command::interrupt::{self, uninterrupted};
 use crate::command::options::progress;
 
 /// A case takes milliseconds. If no worker turns to another for this long, they are stuck.
@@ -22,7 +23,8 @@ const NEWS: Duration = Duration::from_secs(30);
 
 pub fn run(fuzz: &Fuzz) -> Outcome {
     let cannot = |error: io::Error| Error::Message(format!("cannot run the cases in a second process: {error}"));
-    let (seed, folder) = (fuzz.seed.or_random(), tempfile::tempdir().map_err(cannot)?);
+    let made = uninterrupted(|chores| tempfile::tempdir().map(|folder| (chores.remove_folder(folder.path()), folder)));
+    let (seed, (_on_interrupt, folder)) = (fuzz.seed.or_random(), made.map_err(cannot)?);
     say(format_args!("fuzzing with --seed {seed}"));
     let extent = fuzz.seconds.map_or(format!("--cases={}", fuzz.cases), |seconds| format!("--seconds={seconds}"));
     let mut command = tesel().map_err(cannot)?;
@@ -43,6 +45,8 @@ pub fn run(fuzz: &Fuzz) -> Outcome {
         io::Result::Ok((status, suspects, reader.join().expect("reading does not panic")?))
     })
     .map_err(cannot)?;
+    // Ctrl-C at a terminal reaches the child too, and that is no crash.
+    interrupt::yield_if_heard();
     io::stdout().write_all(&results)?;
     match status.and_then(|status| status.code()) {
         Some(0) => Ok(()),
@@ -56,9 +60,10 @@ pub fn run(fuzz: &Fuzz) -> Outcome {
     }
 }
 
+/// A child that does not outlive this process.
 fn tesel() -> io::Result<Command> {
     let mut command = Command::new(std::env::current_exe()?);
-    command.stdin(Stdio::null());
+    command.arg("--supervised").stdin(Stdio::piped());
     Ok(command)
 }
 

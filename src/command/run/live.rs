@@ -1,10 +1,11 @@
 //! A run in a window.
 
+use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::time::{Duration, Instant};
 
-use tesel::Period;
 use tesel::render::glam::DVec2;
 use tesel::render::{Event, Window};
+use tesel::{Period, Program};
 
 use super::{Application, Recording, Watch};
 use crate::command::error::{Outcome, report, say};
@@ -12,11 +13,14 @@ use crate::command::periods::PeriodSource;
 
 /// How long a replay that is behind may compute before the window has its turn.
 const TURN: Duration = Duration::from_millis(50);
+/// How long it waits for a period before that, and how many periods are read ahead.
+const WAIT: Duration = Duration::from_millis(2);
+const AHEAD: usize = 64;
 
-pub struct Live {
+pub struct Live<'r> {
     view: View,
     application: Application,
-    recording: Recording,
+    recording: &'r mut Recording,
 }
 
 /// The window, with the title and size that it has or has been asked for.
@@ -26,8 +30,8 @@ struct View {
     size: DVec2,
 }
 
-impl Live {
-    pub fn new(window: Window, application: Application, recording: Recording) -> Self {
+impl<'r> Live<'r> {
+    pub fn new(window: Window, application: Application, recording: &'r mut Recording) -> Self {
         let view = View { window, title: application.title().to_owned(), size: application.size() };
         Self { view, application, recording }
     }
@@ -91,21 +95,37 @@ impl Live {
 
     /// Runs on given periods, each when its time has come, until they end or the window is closed.
     pub fn replay(mut self, source: &PeriodSource) -> Outcome {
-        let (program, mut turn) = (self.application.program.clone(), Instant::now());
-        for period in source.open(&program)? {
-            let period = period?;
-            while self.view.window.time() < period.t || turn.elapsed() > TURN {
+        let (periods, mut turn) = (read_ahead(source.clone(), self.application.program.clone()), Instant::now());
+        loop {
+            let period = match periods.recv_timeout(WAIT) {
+                Ok(period) => Some(period?),
+                Err(RecvTimeoutError::Timeout) => None,
+                Err(RecvTimeoutError::Disconnected) => return self.view.show(&mut self.application),
+            };
+            let (due, mut is_idle) = (period.as_ref().map_or(0.0, |period| period.t), period.is_none());
+            while is_idle || self.view.window.time() < due || turn.elapsed() > TURN {
                 if !std::iter::from_fn(|| self.view.window.next_event()).any(|event| event == Event::Frame) {
                     return Ok(());
                 }
                 self.view.show(&mut self.application)?;
-                turn = Instant::now();
+                (turn, is_idle) = (Instant::now(), false);
             }
-            self.recording.write(&period)?;
-            self.application.step(&period)?;
+            if let Some(period) = period {
+                self.recording.write(&period)?;
+                self.application.step(&period)?;
+            }
         }
-        self.view.show(&mut self.application)
     }
+}
+
+/// Reads on another thread, so that the window stays alive while a pipe is silent.
+fn read_ahead(source: PeriodSource, program: Program) -> Receiver<Outcome<Period>> {
+    let (sender, receiver) = sync_channel(AHEAD);
+    std::thread::spawn(move || {
+        let mut periods = source.open(&program).unwrap_or_else(|error| Box::new([Err(error)].into_iter()));
+        periods.try_for_each(|period| sender.send(period)).ok();
+    });
+    receiver
 }
 
 impl View {

@@ -11,7 +11,7 @@ use std::path::PathBuf;
 use application::Application;
 use clap::Args;
 use live::Live;
-use recording::Recording;
+use recording::{Recording, unused_name};
 use tesel::render::{self, Window};
 use tesel::{Files, compile};
 use watch::Watch;
@@ -59,14 +59,19 @@ impl Run {
         let files = Files::new();
         let application = self.start(&files)?;
         let inputs = files.paths().into_iter().chain(self.periods.periods.clone());
-        let recording = Recording::new(self.record.clone(), inputs)?;
+        let mut recording = Recording::new(self.record.clone(), inputs)?;
+        let outcome = self.show(application, &mut recording, &files);
+        recording.finish(outcome)
+    }
+
+    fn show(&self, application: Application, recording: &mut Recording, files: &Files) -> Outcome {
         if let Some(out) = &self.out {
             return offscreen::render(application, &self.periods, recording, out);
         }
         match Window::open(application.title(), application.size()) {
             Ok(window) => match Live::new(window, application, recording) {
                 live if self.periods.is_given() => live.replay(&self.periods),
-                live if self.watch => live.play_watching(Watch::new(&self, &files)),
+                live if self.watch => live.play_watching(Watch::new(self, files)),
                 live => live.play(),
             },
             Err(error @ render::Error::NoDisplay(_)) => {
@@ -85,8 +90,7 @@ impl Run {
     /// Nobody asked for this file, so it must replace none.
     fn unused_picture_name(&self) -> PathBuf {
         let stem = self.program.file.file_stem().unwrap_or_default().to_string_lossy().replace('%', "_");
-        let name = |n| PathBuf::from(if n == 1 { format!("{stem}.png") } else { format!("{stem}-{n}.png") });
-        (1..).map(name).find(|path| !path.exists()).expect("a folder has finitely many files")
+        unused_name(format!("{stem}.png").as_ref())
     }
 }
 

@@ -7,13 +7,16 @@ use tesel::render::{Canvas, Film};
 
 use super::{Application, Recording};
 use crate::command::error::{Outcome, say};
+use crate::command::interrupt::uninterrupted;
 use crate::command::periods::PeriodSource;
 
 const FIVE_SECONDS: PeriodSource = PeriodSource { periods: None, frames: Some(300), fps: Some(60.0) };
 
-pub fn render(mut application: Application, source: &PeriodSource, mut recording: Recording, out: &Path) -> Outcome {
+pub fn render(mut application: Application, source: &PeriodSource, recording: &mut Recording, out: &Path) -> Outcome {
     let source = if source.is_given() { source } else { &FIVE_SECONDS };
-    let (program, mut film, mut canvas) = (application.program.clone(), Film::create(out)?, Canvas::new()?);
+    let (_on_interrupt, mut film) =
+        uninterrupted(|chores| Film::create(out).map(|film| (chores.remove_folder(film.drafts()), film)))?;
+    let (program, mut canvas) = (application.program.clone(), Canvas::new()?);
     let keeps_all = !film.is_still();
     let mut shoot = |application: &mut Application, t| {
         let size = application.size().round().as_uvec2();
@@ -36,7 +39,7 @@ pub fn render(mut application: Application, source: &PeriodSource, mut recording
     }
     drop(progress);
 
-    match film.finish()? {
+    match uninterrupted(|_| film.finish())? {
         1 => say(format_args!("Wrote {}", out.display())),
         count => say(format_args!("Wrote {count} pictures as {}", out.display())),
     }

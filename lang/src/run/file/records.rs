@@ -1,0 +1,112 @@
+//! The rows of a CSV file, split into cells.
+
+use std::io::{BufRead, Read as _};
+
+use csv_core::{ReadFieldResult, Reader, ReaderBuilder};
+
+use super::{PeriodError, Read};
+use crate::limits;
+use crate::text::Text;
+
+const SEPARATORS: [char; 4] = [',', ';', '\t', '|'];
+
+pub(super) struct Records<'r> {
+    text: Text<'r>,
+    splitter: Reader,
+    pub separator: char,
+    /// A line that has been read but not split, or nothing.
+    line: String,
+}
+
+/// A row in which some cell is not blank.
+pub(super) struct Record {
+    /// The line on which it starts.
+    pub line: u64,
+    pub cells: Vec<String>,
+}
+
+impl<'r> Records<'r> {
+    /// The separator is the one that a first line such as `sep=;` gives, or else the first in that line. No name of
+    /// a column has one in it.
+    pub fn new(text: Text<'r>) -> Read<Self> {
+        let mut records = Self { text, splitter: Reader::new(), separator: ',', line: String::new() };
+        records.read_line()?;
+        let declared = records.line.trim_start_matches('"').split_at_checked(4);
+        match declared.filter(|(word, _)| word.eq_ignore_ascii_case("sep=")).and_then(|(_, rest)| rest.chars().next()) {
+            Some(separator) if SEPARATORS.contains(&separator) => {
+                records.separator = separator;
+                records.line.clear();
+            }
+            Some(_) => {
+                return Err(PeriodError::new(records.text.line(), "`sep=` takes a comma, a semicolon, a tab or `|`"));
+            }
+            None => records.separator = records.line.chars().find(|c| SEPARATORS.contains(c)).unwrap_or(','),
+        }
+        records.splitter = ReaderBuilder::new().delimiter(records.separator as u8).build();
+        Ok(records)
+    }
+
+    pub fn next(&mut self) -> Read<Option<Record>> {
+        while !self.line.is_empty() || self.read_line()? {
+            if self.line.trim().is_empty() {
+                self.line.clear();
+                continue;
+            }
+            let record = self.split()?;
+            if record.cells.iter().any(|cell| !cell.trim().is_empty()) {
+                return Ok(Some(record));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Gives whether there was one. It always ends in a newline.
+    fn read_line(&mut self) -> Read<bool> {
+        let read = self.text.by_ref().take(limits::PERIOD_BYTES as u64).read_line(&mut self.line);
+        match read.map_err(|error| PeriodError::unreadable(&self.text, error))? {
+            0 => return Ok(false),
+            limits::PERIOD_BYTES => return Err(PeriodError::too_long(self.text.line())),
+            _ if self.line.ends_with('\n') => {}
+            _ => self.line.push('\n'),
+        }
+        Ok(true)
+    }
+
+    /// Splits the line at hand, and those that a quoted cell goes on to.
+    fn split(&mut self) -> Read<Record> {
+        let mut record = Record { line: self.text.line(), cells: Vec::new() };
+        // The splitter takes any input, and would let a stray quote swallow the rows after it.
+        let unclosed = || PeriodError::new(record.line, "a cell opens a quote and does not close it");
+        let (mut cell, mut buffer, mut at) = (Vec::new(), [0; 256], 0);
+        loop {
+            if at == self.line.len() && !self.read_line()? {
+                return Err(unclosed());
+            }
+            if self.line.len() > limits::PERIOD_BYTES {
+                return Err(PeriodError::too_long(record.line));
+            }
+            let (result, read, written) = self.splitter.read_field(&self.line.as_bytes()[at..], &mut buffer);
+            at += read;
+            cell.extend_from_slice(&buffer[..written]);
+            if let ReadFieldResult::Field { record_end } = result {
+                record.cells.push(String::from_utf8_lossy(&cell).into_owned());
+                cell.clear();
+                if record_end {
+                    break;
+                }
+            }
+        }
+        if self.text.line() > record.line && !self.is_well_quoted() {
+            return Err(unclosed());
+        }
+        self.line.clear();
+        Ok(record)
+    }
+
+    /// Whether the quotes pair up, and each closing one ends its cell or is doubled.
+    fn is_well_quoted(&self) -> bool {
+        let mut after_closing = self.line.split('"').step_by(2).skip(1);
+        self.line.matches('"').count().is_multiple_of(2)
+            && after_closing.all(|text| text.is_empty() || text.starts_with([self.separator, '\n']))
+    }
+}

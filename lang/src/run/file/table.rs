@@ -1,0 +1,71 @@
+//! Periods as the rows of a CSV file.
+
+use super::cell::{Numbers, event, truth};
+use super::header::{Column, columns};
+use super::records::Records;
+use super::{PeriodError, Read};
+use crate::core::Program;
+use crate::run::Period;
+use crate::text::Text;
+
+pub(super) struct Table<'p> {
+    records: Records<'p>,
+    program: &'p Program,
+    columns: Vec<Column>,
+    /// Whether the header has spaces around its names, so that those around a string are not part of it.
+    is_padded: bool,
+    numbers: Numbers,
+}
+
+impl<'p> Table<'p> {
+    /// Reads the header.
+    pub fn new(text: Text<'p>, program: &'p Program) -> Read<Self> {
+        let mut records = Records::new(text)?;
+        let (columns, is_padded) = match records.next()? {
+            Some(header) => (
+                columns(&header.cells, program).map_err(|reason| PeriodError::new(header.line, reason))?,
+                header.cells.iter().any(|name| name.trim() != name),
+            ),
+            None => Default::default(),
+        };
+        Ok(Self { numbers: Numbers::between(records.separator), records, program, columns, is_padded })
+    }
+
+    /// The next period, and the line on which it starts.
+    pub fn next(&mut self) -> Read<Option<(u64, Period)>> {
+        let Some(row) = self.records.next()? else { return Ok(None) };
+        let period = self.period(&row.cells).map_err(|reason| PeriodError::new(row.line, reason))?;
+        Ok(Some((row.line, period)))
+    }
+
+    fn period(&mut self, cells: &[String]) -> Result<Period, String> {
+        let column = |index: usize| self.columns.get(index).copied().unwrap_or(Column::Unnamed);
+        // First, since a separator too many also puts the cells before it in the wrong columns.
+        if let Some(stray) = (0..cells.len()).find(|&i| column(i) == Column::Unnamed && !cells[i].trim().is_empty()) {
+            return Err(format!(
+                "cell {} is under no name in the header; a cell with {:?} in it needs double quotes around it",
+                stray + 1,
+                self.records.separator
+            ));
+        }
+        let (mut t, mut period) = (None, Period::sampled(0.0));
+        for (index, cell) in cells.iter().enumerate() {
+            let (cell, word) = (if self.is_padded { cell.trim() } else { cell }, cell.trim());
+            let within = |name: &str, reason| format!("in the column `{name}`: {reason}");
+            match column(index) {
+                Column::Input(id) => {
+                    let input = &self.program.inputs()[id.0];
+                    let value = event(cell, input.ty, self.program.types(), &mut self.numbers);
+                    let value = value.map_err(|reason| within(&input.name, reason))?;
+                    period.events.extend(value.map(|value| (input.name.clone(), value)));
+                }
+                _ if word.is_empty() => {}
+                Column::Time => t = Some(self.numbers.float(word).map_err(|reason| within("t", reason))?),
+                Column::Sample => period.sample = truth(word).map_err(|reason| within("sample", reason))?,
+                Column::Unnamed => {}
+            }
+        }
+        period.t = t.ok_or("this period has no time in the column `t`")?;
+        Ok(period)
+    }
+}

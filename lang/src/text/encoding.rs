@@ -1,0 +1,107 @@
+//! Which encoding a stream of bytes is in.
+
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+
+use encoding_rs::{Decoder, DecoderResult, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// What is known of a stream's encoding.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Encoding {
+    /// Nothing so far tells UTF-8 from Windows-1252.
+    Ascii,
+    Utf8,
+    /// The stream has been turned into UTF-8.
+    Utf16,
+    Windows1252,
+}
+
+pub(super) fn refuse(reason: impl Into<String>) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidData, reason.into())
+}
+
+impl Encoding {
+    /// Looks at the first bytes. Gives the stream back whole, in a form in which ASCII stands for itself.
+    pub fn sniff<'r>(mut bytes: impl BufRead + 'r) -> io::Result<(Self, Box<dyn BufRead + 'r>)> {
+        // No period is shorter than this, so waiting for it holds none up.
+        let mut start = Vec::new();
+        bytes.by_ref().take(4).read_to_end(&mut start)?;
+        // Without a mark, UTF-16 shows by the zero in its first character, which in every format here is ASCII.
+        let (encoding, wide) = match start[..] {
+            [b'P', b'K', 3, 4] | [0xd0, 0xcf, 0x11, 0xe0] => {
+                return Err(refuse("this is a workbook or an archive, not text; save it as CSV or plain text"));
+            }
+            [0x1f, 0x8b, ..] => return Err(refuse("this file is compressed; unpack it first")),
+            [0, 0, ..] | [_, _, 0, 0] => return Err(refuse("this is UTF-32, or not text; save it as UTF-8")),
+            [0xef, 0xbb, 0xbf, ..] => (Self::Utf8, None),
+            [0xff, 0xfe, ..] | [_, 0, ..] => (Self::Utf16, Some(UTF_16LE)),
+            [0xfe, 0xff, ..] | [0, _, ..] => (Self::Utf16, Some(UTF_16BE)),
+            _ => (Self::Ascii, None),
+        };
+        let bytes = Cursor::new(start).chain(bytes);
+        Ok(match wide.map(|wide| wide.new_decoder_without_bom_handling()) {
+            None => (encoding, Box::new(bytes)),
+            decoder => (encoding, Box::new(BufReader::new(Utf16 { bytes, decoder }))),
+        })
+    }
+
+    /// Adds whole characters to `text`. The first that is not ASCII settles the encoding of all that follow.
+    pub fn decode(&mut self, bytes: &[u8], text: &mut String) -> io::Result<()> {
+        let is_legacy = || bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii());
+        match (*self, str::from_utf8(bytes)) {
+            (Self::Utf8 | Self::Utf16, Ok(valid)) => text.push_str(valid),
+            (_, Ok(valid)) if valid.is_ascii() => text.push_str(valid),
+            (Self::Ascii, Ok(valid)) => {
+                *self = Self::Utf8;
+                text.push_str(valid);
+            }
+            (Self::Ascii | Self::Windows1252, Err(_)) if is_legacy() => {
+                let (decoded, _) = WINDOWS_1252.decode_without_bom_handling(bytes);
+                if !is_western(&decoded) {
+                    return Err(refuse("this is neither UTF-8 nor Windows-1252; save the file as UTF-8"));
+                }
+                *self = Self::Windows1252;
+                text.push_str(&decoded);
+            }
+            (Self::Utf16, Err(_)) => return Err(refuse("this UTF-16 text has half of a character")),
+            _ => return Err(refuse("the file mixes UTF-8 with another encoding; save all of it as UTF-8")),
+        }
+        Ok(())
+    }
+}
+
+/// Whether text that was decoded as Windows-1252 can have been in it. The five bytes that it leaves out come through
+/// as control characters, and another script as long words with no ASCII in them and unlikely letters.
+fn is_western(text: &str) -> bool {
+    let is_foreign = |word: &str| word.chars().count() >= 6 && word.contains(|c| "ÌÐÒÝÞìðòýþÿ÷¯¹¾".contains(c));
+    !text.contains(|c| matches!(c, '\u{80}'..='\u{9f}')) && !text.split(|c: char| c.is_ascii()).any(is_foreign)
+}
+
+/// UTF-16 as UTF-8. A malformed part ends it with a byte that UTF-8 never has, so that the error finds its line.
+struct Utf16<R> {
+    bytes: R,
+    /// `None` after the end.
+    decoder: Option<Decoder>,
+}
+
+impl<R: BufRead> Read for Utf16<R> {
+    /// `out` is a `BufReader`'s whole buffer, so it has room for a character and that byte.
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        while let Some(decoder) = &mut self.decoder {
+            let bytes = self.bytes.fill_buf()?;
+            let (is_last, room) = (bytes.is_empty(), out.len() - 1);
+            let (result, read, written) = decoder.decode_to_utf8_without_replacement(bytes, &mut out[..room], is_last);
+            self.bytes.consume(read);
+            if let DecoderResult::Malformed(..) = result {
+                (out[written], self.decoder) = (0xff, None);
+                return Ok(written + 1);
+            }
+            if is_last {
+                self.decoder = None;
+            }
+            if written > 0 {
+                return Ok(written);
+            }
+        }
+        Ok(0)
+    }
+}

@@ -1,0 +1,92 @@
+//! What happens on Ctrl-C, or on a request to terminate.
+//!
+//! A program may be in an endless loop, so nothing waits for the command to notice. Another thread settles what is
+//! unfinished, and then the signal ends the process as it would have.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, Once, PoisonError};
+use std::time::Duration;
+use std::{fs, io, thread};
+
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+/// A flag is the one way of hearing a signal that every system has. It is looked at this often.
+const POLL: Duration = Duration::from_millis(20);
+
+/// The signal that has come, or zero.
+static HEARD: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
+static CHORES: Mutex<Chores> = Mutex::new(Chores(BTreeMap::new()));
+
+/// What an interruption would have to do now.
+pub struct Chores(BTreeMap<usize, Box<dyn FnOnce() + Send>>);
+
+/// A chore that stands until this is dropped, which must not happen within [`uninterrupted`].
+#[must_use]
+pub struct Chore(usize);
+
+/// Runs a short piece of `work`, which an interruption waits for.
+pub fn uninterrupted<T>(work: impl FnOnce(&mut Chores) -> T) -> T {
+    static LISTENING: Once = Once::new();
+    LISTENING.call_once(listen);
+    yield_if_heard();
+    work(&mut chores())
+}
+
+impl Chores {
+    pub fn add(&mut self, chore: impl FnOnce() + Send + 'static) -> Chore {
+        let key = self.0.last_key_value().map_or(0, |(last, _)| last + 1);
+        self.0.insert(key, Box::new(chore));
+        Chore(key)
+    }
+
+    pub fn remove_folder(&mut self, folder: &Path) -> Chore {
+        let folder = folder.to_owned();
+        // The command may still be adding files to it.
+        self.add(move || _ = (0..100).find(|_| fs::remove_dir_all(&folder).is_ok() || !folder.exists()))
+    }
+}
+
+impl Drop for Chore {
+    fn drop(&mut self) {
+        chores().0.remove(&self.0);
+    }
+}
+
+fn chores() -> MutexGuard<'static, Chores> {
+    CHORES.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn listen() {
+    for signal in [SIGINT, SIGTERM] {
+        // If this fails the signal still ends the process, only untidily.
+        signal_hook::flag::register_usize(signal, HEARD.clone(), signal as usize).ok();
+    }
+    thread::spawn(|| {
+        loop {
+            thread::sleep(POLL);
+            yield_if_heard();
+        }
+    });
+}
+
+/// If a signal has come, does the chores and ends the process.
+pub fn yield_if_heard() {
+    let signal = HEARD.load(Ordering::Relaxed) as i32;
+    if signal != 0 {
+        // The lock is never released, so the command cannot go on to report that its files are gone.
+        let mut chores = chores();
+        std::mem::take(&mut chores.0).into_values().for_each(|chore| chore());
+        signal_hook::low_level::emulate_default_handler(signal).ok();
+        std::process::exit(128 + signal);
+    }
+}
+
+/// Ends this process when its standard input closes, as a pipe from its parent does however the parent ends.
+pub fn end_with_parent() {
+    thread::spawn(|| {
+        io::copy(&mut io::stdin(), &mut io::sink()).ok();
+        std::process::exit(130);
+    });
+}

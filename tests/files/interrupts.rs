@@ -1,0 +1,89 @@
+//! Ctrl-C ends a command, and leaves nothing half done.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::os::unix::process::ExitStatusExt;
+use std::process::{Child, Command};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use signal_hook::consts::SIGINT;
+
+use crate::folder::{DRAWING, Folder, piped, results};
+
+/// A shell's background job ignores Ctrl-C, and so would its children, unless it has a handler of its own.
+fn start(command: &mut Command) -> Child {
+    signal_hook::flag::register_conditional_default(SIGINT, Arc::new(true.into())).unwrap();
+    piped(command)
+}
+
+/// The deadline only keeps a fault from hanging the tests.
+#[track_caller]
+fn until(done: impl Fn() -> bool) {
+    let deadline = Instant::now() + Duration::from_secs(120);
+    while !done() {
+        assert!(Instant::now() < deadline, "it never happened");
+        std::thread::sleep(Duration::from_millis(10));
+    }
+}
+
+#[track_caller]
+fn interrupt(child: &mut Child) {
+    // Waiting would close the pipe, which is another way to end.
+    let _input = child.stdin.take();
+    results(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]));
+    assert_eq!(child.wait().unwrap().signal(), Some(SIGINT));
+}
+
+fn with_older_files() -> (Folder, Child) {
+    let folder = Folder::with(DRAWING);
+    folder.write("keys.jsonl", "older");
+    folder.write("1.png", "older");
+    let child = start(&mut folder.tesel("run main.tesel --periods - --out %d.png --record keys.jsonl"));
+    (folder, child)
+}
+
+#[test]
+fn a_run_in_an_endless_loop_leaves_its_recording_and_no_drafts() {
+    let (folder, mut child) = with_older_files();
+    child.stdin.as_ref().unwrap().write_all(b"t,key\n1,2\n2,1\n").unwrap();
+    until(|| folder.read("keys-2.jsonl").lines().count() == 2);
+    interrupt(&mut child);
+    assert_eq!(folder.files(), ["1.png", "keys.jsonl", "main.tesel"]);
+    assert_eq!(folder.read("1.png"), "older");
+    let recorded = "{\"t\": 1.0, \"events\": {\"key\": 2}}\n{\"t\": 2.0, \"events\": {\"key\": 1}}\n";
+    assert_eq!(folder.read("keys.jsonl"), recorded);
+}
+
+#[test]
+fn a_run_that_has_had_no_period_leaves_the_older_recording() {
+    let (folder, mut child) = with_older_files();
+    until(|| folder.files().iter().any(|name| name.ends_with(".part")));
+    interrupt(&mut child);
+    assert_eq!(folder.files(), ["1.png", "keys.jsonl", "main.tesel"]);
+    assert_eq!(folder.read("keys.jsonl"), "older");
+}
+
+#[test]
+fn an_evaluation_in_an_endless_loop_ends() {
+    let folder = Folder::with(DRAWING);
+    for on in ["engine", "oracle"] {
+        let mut child = start(&mut folder.tesel(&format!("eval main.tesel --periods - --on {on} --steps 99999999999")));
+        child.stdin.as_ref().unwrap().write_all(b"t,key\n1,1\n").unwrap();
+        let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
+        assert!(lines.any(|line| line.unwrap().starts_with("start")));
+        interrupt(&mut child);
+    }
+}
+
+#[test]
+fn a_campaign_leaves_no_process_and_no_file() {
+    let folder = Folder::with("");
+    let mut child = start(folder.tesel("fuzz --seconds 1000000").env("TMPDIR", folder.path("")));
+    until(|| folder.files().iter().any(|name| folder.path(name).join("0.seed").exists()));
+    interrupt(&mut child);
+    // The second process has this pipe too, so it ends only when both have.
+    let mut said = String::new();
+    child.stderr.take().unwrap().read_to_string(&mut said).unwrap();
+    assert!(!said.contains("crashed"), "{said}");
+    assert_eq!(folder.files(), ["main.tesel"]);
+}

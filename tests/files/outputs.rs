@@ -1,0 +1,26 @@
+//! An older file outlives a run that fails.
+
+use crate::folder::{DRAWING, Folder, message, results};
+
+const RUN: &str = "run main.tesel --periods keys.csv --out last.png --record keys.jsonl";
+
+#[test]
+fn a_recording_replaces_an_older_one_only_if_the_run_succeeds() {
+    let folder = Folder::with(DRAWING);
+    folder.write("keys.jsonl", "older");
+    folder.write("last.png", "older");
+
+    folder.write("keys.csv", "t,kay\n1,2\n");
+    message(1, &mut folder.tesel(RUN));
+    assert_eq!(folder.files(), ["keys.csv", "keys.jsonl", "last.png", "main.tesel"]);
+
+    folder.write("keys.csv", "t,key\n1,2\n2,0\n");
+    assert!(message(1, &mut folder.tesel(RUN)).contains("Kept keys.jsonl, and recorded this run as keys-2.jsonl"));
+    assert_eq!([folder.read("keys.jsonl"), folder.read("last.png")], ["older", "older"]);
+    assert!(message(1, &mut folder.tesel("eval main.tesel --periods keys-2.jsonl")).contains("division by zero"));
+
+    folder.write("keys.csv", "t,key\n1,2\n");
+    results(&mut folder.tesel(RUN));
+    assert_eq!(folder.read("keys.jsonl"), "{\"t\": 1.0, \"events\": {\"key\": 2}}\n");
+    assert_eq!(folder.files(), ["keys-2.jsonl", "keys.csv", "keys.jsonl", "last.png", "main.tesel"]);
+}
