@@ -1,0 +1,62 @@
+//! `tesel step`, `tesel graph` and `tesel profile`, which show the inside of a run.
+
+use crate::shell::{Shell, assert_mentions};
+
+#[test]
+fn step_names_the_rules_of_each_period() {
+    let printed = Shell::with_cart().tesel("step main.tesel --periods periods.jsonl").results();
+    let [program, start, press, unsampled, last] = printed.split("\n\n").collect::<Vec<_>>()[..] else {
+        panic!("expected the program and four periods:\n{printed}");
+    };
+    assert_mentions(program, &["e-let", "p-eval"]);
+    assert_mentions(start, &["κ-external-NoEvent", "ω-folde-NoEvent", "⇓ (∅, 0.0, 0.0)"]);
+    assert_mentions(press, &["κ-external-Event", "δ(+, (0.0, 2.0)) ⟶ 2.0", "ω-folde-Event"]);
+    assert_mentions(unsampled, &["not sampled", "γ-nonSamplePeriod", "⇓ (3.0, 5.0, ∅)"]);
+    assert_mentions(last, &["dt = 2.0", "γ-integral", "⇓ (∅, 5.0, 12.0)"]);
+}
+
+/// The identifier of the DOT node whose label begins with this signal's name.
+#[track_caller]
+fn node<'a>(dot: &'a str, name: &str) -> &'a str {
+    let line = dot.lines().find(|line| line.contains(&format!("label=\"{name} = ")));
+    line.and_then(|line| line.split_whitespace().next()).unwrap_or_else(|| panic!("{name} is not in:\n{dot}"))
+}
+
+#[test]
+fn graph_draws_signals_with_their_types_and_edges() {
+    let dot = Shell::with_cart().tesel("graph main.tesel").results();
+    assert!(dot.starts_with("digraph") && dot.ends_with("}\n"), "{dot}");
+    let edge = format!("{} -> {}\n", node(&dot, "push"), node(&dot, "speed"));
+    assert_mentions(&dot, &[&edge, "root group", "ESignal<Float>", "DSignal<Float>", "CSignal<Float>"]);
+    assert_eq!(dot.matches("peripheries=2").count(), 3, "{dot}");
+}
+
+#[test]
+fn graph_dashes_a_delay() {
+    let shell = Shell::with("let rec n = hold(0, snapshot(fun(k, n) => n + k, every(1.0), n))\nmkGroup(n)");
+    let dot = shell.tesel("graph main.tesel").results();
+    assert_eq!(dot.matches("dashed").count(), 1, "{dot}");
+}
+
+#[test]
+fn graph_shows_the_signals_after_the_last_period() {
+    let shell = Shell::with("mkGroup(until(constant(0.0), after(1.0), fun(_) => integral(time())))");
+    assert!(!shell.tesel("graph main.tesel").results().contains("integral"));
+    assert_mentions(&shell.tesel("graph main.tesel --frames 1 --fps 1").results(), &["integral"]);
+}
+
+#[test]
+fn profile_counts_calls_and_says_what_is_vectorised() {
+    let shell = Shell::with(
+        "let start = map(float, range(0, 256))
+let pulled = collect(start, fun(x, all) => fold(fun(pull, y) => pull + sqrt(abs(x - y)) / 256.0, 0.0, all))
+mkGroup(lift(fun(xs) => toString(xs[0]), pulled))",
+    );
+    let report = shell.tesel("profile main.tesel --frames 7").results();
+    assert_mentions(&report, &["7 periods", "7 calls  main.tesel:2:14", "    vectorised", "not vectorised: "]);
+}
+
+#[test]
+fn profile_lists_the_intermediate_form() {
+    assert_mentions(&Shell::with_cart().tesel("profile main.tesel --listing").results(), &["function f0(", "Add"]);
+}

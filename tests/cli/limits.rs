@@ -1,0 +1,80 @@
+//! Past a limit, a run ends with a message and status 1.
+
+use crate::shell::{IMPLEMENTATIONS, Shell};
+
+/// Runs the start period of a program whose first line goes past a limit.
+#[track_caller]
+fn assert_stops(program: &str, flags: &str, limit: &str) {
+    let ended = Shell::with(program).tesel(&format!("eval main.tesel --format jsonl {flags}"));
+    ended.assert_fails_with(&[limit, "limit", "main.tesel:1:"]);
+}
+
+#[track_caller]
+fn assert_both_stop(program: &str, limit: &str) {
+    for on in IMPLEMENTATIONS {
+        assert_stops(program, &format!("--on {on}"), limit);
+    }
+}
+
+#[test]
+fn a_list_has_a_greatest_length() {
+    assert_both_stop("mkGroup(constant(range(0, 1 << 40)))", "67108864 elements");
+}
+
+#[test]
+fn a_string_has_a_greatest_length() {
+    assert_both_stop("let rec grow(s): String = grow(s ++ s)\nmkGroup(constant(grow(\"ab\")))", "67108864 elements");
+}
+
+/// The engine stores items in their list, so it asks for all 8 GiB at once and is refused before using any. The oracle
+/// would have to fill its 4 GiB first.
+#[test]
+fn memory_is_bounded() {
+    let program = "let four(x) = (x, x, x, x) let heavy = map(fun(_) => four(four(identity)), range(0, 1 << 22))
+mkGroup(constant(heavy))";
+    assert_stops(program, "--on engine", "memory");
+}
+
+#[test]
+fn an_output_has_a_greatest_depth() {
+    let chain = |links| {
+        format!("type Chain = End | Link(Chain) mkGroup(constant(fold(fun(c, _) => Link(c), End, range(0, {links}))))")
+    };
+    assert_both_stop(&chain(100_000), "1000 levels");
+    let printed = Shell::with(&chain(400)).tesel("eval main.tesel --format jsonl").results();
+    assert_eq!(printed.matches("Link").count(), 400);
+}
+
+#[test]
+fn an_output_has_a_greatest_size_even_if_it_shares_its_parts() {
+    assert_stops("mkGroup(constant(repeat(100000, range(0, 100000))))", "--on engine", "33554432 parts");
+}
+
+#[test]
+fn a_type_has_a_greatest_size() {
+    let program = "let f(x) = (x, x) let g(x) = f(f(f(f(x)))) mkGroup(constant(g(g(g(g(g(g(1))))))))";
+    assert_both_stop(program, "50000 parts");
+}
+
+#[test]
+fn a_split_that_feeds_itself_ends() {
+    let program = "let child(n) = split(lift(fun(_) => [n + 1], after(0.0)))
+let rec depth = switch(hold(child(0), lift(child, depth)))
+mkGroup(filter(fun(_) => false, depth))";
+    assert_stops(program, "--on engine", "4096 levels");
+    // The oracle steps every signal made so far in each child period, so it is slow to get as deep.
+    let ended = Shell::with(program).tesel("eval main.tesel --on oracle --steps 100000");
+    ended.assert_fails_with(&["limit of steps", "main.tesel:"]);
+}
+
+#[test]
+fn a_period_has_a_greatest_number_of_children() {
+    let program = "mkGroup(filter(fun(_) => false, split(lift(fun(_) => range(0, 2000001), after(0.0)))))";
+    assert_stops(program, "--on engine", "2000000 child periods");
+}
+
+#[test]
+fn a_switch_that_makes_itself_ends() {
+    let program = "let rec again(n: Int): DSignal<Int> = switch(lift(again, constant(n + 1)))\nmkGroup(again(0))";
+    assert_both_stop(program, "10000 generations");
+}

@@ -1,0 +1,14 @@
+//! The `tesel` command as its users meet it, and the manual held to what the command does.
+
+mod checking;
+mod comparing;
+mod evaluating;
+mod failures;
+mod inspecting;
+mod limits;
+mod markdown;
+mod properties;
+mod reference;
+mod shell;
+mod snippets;
+mod tutorial;

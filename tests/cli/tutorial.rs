@@ -1,0 +1,33 @@
+//! Follows the tutorial: saves each file that it names, and runs each command whose output it shows.
+
+use crate::markdown::{blocks, code_spans};
+use crate::shell::{Shell, assert_mentions};
+
+#[test]
+fn the_tutorial_shows_real_output() {
+    let (mut shell, mut commands) = (Shell::new(), 0);
+    for block in blocks("docs/tutorial.md") {
+        if block.mark == "console" {
+            for exchange in block.text.split("$ tesel ").skip(1) {
+                let (arguments, shown) = exchange.split_once('\n').unwrap();
+                let ended = shell.tesel(arguments);
+                assert_shows(shown, &(ended.stdout + &ended.stderr), &block.place);
+                commands += 1;
+            }
+        } else if let Some(name) = code_spans(&block.introduction).last().filter(|name| name.contains('.')) {
+            shell = shell.and(name, &block.text);
+        }
+    }
+    assert!(commands > 0);
+}
+
+fn assert_shows(shown: &str, printed: &str, place: &str) {
+    if let Some(excerpt) = shown.strip_prefix("…\n").and_then(|rest| rest.strip_suffix("…\n")) {
+        assert_mentions(printed, &[excerpt]);
+    } else if shown.starts_with("FALSE") {
+        // Which counterexample comes first changes with the generator.
+        assert_eq!(printed.split(',').next(), shown.split(',').next(), "{place}");
+    } else {
+        assert_eq!(printed, shown, "{place}");
+    }
+}
