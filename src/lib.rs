@@ -21,3 +21,8 @@ pub use tesel_lang::{
 };
 pub use tesel_render as render;
 pub use tesel_semantics::{Oracle, Rule, Step};
+
+/// The manual's Rust snippets are tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/rust-api.md")]
+struct Manual;

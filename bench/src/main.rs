@@ -5,6 +5,7 @@ mod boids;
 mod graphs;
 mod heap;
 mod mandelbrot;
+mod numeric;
 mod race;
 mod startup;
 mod tesel;
@@ -15,6 +16,7 @@ use std::process::ExitCode;
 const WORKLOADS: &[(&str, fn(), bool)] = &[
     ("boids", boids::beside_rust, true),
     ("mandelbrot", mandelbrot::beside_rust, true),
+    ("numeric", numeric::beside_rust, true),
     ("graphs", graphs::beside_peers, true),
     ("idle", graphs::idle, true),
     ("startup", startup::largest_example, true),
