@@ -1,9 +1,10 @@
 //! Syntax errors in plain words.
 
+use pest::Parser;
 use pest::error::{Error, ErrorVariant, InputLocation};
 
-use super::Rule;
-use super::reader::too_deep;
+use super::reader::{Parts, too_deep};
+use super::{Grammar, Rule};
 use crate::diagnostic::{Problem, enumerate};
 use crate::source::{FileId, Span};
 
@@ -64,6 +65,11 @@ pub(super) fn explain(file: FileId, text: &str, error: &Error<Rule>) -> Problem 
     let ErrorVariant::ParsingError { positives, .. } = &error.variant else {
         return too_deep(Span::new(file, at, at));
     };
+    if let Some(brace) = named_record(text, at, positives) {
+        return Problem::new(Span::new(file, brace, brace + 1), "this is not valid Tesel")
+            .label("did not expect `{` after a name")
+            .hint("a record is built and matched without its type's name: { pos = p, vel = v }");
+    }
     let mut expected: Vec<&str> = Vec::new();
     for description in positives.iter().filter_map(|&rule| wanted(rule)) {
         if !expected.contains(&description) {
@@ -84,7 +90,7 @@ pub(super) fn explain(file: FileId, text: &str, error: &Error<Rule>) -> Problem 
         _ => format!("expected {}, found {found}", enumerate(&expected, "or")),
     };
     let problem = Problem::new(span, "this is not valid Tesel").label(label);
-    match hint(&text[at..], word, positives) {
+    match hint(&text[..at], &text[at..], word, positives) {
         Some(hint) => problem.hint(hint),
         None => problem,
     }
@@ -96,7 +102,24 @@ fn word_at(text: &str) -> &str {
     &text[..end.max(text.chars().next().map_or(0, char::len_utf8))]
 }
 
-fn hint(rest: &str, word: &str, expected: &[Rule]) -> Option<&'static str> {
+fn ends_in_capitalised_word(text: &str) -> bool {
+    text.rsplit(|c: char| !c.is_alphanumeric() && c != '_')
+        .next()
+        .is_some_and(|word| word.starts_with(char::is_uppercase))
+}
+
+/// The brace of `Ball { … }`, if that is why reading stopped `at`. After a declaration, it was read as the program.
+fn named_record(text: &str, at: usize, expected: &[Rule]) -> Option<usize> {
+    let program = || {
+        let file = Grammar::parse(Rule::file, &text[..at]).ok()?.next()?;
+        Parts::of(file).find(|part| part.as_rule() == Rule::expr).map(|program| program.as_span().start())
+    };
+    let start = expected.contains(&Rule::EOI).then(program).flatten().unwrap_or(at);
+    let is_named = text[start..].starts_with('{') && ends_in_capitalised_word(text[..start].trim_end_matches(' '));
+    (is_named && !expected.contains(&Rule::kw_then) && !expected.contains(&Rule::kw_with)).then_some(start)
+}
+
+fn hint(before: &str, rest: &str, word: &str, expected: &[Rule]) -> Option<&'static str> {
     let expects = |rule| expected.contains(&rule);
     Some(match word {
         "“" | "”" | "„" | "‘" | "’" | "'" => "put a string between straight double quotes: \"like this\"",
@@ -109,14 +132,25 @@ fn hint(rest: &str, word: &str, expected: &[Rule]) -> Option<&'static str> {
         "#" => "a comment starts with //",
         "/" if rest.starts_with("/*") => "this comment has no closing */",
         "." if rest[1..].starts_with(|c: char| c.is_ascii_digit()) => "a Float has a digit before its point: 0.5",
+        "." | ":" if (word == "." || rest.starts_with("::")) && ends_in_capitalised_word(before) => {
+            "a constructor stands without its type's name"
+        }
         _ if expects(Rule::part) => "a Float has a digit after its point (1.0), and a field has a name (ball.pos)",
         "-" if rest.starts_with("->") && expects(Rule::arrow) => "functions and `match` arms use =>",
+        _ if expects(Rule::arrow) && before.lines().next_back().is_some_and(|line| line.contains("->")) => {
+            "a function's body follows =>; what follows -> is a type"
+        }
         "=" if expects(Rule::kw_then) => "compare with ==",
         ":" if expects(Rule::equals) && expects(Rule::close_curly) => "a record is built as { pos = p, vel = v }",
         _ if expects(Rule::kw_then) => "a conditional is `if … then … else …`",
         _ if expects(Rule::kw_else) => "an `if` always has an `else`",
         _ if expects(Rule::kw_end) => "a `match` closes with `end`",
-        _ if expects(Rule::kw_in) && !expects(Rule::EOI) => "inside an expression, write `let x = … in …`",
+        _ if expects(Rule::kw_in) && !expects(Rule::EOI) => {
+            "a `let` within an expression needs `in`; if none is meant, the expression before it is unfinished"
+        }
+        "" if [Rule::close_round, Rule::close_square, Rule::close_curly].into_iter().any(expects) => {
+            "a bracket is still open"
+        }
         _ if expects(Rule::EOI) && !expects(Rule::declaration) => {
             "a file is declarations and then one expression; a call is written f(x)"
         }

@@ -1,7 +1,7 @@
 //! Reads expressions. An operator becomes the application of a function constant, as in Mini-Tesel.
 
 use super::Rule;
-use super::ast::{Arm, Connective, Expr, ExprKind, Pattern};
+use super::ast::{Arm, Connective, Expr, ExprKind, Pattern, PatternKind};
 use super::reader::{Pair, Parts, Read, Reader};
 use crate::diagnostic::Problem;
 use crate::source::Span;
@@ -30,6 +30,9 @@ struct Infix {
 
 impl Reader<'_> {
     pub fn expr(&mut self, pair: Pair) -> Read<Expr> {
+        if let Some(constant) = only_child(&pair).filter(|child| child.as_rule() == Rule::constant) {
+            return self.constant(&Parts::of(constant).one());
+        }
         let span = self.span(&pair);
         let pairs = pair.into_inner();
         self.nested(span, 1 + pairs.len() / 2, |this| {
@@ -61,6 +64,27 @@ impl Reader<'_> {
         let mut symbols = LEVELS.iter().enumerate().flat_map(|(level, all)| all.iter().map(move |&s| (level, s)));
         let (level, symbol) = symbols.find(|&(_, s)| s == pair.as_str().trim_start()).expect("the grammar's operators");
         Infix { symbol, level, span: self.span(pair) }
+    }
+
+    /// An operator on its own, which is a function.
+    fn constant(&mut self, operator: &Pair) -> Read<Expr> {
+        let span = self.span(operator);
+        if operator.as_rule() == Rule::prefix {
+            return Ok(self.make(span, ExprKind::Operator("!_")));
+        }
+        let infix = self.infix(operator);
+        match infix.symbol {
+            "|>" => Err(Problem::new(span, "`|>` is not a function").hint("write `fun(x, f) => f(x)`")),
+            "&&" | "||" => {
+                let names = ["left", "right"];
+                let parameters = names.map(|name| self.make_pattern(span, PatternKind::Name(name.into())));
+                let parameter = self.make_pattern(span, PatternKind::Tuple(parameters.into()));
+                let mut operands = names.map(|name| self.make(span, ExprKind::Name(name.into()))).into();
+                self.reduce(infix, &mut operands);
+                Ok(self.function(span, parameter, operands.remove(0)))
+            }
+            symbol => Ok(self.make(span, ExprKind::Operator(symbol))),
+        }
     }
 
     /// Replaces the last two operands by `infix` of them.
@@ -207,6 +231,10 @@ impl Reader<'_> {
     }
 
     fn round(&mut self, span: Span, mut parts: Parts) -> Read<Expr> {
+        if let Some(operator) = parts.optional(Rule::operator) {
+            let (function, argument) = (self.constant(&operator)?, self.expr(Parts::of(parts.one()).one())?);
+            return Ok(self.make(span, ExprKind::Apply(function.into(), argument.into())));
+        }
         let pairs: Vec<Pair> = std::iter::from_fn(|| parts.optional(Rule::expr)).collect();
         if let [only] = pairs.as_slice()
             && let Some((function, argument)) = selecting_argument(only)
@@ -218,6 +246,13 @@ impl Reader<'_> {
         }
         let exprs = pairs.into_iter().map(|pair| self.expr(pair)).collect::<Read<_>>()?;
         let mut expr = self.tuple(span, exprs);
+        // No pair can be negated, so `(- (a, b))` is the printed application of subtraction.
+        if let ExprKind::Apply(minus, operand) = &mut expr.kind
+            && matches!((&minus.kind, &operand.kind), (ExprKind::Operator("-_"), ExprKind::Tuple(pair)) if pair.len() == 2)
+            && minus.span.end < operand.span.start
+        {
+            minus.kind = ExprKind::Operator("-");
+        }
         let rest: Vec<Pair> = parts.collect();
         self.nested(span, rest.len(), |this| {
             for pair in rest {

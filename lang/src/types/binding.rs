@@ -33,10 +33,16 @@ impl Checker {
         let bound = if group.recursive { self.recursive(&group.bindings)? } else { self.plain(&group.bindings[0])? };
         self.solve(first_need)?;
         self.store.level -= u32::from(polymorphic);
-        self.type_variables.truncate(outer_variables);
+        let span = group.bindings[0].pattern.span;
+        let written = self.release_variables(outer_variables);
+        if polymorphic && let Some((name, _)) = written.iter().find(|&&(_, ty)| !self.store.is_local(ty)) {
+            let name = name.trim_start_matches('\'');
+            return Err(Problem::new(span, format!("this definition does not work for every `{name}`"))
+                .label(format!("`{name}` is tied to the type of a value from outside it"))
+                .hint(format!("write `{name}` in that value's type too, or leave the annotation out")));
+        }
 
         // Bundled constants are evaluated only if they are used, as functions are.
-        let span = group.bindings[0].pattern.span;
         let bundled = self.sources.is_bundled(span) && self.depth == 0;
         if polymorphic || (bundled && named) {
             let (variables, needs) = self.generalise(&bound, first_need, span)?;
@@ -46,6 +52,11 @@ impl Checker {
             }
             self.generics.insert(group.id, Generic { variables, per_call: bundled && polymorphic && self.can_fail });
         } else {
+            for &(_, binder, ty) in &bound {
+                if self.store.head(ty) == Some(Head::Function) {
+                    self.ungeneralised.insert(binder, self.store.variables(ty).map_err(|_| Self::too_large(span))?);
+                }
+            }
             self.bind_all(bound);
         }
         self.can_fail |= outer_can_fail;
@@ -80,29 +91,44 @@ impl Checker {
             if !matches!(pattern.bare().kind, PatternKind::Name(_)) {
                 return Err(Problem::new(pattern.span, "`let rec` defines names, not patterns"));
             }
-            let head = if matches!(value.bare().kind, ExprKind::Fun(..)) { Head::Function } else { Head::Signal };
+            let head = if is_function(value) { Head::Function } else { Head::Signal };
             let (ty, arguments) = (self.store.fresh(), self.store.fresh_many(2));
             bound.extend(self.irrefutable(pattern, ty)?);
             let shape = self.store.apply(head, arguments);
             self.expect(shape, ty, pattern.span)?;
         }
         distinct(bound.iter().map(|(name, ..)| name), "name")?;
+        let Err(problem) = self.definitions(bindings, &bound) else { return Ok(bound) };
+
+        // A name that was wrongly taken for a signal fails where it is used, but its definition is at fault.
+        if bindings.iter().all(|binding| is_function(&binding.value)) {
+            return Err(problem);
+        }
+        for (.., ty) in &mut bound {
+            *ty = self.store.fresh();
+        }
+        let other = self.look_again(|this| this.definitions(bindings, &bound).err());
+        Err(other.filter(|other| other.title() == NOT_RECURSIVE).unwrap_or(problem))
+    }
+
+    fn definitions(&mut self, bindings: &[Binding], bound: &[Bound]) -> Check {
         self.scoped(|this| {
-            this.bind_all(bound.clone());
-            bindings.iter().zip(&bound).try_for_each(|(Binding { value, .. }, &(.., ty))| {
-                if matches!(value.bare().kind, ExprKind::Fun(..)) {
+            this.bind_all(bound.to_vec());
+            bindings.iter().zip(bound).try_for_each(|(Binding { value, .. }, &(.., ty))| {
+                if is_function(value) {
                     return this.check(value, ty);
                 }
                 let found = this.infer(value)?;
-                if this.store.head(found).is_some_and(|head| head != Head::Signal) {
-                    return Err(Problem::new(value.span, "`let rec` defines functions and signals")
-                        .label(format!("expected `fun` or a signal, found {}", this.show(found)))
-                        .hint("define other values with a plain `let`"));
-                }
-                this.expect(ty, found, value.span)
+                let hint = match this.store.head(found) {
+                    None | Some(Head::Signal) => return this.expect(ty, found, value.span),
+                    Some(Head::Function) => "a recursive function starts with its parameters: `let rec f(x) = …`",
+                    Some(_) => "define other values with a plain `let`, or write them where they are used",
+                };
+                Err(Problem::new(value.span, NOT_RECURSIVE)
+                    .label(format!("expected `fun` or a signal, found {}", this.show(found)))
+                    .hint(hint))
             })
-        })?;
-        Ok(bound)
+        })
     }
 
     pub(super) fn bind_all(&mut self, bound: Vec<Bound>) {
@@ -145,6 +171,12 @@ impl Checker {
         }
         Ok((self.store.substitute(scheme.ty, &mut copies), arguments))
     }
+}
+
+const NOT_RECURSIVE: &str = "`let rec` defines functions and signals";
+
+fn is_function(value: &Expr) -> bool {
+    matches!(value.bare().kind, ExprKind::Fun(..))
 }
 
 /// A name that a pattern binds, the pattern's node, and its type.

@@ -168,6 +168,15 @@ impl Checker {
     }
 }
 
+/// Whether `pattern` has no constructor, literal or list in it that a value could differ from.
+pub(super) fn is_catch_all(pattern: &Pattern) -> bool {
+    match &pattern.bare().kind {
+        PatternKind::Tuple(parts) => parts.iter().all(is_catch_all),
+        PatternKind::Record(fields) => fields.iter().all(|(_, part)| is_catch_all(part)),
+        _ => is_wild(pattern.bare()),
+    }
+}
+
 fn is_wild(pattern: &Pattern) -> bool {
     matches!(pattern.kind, PatternKind::Ignore | PatternKind::Name(_))
 }

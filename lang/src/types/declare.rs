@@ -227,8 +227,18 @@ impl Checker {
                 .suggest(name, self.scope.types.keys().map(|name| &**name)));
         }
         let ty = self.store.fresh();
+        self.store.rigid.insert(ty);
         self.type_variables.push((name.clone(), ty));
         Ok(ty)
+    }
+
+    /// Ends the scope of the written variables from position `first` on. Uses and defaults may then decide them.
+    pub(super) fn release_variables(&mut self, first: usize) -> Vec<(Name, Ty)> {
+        let released = self.type_variables.split_off(first);
+        for (_, variable) in &released {
+            self.store.rigid.remove(variable);
+        }
+        released
     }
 
     /// A fresh instance of a constructor: its enum and its payload.

@@ -1,5 +1,6 @@
 //! The typing rules for expressions: figures 5.1 and 5.2. Figures 5.3 to 5.5 are in the table of primitives.
 
+use super::coverage::is_catch_all;
 use super::declare::{Unseen, distinct};
 use super::need::{Need, Selector};
 use super::scope::Item;
@@ -8,8 +9,7 @@ use super::{Check, Checker, Meaning};
 use crate::core::{Kind, Literal};
 use crate::diagnostic::Problem;
 use crate::primitives::Lowering;
-use crate::source::Span;
-use crate::syntax::ast::{Arm, Expr, ExprKind, Ident};
+use crate::syntax::ast::{Arm, Expr, ExprKind, Ident, Pattern, PatternKind};
 
 impl Checker {
     pub(super) fn infer(&mut self, expr: &Expr) -> Check<Ty> {
@@ -184,17 +184,15 @@ impl Checker {
         let (module, name) = self.path(expr).expect("the expression is a name");
         let what =
             if name.name.trim_start_matches('_').starts_with(char::is_uppercase) { "constructor" } else { "value" };
-        let item = self.look_up(module.as_ref(), &name, what, |scope| &scope.values).map_err(|problem| {
-            if self.scope.inputs.contains_key(&name.name) {
-                problem.hint(format!("this is an input; its signal is `external({})`", name.name))
-            } else if self.scope.modules.contains_key(&name.name) {
-                problem.hint(format!("this is a module; name one of its items, as in `{}.item`", name.name))
-            } else {
-                problem
-            }
-        })?;
+        let item = self.look_up(module.as_ref(), &name, what, |scope| &scope.values)?;
         let (meaning, ty) = match item {
-            Item::Variable(binder, ty) => (Meaning::Variable(binder), ty),
+            Item::Variable(binder, ty) => {
+                let mut open = self.ungeneralised.get(&binder).into_iter().flatten();
+                if open.any(|&variable| self.store.head(variable).is_some()) {
+                    self.later_uses.insert(expr.id);
+                }
+                (Meaning::Variable(binder), ty)
+            }
             Item::Generic { group, binder, scheme } => {
                 self.can_fail |= self.generics[&group].per_call;
                 let (ty, arguments) = self.instantiate(&scheme, expr.span)?;
@@ -236,20 +234,12 @@ impl Checker {
         }
         self.expect(shape, callee, function.span)?;
         let own_needs = first_need..self.pending.len();
-        self.check(argument, parameter).map_err(|problem| match self.meanings.get(&function.id) {
-            Some(Meaning::Primitive(primitive))
-                if primitive.rule != "τ-constant" && is_argument(argument, problem.span()) =>
-            {
-                problem.note(format!(
-                    "by rule {}, `{}` has the type {}",
-                    primitive.rule, primitive.name, primitive.signature
-                ))
-            }
-            _ => problem,
-        })?;
-        // Meeting the function's needs now puts an error on this call, and not on what uses its result.
-        let own: Vec<_> = self.pending.drain(own_needs).collect();
-        own.into_iter().try_for_each(|wanted| self.want(wanted))?;
+        let checked = self.check(argument, parameter).and_then(|()| {
+            // Meeting the function's needs now puts an error on this call, and not on what uses its result.
+            let own: Vec<_> = self.pending.drain(own_needs).collect();
+            own.into_iter().try_for_each(|wanted| self.want(wanted))
+        });
+        checked.map_err(|problem| self.explain_call(function, argument, problem))?;
         Ok(result)
     }
 
@@ -273,6 +263,11 @@ impl Checker {
                 this.check(body, expected)
             })?;
         }
+        for (arm, next) in arms.iter().zip(&arms[1..]) {
+            if arm.guard.is_none() && is_catch_all(&arm.pattern) {
+                return Err(unreachable_arm(next, &arm.pattern));
+            }
+        }
         let unguarded = arms.iter().filter(|arm| arm.guard.is_none()).map(|arm| &arm.pattern);
         match self.uncovered(unguarded, subject.span)? {
             Some(missing) => Err(Problem::new(subject.span, "this `match` is not exhaustive")
@@ -283,10 +278,13 @@ impl Checker {
     }
 }
 
-/// Whether `span` is the whole of a call's argument, or one of its several.
-fn is_argument(argument: &Expr, span: Span) -> bool {
-    argument.span == span
-        || matches!(&argument.kind, ExprKind::Tuple(parts) if parts.iter().any(|part| part.span == span))
+fn unreachable_arm(arm: &Arm, catch_all: &Pattern) -> Problem {
+    let problem = Problem::new(arm.pattern.span, "this arm can never be reached");
+    let problem = problem.related(catch_all.span, "this matches every value");
+    problem.hint(match &catch_all.bare().kind {
+        PatternKind::Name(name) => format!("`{name}` is a new variable; a constructor starts with a capital"),
+        _ => "the first arm that matches is taken, so put the general one last".to_owned(),
+    })
 }
 
 fn misused_external(expr: &Expr) -> Problem {

@@ -4,25 +4,39 @@ use super::need::Selector;
 use super::store::{Clash, Head, Ty};
 use super::{Check, Checker};
 use crate::core::Kind;
-use crate::diagnostic::{Problem, enumerate};
+use crate::diagnostic::{Problem, closest, enumerate};
 use crate::limits;
 use crate::source::Span;
 
 impl Checker {
     /// Makes the type found at `span` the one expected there.
     pub(super) fn expect(&mut self, expected: Ty, found: Ty, span: Span) -> Check {
-        let title = match self.store.unify(expected, found) {
-            Ok(()) => return Ok(()),
-            Err(Clash::TooLarge) => return Err(Self::too_large(span)),
-            Err(Clash::Infinite) => "this type would have to contain itself",
-            Err(Clash::Different) => "the types do not match",
+        let Err(clash) = self.store.unify(expected, found) else { return Ok(()) };
+        let title = match clash {
+            Clash::TooLarge => return Err(Self::too_large(span)),
+            Clash::Infinite => "this type would have to contain itself",
+            Clash::Different | Clash::Rigid(_) => "the types do not match",
         };
         let mut names = Names::new(self);
         let label = format!("expected {}, found {}", names.show(expected), names.show(found));
         let problem = Problem::new(span, title).label(label);
-        Err(match self.remedy(expected, found) {
-            Some(hint) => problem.hint(hint),
-            None => problem,
+        if let Clash::Rigid(variable) = clash {
+            return Err(problem
+                .note(format!("`{}` is written as a variable, so this must work whatever it is", names.show(variable)))
+                .hint("write the type that is meant in its place, or leave the annotation out"));
+        }
+        let hint = self.misspelt_alias(expected).or_else(|| self.misspelt_alias(found));
+        Err(hint.or_else(|| self.remedy(expected, found)).into_iter().fold(problem, Problem::hint))
+    }
+
+    /// `type Id = Intt` declares an enum of one constructor, where an alias was likely meant.
+    fn misspelt_alias(&self, ty: Ty) -> Option<String> {
+        self.store.parts(ty).ok()?.into_iter().find_map(|part| {
+            let Head::Enum(id) = self.store.head(part)? else { return None };
+            let name = &self.enums[id.0].name;
+            let [(word, None)] = &self.enums[id.0].variants[..] else { return None };
+            let meant = closest(word, self.scope.types.keys().map(|name| &**name)).filter(|meant| *meant != &**name)?;
+            Some(format!("`type {name} = {word}` declares a constructor `{word}`; did you mean the type `{meant}`?"))
         })
     }
 
@@ -67,6 +81,7 @@ impl Checker {
         let problem = Problem::new(span, "this type cannot be used here");
         let problem = problem.label(format!("expected {expected}, found {}", self.show(found)));
         match self.store.head(found) {
+            Some(Head::Enum(_)) => self.misspelt_alias(found).into_iter().fold(problem, Problem::hint),
             Some(Head::Signal) => problem.hint("`lift(f, s)` applies a function to the values of a signal"),
             Some(Head::String | Head::List) if expected.contains("Mat4") => {
                 problem.hint("`++` joins strings and lists")
@@ -78,6 +93,11 @@ impl Checker {
     }
 
     pub(super) fn no_such_selector(&self, span: Span, subject: Ty, selector: &Selector) -> Problem {
+        if let (Selector::RecordField(_), Some(Head::Vector(size))) = (selector, self.store.head(subject)) {
+            return Problem::new(span, "only a record's fields can be replaced or matched")
+                .label(format!("expected a record, found Vec{size}"))
+                .hint(format!("read a vector's components as `v.x`, and build another with `vec{size}(…)`"));
+        }
         let (what, name) = match selector {
             Selector::Part(index) => (format!("part {index}"), None),
             Selector::Field(name) | Selector::RecordField(name) => (format!("field `{name}`"), Some(name)),
@@ -86,10 +106,12 @@ impl Checker {
         let problem = problem.label(format!("expected a value with {what}, found {}", self.show(subject)));
         match (self.store.head(subject), name) {
             (Some(Head::Record(fields)), Some(name)) => problem
-                .hint(format!("the fields are {}", enumerate(&fields, "and")))
+                .hint(format!("it has only {}", enumerate(&fields, "and")))
                 .suggest(name, fields.iter().map(|field| &**field)),
             (Some(Head::Tuple), _) => problem.hint("a tuple's parts are .0, .1 and so on"),
-            (Some(Head::Vector(size)), _) => problem.hint(format!("its components are read as .{}", &"xyzw"[..size])),
+            (Some(Head::Vector(size)), _) => {
+                problem.hint(format!("its components are {}", enumerate(&[".x", ".y", ".z", ".w"][..size], "and")))
+            }
             (Some(Head::List), None) => problem.hint("a list is indexed as xs[i]"),
             (Some(Head::Signal), _) => problem.hint("`lift(f, s)` applies a function to the values of a signal"),
             _ => problem,
@@ -159,10 +181,15 @@ impl<'c> Names<'c> {
     }
 
     fn letter(&mut self, variable: Ty) -> String {
+        let written = self.checker.type_variables.iter().map(|(name, ty)| (name.trim_start_matches('\''), *ty));
+        if let Some((name, _)) = written.clone().find(|&(_, ty)| ty == variable) {
+            return name.to_owned();
+        }
         let index = self.variables.iter().position(|&seen| seen == variable).unwrap_or_else(|| {
             self.variables.push(variable);
             self.variables.len() - 1
         });
-        ('a'..='z').nth(index).map_or_else(|| format!("t{index}"), String::from)
+        let mut free = ('a'..='z').map(String::from).filter(|letter| written.clone().all(|(name, _)| name != letter));
+        free.nth(index).unwrap_or_else(|| format!("t{index}"))
     }
 }

@@ -3,6 +3,7 @@
 //! The checker leaves the syntax tree as it is, and fills tables that lowering reads.
 
 mod binding;
+mod call;
 mod coverage;
 mod declare;
 mod expression;
@@ -13,8 +14,9 @@ mod pattern;
 mod scope;
 mod solve;
 mod store;
+mod unknown;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use declare::EnumDeclaration;
@@ -62,6 +64,13 @@ pub(crate) struct Checker {
     depth: usize,
     /// Whether the current definition has used anything that can fail.
     can_fail: bool,
+
+    /// The functions that a `let` did not generalise, with the variables that their types had then.
+    ungeneralised: HashMap<NodeId, Vec<Ty>>,
+    /// The uses of those functions that came after another had decided such a variable.
+    later_uses: HashSet<NodeId>,
+    /// How often wrong code has been checked again to explain it.
+    second_looks: usize,
 }
 
 /// What a name refers to.
@@ -100,6 +109,18 @@ impl Checker {
     fn record(&mut self, node: NodeId, ty: Ty) {
         self.types.resize(self.next_node as usize, None);
         self.types[node.0 as usize] = Some(ty);
+    }
+
+    /// Checks wrong code once more. Every enclosing form asks, so only the innermost may, and none within another.
+    fn look_again<T>(&mut self, look: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
+        const MOST: usize = 16;
+        if self.second_looks == MOST {
+            return None;
+        }
+        let before = std::mem::replace(&mut self.second_looks, MOST);
+        let seen = look(self);
+        self.second_looks = before + 1;
+        seen
     }
 
     pub fn type_of(&self, node: NodeId) -> Ty {

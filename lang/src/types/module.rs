@@ -51,7 +51,7 @@ impl Checker {
         for primitive in primitives {
             let written = parse_signature(file, primitive.signature);
             let ty = self.annotation(&written, Unseen::Fresh).expect("a primitive's type is well formed");
-            let named = std::mem::take(&mut self.type_variables);
+            let named = self.release_variables(0);
             let variable = |name| named.iter().find(|(known, _)| known.trim_start_matches('\'') == name).map(|v| v.1);
             let needs =
                 primitive.needs.iter().map(|need| need.map(|name| variable(name).expect("a variable of the type")));
@@ -76,6 +76,7 @@ impl Checker {
     pub(crate) fn program(&mut self, expr: &Expr) -> Check {
         let (found, group) = (self.infer(expr)?, self.store.constant(Head::Group));
         self.solve(0)?;
+        self.release_variables(0);
         self.expect(group, found, expr.span).map_err(|problem| problem.note("a program is a SignalGroup"))
     }
 
@@ -200,11 +201,17 @@ impl Checker {
     fn property(&mut self, function: &Expr) -> Check {
         let first_need = self.pending.len();
         let ty = self.infer(function)?;
-        self.type_variables.clear();
+        self.solve(first_need)?;
+        self.release_variables(0);
+        let (_, sides) = self.store.shape(ty).expect("a property is a function");
+        let (parameters, claim) = (sides[0], sides[1]);
+        if self.store.head(claim).is_none() {
+            let bool = self.store.constant(Head::Bool);
+            self.expect(bool, claim, function.span)?;
+        }
         // A property holds for any type in place of a variable, and is tried at `Int`.
         self.settle_from(first_need)?;
-        let (parameters, int) =
-            (self.store.shape(ty).expect("a property is a function").1[0], self.store.constant(Head::Int));
+        let int = self.store.constant(Head::Int);
         for part in self.store.parts(parameters).map_err(|_| Self::too_large(function.span))? {
             match self.store.shape(part) {
                 Some((Head::Signal, arguments)) if self.store.head(arguments[0]).is_none() => {
@@ -215,7 +222,6 @@ impl Checker {
                 None => self.expect(int, part, function.span)?,
             }
         }
-        let claim: Ty = self.store.shape(ty).expect("a property is a function").1[1];
         if self.store.head(claim) == Some(Head::Bool) {
             return Ok(());
         }

@@ -20,11 +20,18 @@ impl Checker {
 
     /// The pattern of a `let` or a `fun`, which has no other arm to fall back on.
     pub(super) fn irrefutable(&mut self, pattern: &Pattern, ty: Ty) -> Check<Vec<Bound>> {
-        let bound = self.pattern(pattern, ty)?;
+        let bound = self.pattern(pattern, ty).map_err(|problem| {
+            let is_misnamed = problem.title().starts_with("there is no constructor") && !problem.has_hint();
+            if is_misnamed {
+                problem.hint("the names of variables and functions start with a small letter")
+            } else {
+                problem
+            }
+        })?;
         match self.uncovered([pattern], pattern.span)? {
             Some(missing) => Err(Problem::new(pattern.span, "this pattern does not always match")
                 .label(format!("`{missing}` is not covered"))
-                .hint("use a `match`; and a variable's name starts with a small letter")),
+                .hint("use a `match`, with an arm for each case")),
             None => Ok(bound),
         }
     }
@@ -100,8 +107,9 @@ impl Checker {
             (Some(_), None) => {
                 Err(Problem::new(pattern.span, format!("`{name}` carries nothing")).hint(format!("write `{name}`")))
             }
-            (None, Some(ty)) => Err(Problem::new(pattern.span, format!("`{name}` carries {}", self.show(ty)))
-                .hint(format!("write `{name}(_)`"))),
+            (None, Some(_)) => {
+                Err(Problem::new(pattern.span, format!("`{name}` carries a value")).hint(format!("write `{name}(_)`")))
+            }
         }
     }
 }

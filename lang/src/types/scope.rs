@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use super::binding::Scheme;
 use super::store::{EnumId, Ty};
+use super::unknown::not_offered;
 use super::{Check, Checker};
 use crate::core::{InputId, Type};
-use crate::diagnostic::Problem;
 use crate::primitives::Primitive;
 use crate::syntax::ast::{Ident, Name, NodeId};
 
@@ -71,14 +71,14 @@ impl Checker {
     /// Runs `check` and then forgets the variables that it bound.
     pub(super) fn scoped<T>(&mut self, check: impl FnOnce(&mut Self) -> Check<T>) -> Check<T> {
         let mark = self.shadowed.len();
-        let result = check(self)?;
+        let result = check(self);
         for (name, hidden) in self.shadowed.drain(mark..).rev() {
             match hidden {
                 Some(item) => self.scope.values.insert(name, item),
                 None => self.scope.values.remove(&name),
             };
         }
-        Ok(result)
+        result
     }
 
     /// What must stand before the constructors of `ty` here, if it is an enum that can be built here.
@@ -102,26 +102,13 @@ impl Checker {
         table: impl Fn(&Scope) -> &HashMap<Name, T>,
     ) -> Check<T> {
         let Some(module) = module else {
-            return table(&self.scope).get(&item.name).cloned().ok_or_else(|| {
-                let problem = unknown(item, format!("there is no {what} `{}`", item.name), table(&self.scope));
-                let homes = self.scope.modules.iter().filter(|(_, scope)| table(scope).contains_key(&item.name));
-                match homes.map(|(name, _)| name).min() {
-                    Some(home) => problem.hint(format!("did you mean `{home}.{}`?", item.name)),
-                    None => problem,
-                }
-            });
+            return table(&self.scope).get(&item.name).cloned().ok_or_else(|| self.unknown(item, what, table));
         };
         let scope = self.look_up(None, module, "module", modules)?;
-        let missing = || unknown(item, format!("`{}` has no {what} `{}`", module.name, item.name), table(&scope));
-        table(&scope).get(&item.name).cloned().ok_or_else(missing)
+        table(&scope).get(&item.name).cloned().ok_or_else(|| not_offered(module, item, what, table(&scope)))
     }
 }
 
 fn modules(scope: &Scope) -> &HashMap<Name, Arc<Scope>> {
     &scope.modules
-}
-
-fn unknown<T>(item: &Ident, title: String, table: &HashMap<Name, T>) -> Problem {
-    let words = table.keys().map(|name| &**name).filter(|name| name.starts_with(char::is_alphabetic));
-    Problem::new(item.span, title).label("not found").suggest(&item.name, words)
 }

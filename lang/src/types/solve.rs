@@ -222,7 +222,7 @@ impl Checker {
         Ok(())
     }
 
-    /// Takes the simplest type that meets a waiting need.
+    /// Takes a simple type that meets a waiting need. It has many values, since a property may be tried at it.
     fn decide(&mut self, wanted: &Wanted) -> Check {
         let subject = wanted.need.types()[0];
         let choice = match &wanted.need {
@@ -235,7 +235,11 @@ impl Checker {
             Need::Has(..) => self.least_with_selectors(subject, wanted.span)?,
             Need::Foldable(..) => self.store.constant(Head::Kind(Kind::Discrete)),
             Need::Elements(_, element) => self.store.apply(Head::List, [*element]),
-            Need::Data(_) | Need::Ordered(_) | Need::Events(..) | Need::Members(_) => self.store.constant(Head::Tuple),
+            Need::Events(..) | Need::Members(_) => {
+                let signal = self.store.fresh();
+                self.store.apply(Head::List, [signal])
+            }
+            Need::Data(_) | Need::Ordered(_) => self.store.constant(Head::Int),
         };
         self.expect(subject, choice, wanted.span)
     }

@@ -1,6 +1,6 @@
 //! Types with variables: unification, generalisation by levels, and instantiation.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use crate::core::Kind;
@@ -49,6 +49,8 @@ enum Term {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Clash {
     Different,
+    /// This variable would have to be something else.
+    Rigid(Ty),
     Infinite,
     TooLarge,
 }
@@ -56,6 +58,8 @@ pub(crate) enum Clash {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Store {
     terms: Vec<Term>,
+    /// The variables that stand for any type, and so may not become one.
+    pub rigid: HashSet<Ty>,
     pub level: u32,
 }
 
@@ -137,8 +141,9 @@ impl Store {
         }
         fuel.burn()?;
         match (self.shape(a), self.shape(b)) {
+            (None, None) if self.rigid.contains(&b) => self.bind(a, b),
             // The younger variable joins the older, which keeps chains short.
-            (None, None) if a.0 < b.0 => self.bind(b, a),
+            (None, None) if a.0 < b.0 || self.rigid.contains(&a) => self.bind(b, a),
             (None, _) => self.bind(a, b),
             (_, None) => self.bind(b, a),
             (Some((f, xs)), Some((g, ys))) if f == g && xs.len() == ys.len() => {
@@ -149,6 +154,9 @@ impl Store {
     }
 
     fn bind(&mut self, variable: Ty, ty: Ty) -> Result<(), Clash> {
+        if self.rigid.contains(&variable) {
+            return Err(Clash::Rigid(variable));
+        }
         let outer = self.level_of(variable);
         for inner in self.variables(ty)? {
             if inner == variable {

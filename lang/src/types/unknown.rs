@@ -1,0 +1,97 @@
+//! What to say of a name that is not in scope.
+
+use std::collections::HashMap;
+
+use super::Checker;
+use super::scope::Scope;
+use super::store::Head;
+use crate::diagnostic::{Problem, enumerate};
+use crate::library;
+use crate::syntax::ast::{Declaration, Ident, Name, PatternKind, TypeBody};
+use crate::syntax::parse;
+
+impl Checker {
+    /// `item` is not in `table`, which holds each `what` of a scope.
+    pub(super) fn unknown<T>(&self, item: &Ident, what: &str, table: impl Fn(&Scope) -> &HashMap<Name, T>) -> Problem {
+        let name = &item.name;
+        let problem = not_found(item, format!("there is no {what} `{name}`"), table(&self.scope));
+        let homes = self.scope.modules.iter().filter(|(_, scope)| table(scope).contains_key(name));
+        let hint = match homes.map(|(home, _)| home).min() {
+            Some(home) => Some(format!("did you mean `{home}.{name}`?")),
+            None => self.other_meaning(name, what).or_else(|| missing_import(item, what)),
+        };
+        hint.into_iter().fold(problem, Problem::hint)
+    }
+
+    /// How to use `name`, if it is in scope as something else than the `what` that is wanted.
+    fn other_meaning(&self, name: &Name, what: &str) -> Option<String> {
+        match what {
+            "value" if self.scope.inputs.contains_key(name) => {
+                Some(format!("this is an input; its signal is `external({name})`"))
+            }
+            "value" if self.scope.modules.contains_key(name) => {
+                Some(format!("this is a module; name one of its items, as in `{name}.item`"))
+            }
+            "constructor" => match self.store.head(self.scope.types.get(name)?.body)? {
+                Head::Record(fields) => {
+                    let fields: Vec<String> = fields.iter().map(|field| format!("{field} = …")).collect();
+                    Some(format!("a record is built without its type's name: {{ {} }}", fields.join(", ")))
+                }
+                Head::Enum(id) => {
+                    let all: Vec<String> =
+                        self.enums[id.0].variants.iter().map(|(one, _)| format!("`{one}`")).collect();
+                    Some(format!("a constructor stands without its type's name: write {}", enumerate(&all, "or")))
+                }
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+}
+
+/// `item` is not in the `table` of `module`.
+pub(super) fn not_offered<T>(module: &Ident, item: &Ident, what: &str, table: &HashMap<Name, T>) -> Problem {
+    let problem = not_found(item, format!("`{}` has no {what} `{}`", module.name, item.name), table);
+    if item.name.starts_with('_') {
+        problem.hint("a name that starts with `_` is private to its file")
+    } else {
+        problem
+    }
+}
+
+fn not_found<T>(item: &Ident, title: String, table: &HashMap<Name, T>) -> Problem {
+    let has_capital = |name: &str| name.starts_with(char::is_uppercase);
+    let alike = |name: &&str| has_capital(name) == has_capital(&item.name) || name.eq_ignore_ascii_case(&item.name);
+    let words = table.keys().map(|name| &**name).filter(|name| name.starts_with(char::is_alphabetic));
+    Problem::new(item.span, title).label("not found").suggest(&item.name, words.filter(alike))
+}
+
+/// The import that would bring `item`, if it is a bundled library or is declared in one.
+fn missing_import(item: &Ident, what: &str) -> Option<String> {
+    let name = &*item.name;
+    if what == "input" || name.starts_with('_') {
+        return None;
+    }
+    if library::IMPORTABLE.iter().any(|&(library, _)| library == name) {
+        return Some(format!("this is a bundled library: add `import {name}`"));
+    }
+    let offers = |text: &str| {
+        parse(item.span.file, text, &mut 0).is_ok_and(|file| file.declarations.iter().any(|d| declares(d, name, what)))
+    };
+    let (library, _) = library::IMPORTABLE.iter().find(|(_, text)| text.contains(name) && offers(text))?;
+    Some(format!("a bundled library has it: add `import {library}`, and write `{library}.{name}`"))
+}
+
+fn declares(declaration: &Declaration, name: &str, what: &str) -> bool {
+    match (declaration, what) {
+        (Declaration::Let(group), "value") => group
+            .bindings
+            .iter()
+            .any(|binding| matches!(&binding.pattern.bare().kind, PatternKind::Name(own) if &**own == name)),
+        (Declaration::Type(ty), "type") => &*ty.name.name == name,
+        (Declaration::Type(ty), "constructor") => {
+            matches!(&ty.body, TypeBody::Variants(all) if all.iter().any(|(own, _)| &*own.name == name))
+        }
+        _ => false,
+    }
+}
