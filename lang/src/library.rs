@@ -12,6 +12,26 @@ pub(crate) const PRELUDE: &[(&str, &str)] = &[
 pub(crate) const IMPORTABLE: &[(&str, &str)] = &[
     ("animation", include_str!("../library/animation.tesel")),
     ("controls", include_str!("../library/controls.tesel")),
+    ("fran", include_str!("../library/fran.tesel")),
     ("picture", include_str!("../library/picture.tesel")),
+    ("sodium", include_str!("../library/sodium.tesel")),
     ("solid", include_str!("../library/solid.tesel")),
 ];
+
+/// The libraries that only bundled files may import.
+pub(crate) const INTERNAL: &[(&str, &str)] = &[
+    ("crossings", include_str!("../library/crossings.tesel")),
+    (INTERVALS, include_str!("../library/intervals.tesel")),
+];
+
+/// The library of the operations that interval forms call.
+pub(crate) const INTERVALS: &str = "intervals";
+
+/// More files whose names are always in scope. All names of one hold its word, so it is checked only for a
+/// file that has that word in it.
+pub(crate) const ON_DEMAND: &[(&str, &str)] = &[("predicate", include_str!("../library/predicate.tesel"))];
+
+/// What messages call a bundled file.
+pub(crate) fn file_name(library: &str) -> String {
+    format!("library/{library}.tesel")
+}

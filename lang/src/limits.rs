@@ -50,6 +50,10 @@ pub const SHADER_UNIFORMS: usize = 1_000;
 pub const SHADER_LISTS: usize = 3;
 /// Textures in an entity's uniforms.
 pub const SHADER_TEXTURES: usize = 16;
+/// Expressions in the test of a `predicate`, once its calls are inlined.
+pub const INTERVAL_SIZE: usize = 200_000;
+/// Calls within each other in the test of a `predicate`, not counting recursion.
+pub const INTERVAL_CALLS: usize = 400;
 
 /// Runs `work` on a stack that is deep enough for a pass over code nested to the limit.
 pub fn on_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {

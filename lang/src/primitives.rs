@@ -32,6 +32,8 @@ pub(crate) enum Lowering {
     /// Its argument is an external's name, not an expression.
     External,
     Graphics(Form),
+    /// The interval form of a function, which lowering derives.
+    IntervalForm,
 }
 
 /// What graphics needs of the compiler. None of it is left in Core.
@@ -58,7 +60,7 @@ impl Primitive {
                 Prim::Divide | Prim::Remainder | Prim::Index | Prim::Range | Prim::Fail | Prim::Signal(_)
             ),
             Lowering::Assemble | Lowering::Dot | Lowering::Graphics(_) => false,
-            Lowering::Foldp | Lowering::Collection(_) | Lowering::External => true,
+            Lowering::Foldp | Lowering::Collection(_) | Lowering::External | Lowering::IntervalForm => true,
         }
     }
 
@@ -150,6 +152,7 @@ pub(crate) static PRIMITIVES: &[Primitive] = &[
     signal("mergeWith", "((a, a) -> a, ESignal<a>, ESignal<a>) -> ESignal<a>", S::MergeWith),
     signal("snapshot", "((a, b) -> c, ESignal<a>, DSignal<b>) -> ESignal<c>", S::Snapshot),
     pure("sample", "DSignal<a> -> a", Prim::Sample),
+    pure("now", "() -> Time", Prim::Now),
     signal("updates", "DSignal<a> -> ESignal<a>", S::Updates),
     signal("changes", "DSignal<a> -> ESignal<a>", S::Changes).needing(DATA),
     signal("sampleWithC", "((a, b) -> c, CSignal<a>, ESignal<b>) -> ESignal<c>", S::SampleWith),
@@ -231,6 +234,9 @@ pub(crate) static WITHIN_PRELUDE: &[Primitive] = &[
     special("_textureSize", "(t, Vec2) -> Vec2", Lowering::Graphics(Form::Native(Operation::TextureSize))),
 ];
 
+/// Only bundled files see these.
+pub(crate) static WITHIN_LIBRARY: &[Primitive] = &[special("_intervalForm", "f -> g", Lowering::IntervalForm)];
+
 /// These have types that the prelude declares.
 pub(crate) static AFTER_PRELUDE: &[Primitive] =
     &[special("shader", "((a, u) -> v, (v, u) -> Vec4) -> Shader<a, u>", Lowering::Graphics(Form::Shader))];
@@ -241,7 +247,7 @@ pub(crate) fn name_of(prim: Prim) -> &'static str {
         Lowering::Direct(other) | Lowering::Componentwise(other) => other == prim,
         Lowering::Collection(other) => Prim::Signal(other) == prim,
         Lowering::External => matches!(prim, Prim::Signal(S::External(_))),
-        Lowering::Assemble | Lowering::Dot | Lowering::Foldp | Lowering::Graphics(_) => false,
+        Lowering::Assemble | Lowering::Dot | Lowering::Foldp | Lowering::Graphics(_) | Lowering::IntervalForm => false,
     };
     PRIMITIVES.iter().find(lowers_to_it).expect("every function constant is in the table").name
 }

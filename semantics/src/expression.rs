@@ -122,6 +122,7 @@ impl<'p> Oracle<'p> {
                 self.fold(expr, function.clone(), start.clone(), items.clone(), 0)
             }
             (ExprKind::Prim(Prim::Sample, _), [signal]) => self.sample(expr, signal.signal()),
+            (ExprKind::Prim(Prim::Now, _), []) => self.conclude(Rule::Now, expr, &[], Val::Float(self.psi.t)),
             (ExprKind::Prim(prim, _), arguments) => self.function_constant(expr, *prim, arguments),
             _ => stuck(),
         }

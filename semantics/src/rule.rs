@@ -76,6 +76,7 @@ rules! {
     Map "e-map"
     Fold "e-fold"
     Sample "e-sample"
+    Now "e-now"
 
     Time "γ-time"
     Continuous "γ-continuous"

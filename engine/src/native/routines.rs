@@ -42,6 +42,7 @@ routines!(
     compare,
     fail,
     sample,
+    now,
     define,
     link,
     make_signal
@@ -158,6 +159,12 @@ impl<'c> Request<'_, 'c, '_> {
             self.typed().1.copy(earlier.cast(), self.out.cast(), 1);
         }
         Ok(())
+    }
+
+    unsafe fn now(&mut self) -> Done {
+        let time = self.context.host.graph()?.time();
+        // SAFETY: it gives a `Float`.
+        unsafe { self.give(Ok(time)) }
     }
 
     unsafe fn define(&mut self) -> Done {

@@ -59,7 +59,7 @@ impl Program {
         self.code.variables.len()
     }
 
-    /// Every expression, each after its parts.
+    /// Every expression.
     pub fn exprs(&self) -> impl ExactSizeIterator<Item = ExprId> {
         (0..self.code.exprs.len() as u32).map(ExprId)
     }
@@ -91,6 +91,14 @@ impl Code {
 
     pub fn replace(&mut self, id: ExprId, kind: ExprKind) {
         self.exprs[id.index()].kind = kind;
+    }
+
+    pub fn retype(&mut self, id: ExprId, ty: TypeId) {
+        self.exprs[id.index()].ty = ty;
+    }
+
+    pub fn retype_variable(&mut self, var: Var, ty: TypeId) {
+        self.variables[var.index()].ty = ty;
     }
 
     pub fn all(&self) -> impl Iterator<Item = &Expr> {
@@ -165,7 +173,7 @@ pub struct Input {
     pub built_in: bool,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Expr {
     pub kind: ExprKind,
     pub ty: TypeId,
@@ -174,7 +182,7 @@ pub struct Expr {
 }
 
 /// Parts are evaluated from left to right.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum ExprKind {
     Literal(Literal),
     Var(Var),
@@ -194,7 +202,7 @@ pub enum ExprKind {
     Block(Vec<Binding>, ExprId),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Binding {
     /// The pattern always matches.
     Let(Pattern, ExprId),
@@ -202,14 +210,14 @@ pub enum Binding {
     Rec(Vec<(Var, ExprId)>),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Arm {
     pub pattern: Pattern,
     pub guard: Option<ExprId>,
     pub body: ExprId,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Pattern {
     Ignore,
     Var(Var),

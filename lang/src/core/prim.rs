@@ -39,6 +39,8 @@ pub enum Prim {
     Fail,
     MkGroup,
     Sample,
+    /// The time of the current period.
+    Now,
     Signal(SignalPrim),
 }
 

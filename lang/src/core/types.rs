@@ -145,6 +145,14 @@ impl Types {
         self.variants.insert(id, variants);
     }
 
+    pub(crate) fn optional(&mut self, item: TypeId) -> TypeId {
+        let declared = Enum { name: "Optional".into(), declaration: 0, arguments: vec![item], recursive: false };
+        let id = self.intern(Type::Enum(declared));
+        let variant = |name: &str, payload| Variant { name: name.into(), payload };
+        self.define(id, vec![variant("None", None), variant("Some", Some(item))]);
+        id
+    }
+
     /// Every type, each after those that it is written with.
     pub fn ids(&self) -> impl Iterator<Item = TypeId> + use<> {
         (0..self.all.len() as u32).map(TypeId)

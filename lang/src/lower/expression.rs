@@ -2,6 +2,7 @@
 
 use super::{Lowered, Lowerer};
 use crate::core::{Arm, Binding, Expr, ExprId, ExprKind, Literal, Pattern, Prim, SignalPrim, Type, TypeId};
+use crate::primitives::Lowering;
 use crate::source::Span;
 use crate::syntax::ast::{self, Connective, ExprKind as Written, Ident};
 use crate::types::{Meaning, swizzle};
@@ -74,7 +75,7 @@ impl Lowerer<'_> {
             (_, &Type::Function(parameter, result)) => {
                 let parameter = self.declare("x", parameter, span);
                 let argument = self.read(parameter, span);
-                ExprKind::Fun(Pattern::Var(parameter), self.call_constant(meaning, argument, result, span))
+                ExprKind::Fun(Pattern::Var(parameter), self.call_constant(meaning, argument, result, span)?)
             }
             (Meaning::Constructor(constructor), _) => ExprKind::Variant(constructor.tag, None),
             (Meaning::Primitive(_), _) => unreachable!("a primitive is a function"),
@@ -87,18 +88,21 @@ impl Lowerer<'_> {
             self.checker.meanings.get(&function.id)
         {
             let argument = self.expr(argument)?;
-            return Ok(self.call_constant(meaning, argument, ty, span));
+            return self.call_constant(meaning, argument, ty, span);
         }
         let (function, argument) = (self.expr(function)?, self.expr(argument)?);
         Ok(self.apply(function, argument, span))
     }
 
-    fn call_constant(&mut self, meaning: &Meaning, argument: ExprId, ty: TypeId, span: Span) -> ExprId {
-        match meaning {
+    fn call_constant(&mut self, meaning: &Meaning, argument: ExprId, ty: TypeId, span: Span) -> Lowered {
+        Ok(match meaning {
             Meaning::Constructor(constructor) => self.add(ExprKind::Variant(constructor.tag, Some(argument)), ty, span),
+            Meaning::Primitive(primitive) if primitive.lowering == Lowering::IntervalForm => {
+                self.request_interval_form(argument, ty, span)?
+            }
             Meaning::Primitive(primitive) => self.primitive(primitive, argument, ty, span),
             _ => unreachable!("only these are function constants"),
-        }
+        })
     }
 
     fn record(&mut self, base: Option<&ast::Expr>, fields: &[(Ident, ast::Expr)], ty: TypeId, span: Span) -> Lowered {

@@ -5,6 +5,7 @@
 
 mod expression;
 mod graphics;
+mod interval;
 mod primitive;
 mod types;
 
@@ -45,6 +46,7 @@ pub(crate) fn lower(checker: &Checker, root: Root) -> Lowered<Program> {
     })?;
     let root = lowerer.add(ExprKind::Block(bindings, body), TypeId::GROUP, lowerer.code.expr(body).span);
     lowerer.translate_shaders()?;
+    lowerer.derive_interval_forms(root)?;
     let inputs = checker.inputs.iter().map(|input| {
         Ok(Input {
             name: input.name.name.clone(),
@@ -70,6 +72,7 @@ pub(crate) struct Lowerer<'c> {
     shaders: Vec<Site>,
     /// The library's definitions that a shader does not follow.
     natives: HashMap<ExprId, Native>,
+    intervals: interval::Requests,
 }
 
 /// What tells the copies of a polymorphic `let` apart.
@@ -87,8 +90,8 @@ struct Copies {
 
 impl<'c> Lowerer<'c> {
     pub fn new(checker: &'c Checker) -> Self {
-        let (code, substitution, variables, wanted, shaders, natives) = Default::default();
-        Self { checker, code, substitution, variables, wanted, call: None, shaders, natives }
+        let (code, substitution, variables, wanted, shaders, natives, intervals) = Default::default();
+        Self { checker, code, substitution, variables, wanted, call: None, shaders, natives, intervals }
     }
 
     fn add(&mut self, kind: ExprKind, ty: TypeId, span: Span) -> ExprId {

@@ -62,6 +62,7 @@ impl Call<'_, '_> {
             }
             Lowering::Collection(prim) => self.tuple_collection(prim, arguments, ty),
             Lowering::Graphics(_) => unreachable!("a form takes its argument whole"),
+            Lowering::IntervalForm => unreachable!("it is requested, not called"),
             Lowering::External => unreachable!("the checker resolves `external`"),
         }
     }

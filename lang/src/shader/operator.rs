@@ -9,7 +9,7 @@ use crate::core::{Comparison, ExprId, Math, Prim, TypeId};
 impl<'c> Translator<'c> {
     pub(super) fn prim(&mut self, prim: Prim, ids: &[ExprId], ty: TypeId, scope: &Scope<'c>) -> Translated<Symbol<'c>> {
         match prim {
-            Prim::Signal(_) | Prim::Sample | Prim::MkGroup => return Err(self.cannot_use_signals()),
+            Prim::Signal(_) | Prim::Sample | Prim::Now | Prim::MkGroup => return Err(self.cannot_use_signals()),
             Prim::Fail => return Err(self.cannot("fail").hint("give a value here, such as a colour that stands out")),
             _ => {}
         }

@@ -98,6 +98,14 @@ pub(crate) struct Generic {
     pub per_call: bool,
 }
 
+/// A function that a file offers, bound by `binder` in `group`.
+pub(crate) struct Offer {
+    pub name: Name,
+    pub group: NodeId,
+    pub binder: NodeId,
+    pub ty: Ty,
+}
+
 #[derive(Clone)]
 pub(crate) struct DeclaredInput {
     pub name: Ident,

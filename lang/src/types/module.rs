@@ -8,12 +8,12 @@ use super::declare::{Unseen, distinct};
 use super::scope::{Item, Scope};
 use super::solve::Wanted;
 use super::store::{Head, Ty};
-use super::{Check, Checker, DeclaredInput, Generic};
+use super::{Check, Checker, DeclaredInput, Generic, Offer};
 use crate::core::{InputId, Kind};
 use crate::diagnostic::Problem;
 use crate::library;
 use crate::limits;
-use crate::primitives::{AFTER_PRELUDE, PRIMITIVES, Primitive, WITHIN_PRELUDE};
+use crate::primitives::{AFTER_PRELUDE, PRIMITIVES, Primitive, WITHIN_LIBRARY, WITHIN_PRELUDE};
 use crate::source::{Loader, NoFiles, Provenance, Source, Span};
 use crate::syntax::ast::{Declaration, Expr, ExprKind, File, Ident, Import, NodeId, Type};
 use crate::syntax::{is_name, parse, parse_signature};
@@ -93,6 +93,9 @@ impl Checker {
     /// Checks a file in a scope of its own, and gives the names that it offers.
     fn module(&mut self, source: Source, provenance: Provenance, loader: &dyn Loader) -> Check<Arc<Scope>> {
         let outer = std::mem::replace(&mut self.scope, Scope::clone(&self.everywhere));
+        if provenance == Provenance::Bundled {
+            self.declare_primitives(WITHIN_LIBRARY);
+        }
         let (file, exports) = self.file(source, provenance, loader)?;
         file.program.iter().try_for_each(|program| self.program(program))?;
         self.scope = outer;
@@ -104,6 +107,9 @@ impl Checker {
         let file = Arc::new(parse(id, source.text(), &mut self.next_node)?);
         let (mut types, mut properties, mut own) = (Vec::new(), Vec::new(), Scope::default());
 
+        if provenance == Provenance::User {
+            self.extend_prelude_for(source.text())?;
+        }
         self.importers.push(source.name().into());
         for declaration in &file.declarations {
             match declaration {
@@ -139,12 +145,46 @@ impl Checker {
         Ok((file, own))
     }
 
+    fn extend_prelude_for(&mut self, text: &str) -> Check {
+        for &(word, library) in library::ON_DEMAND.iter().filter(|(word, _)| text.contains(word)) {
+            let exports =
+                self.module_once(Source::new(library::file_name(word), library), Provenance::Bundled, &NoFiles)?;
+            for (name, item) in &exports.values {
+                self.scope.values.entry(name.clone()).or_insert_with(|| item.clone());
+            }
+        }
+        Ok(())
+    }
+
+    fn module_once(&mut self, source: Source, provenance: Provenance, loader: &dyn Loader) -> Check<Arc<Scope>> {
+        if let Some(exports) = self.modules.get(source.name()) {
+            return Ok(exports.clone());
+        }
+        let exports = self.module(source.clone(), provenance, loader)?;
+        self.modules.insert(source.name().into(), exports.clone());
+        Ok(exports)
+    }
+
+    /// The functions of a bundled library that has been imported, in the order in which it defines them.
+    pub(crate) fn functions_of(&self, library: &str) -> Vec<Offer> {
+        let values = self.modules[&*library::file_name(library)].values.iter();
+        let offers = values.filter_map(|(name, item)| match *item {
+            Item::Generic { group, binder, ref scheme } => {
+                Some(Offer { name: name.clone(), group, binder, ty: scheme.ty })
+            }
+            _ => None,
+        });
+        let mut offers: Vec<Offer> = offers.collect();
+        offers.sort_by_key(|offer| offer.binder.0);
+        offers
+    }
+
     fn import(&mut self, Import { target, is_file, alias }: &Import, importer: &str, loader: &dyn Loader) -> Check {
         let (source, provenance) = if *is_file {
             let unreadable = |reason| Problem::new(target.span, "this file cannot be imported").label(reason);
             (loader.load(importer, &target.name).map_err(unreadable)?, Provenance::User)
         } else {
-            (bundled(target)?, Provenance::Bundled)
+            (bundled(target, self.sources.is_bundled(target.span))?, Provenance::Bundled)
         };
         let stem = Path::new(&*target.name).file_stem().and_then(|stem| stem.to_str()).unwrap_or_default();
         let name = alias.as_ref().map_or(stem, |alias| &alias.name);
@@ -162,11 +202,7 @@ impl Checker {
                 format!("imports are nested beyond the limit of {}", limits::IMPORT_DEPTH),
             ));
         }
-        let exports = match self.modules.get(source.name()) {
-            Some(exports) => exports.clone(),
-            None => self.module(source.clone(), provenance, loader)?,
-        };
-        self.modules.insert(source.name().into(), exports.clone());
+        let exports = self.module_once(source, provenance, loader)?;
         match self.scope.modules.insert(name.into(), exports.clone()) {
             Some(other) if !Arc::ptr_eq(&other, &exports) => {
                 Err(Problem::new(target.span, format!("two imports are called `{name}`"))
@@ -235,9 +271,10 @@ impl Checker {
     }
 }
 
-fn bundled(name: &Ident) -> Check<Source> {
-    let found = library::IMPORTABLE.iter().find(|(known, _)| *known == &*name.name);
-    found.map(|(name, text)| Source::new(format!("library/{name}.tesel"), *text)).ok_or_else(|| {
+fn bundled(name: &Ident, is_for_bundled_file: bool) -> Check<Source> {
+    let internal = if is_for_bundled_file { library::INTERNAL } else { &[] };
+    let found = library::IMPORTABLE.iter().chain(internal).find(|(known, _)| *known == &*name.name);
+    found.map(|(name, text)| Source::new(library::file_name(name), *text)).ok_or_else(|| {
         Problem::new(name.span, format!("there is no bundled library `{}`", name.name))
             .hint(format!("a file is imported as `import \"{}.tesel\"`", name.name))
             .suggest(&name.name, library::IMPORTABLE.iter().map(|&(name, _)| name))

@@ -55,6 +55,7 @@ impl Lowerer<'_> {
                     .into();
             }
             Prim::Sample => return self.routine_on(expr, routines::sample, arguments, ty),
+            Prim::Now => return self.routine_on(expr, routines::now, arguments, ty),
             Prim::MkGroup => return self.group(expr, arguments),
             Prim::Signal(constructor) => return self.signal(expr, constructor, arguments),
             Prim::Append
