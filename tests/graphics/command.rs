@@ -76,7 +76,7 @@ pub fn ends(status: i32, command: &mut Command) -> String {
 }
 
 /// Each example, and the frame that the gallery shows.
-pub const EXAMPLES: [(&str, &str); 8] = [
+pub const EXAMPLES: [(&str, &str); 11] = [
     ("hello", "10"),
     ("boids", "600"),
     ("bouncing_ball", "24"),
@@ -85,6 +85,9 @@ pub const EXAMPLES: [(&str, &str); 8] = [
     ("cube", "10"),
     ("mandelbrot", "10"),
     ("terrain", "10"),
+    ("color_cycle", "40"),
+    ("mouse_spring", "40"),
+    ("balls_in_a_box", "40"),
 ];
 
 /// Adapters may differ along edges. With `UPDATE_GALLERY` set, the gallery's pictures are replaced.
