@@ -108,7 +108,7 @@ fn stretch() -> impl Strategy<Value = [f64; 3]> {
 fn each_interval_function_encloses_its_point_function() {
     let special = prop::sample::select(&[0.0, -0.0, 1.0, f64::NAN, f64::INFINITY, f64::NEG_INFINITY, f64::MAX][..]);
     let constants = prop::collection::vec(prop_oneof![3 => finite(), 1 => special], 2);
-    // Sums and products come up more often, since only they carry lines.
+    // Arithmetic comes up more often, since it is where lines cancel.
     let operation = prop_oneof![2 => 0..=NUMBERS.len() as i64, 1 => 0..4i64];
     let operations = prop::collection::vec((operation, 0..60i64, 0..60i64), 1..16);
     let mut config = ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() };

@@ -39,14 +39,26 @@ fn instants_and_short_pulses_are_caught() {
         ("t > 0.0", &[0.0]),
         ("t != 1.1", &[1.1]),
         ("abs(t - 0.41) < 1e-10", &[0.41 - 1e-10]),
+        ("t > 0.41 && t < 0.41 + 1e-14", &[0.41]),
+        ("t > 1.0 - 1e-10 && t < 1.0", &[1.0 - 1e-10]),
         ("t * t >= 2.0 && t * t <= 2.0", &[SQRT_2]),
         ("(t - 1.1) * (t - 1.1) <= 0.0", &[1.1]),
         ("t * t - 2.2 * t + 1.21 <= 1e-4", &[1.09]),
         ("t - 0.999 * t >= 0.001", &[1.0]),
         ("sin(8.0 * t) < 0.0", &[PI / 8.0, 3.0 * PI / 8.0, 5.0 * PI / 8.0]),
+        ("sin(t) == t - 1e-6", &[0.018171305929736533]),
         ("t % 0.75 == 0.0", &[0.75, 1.5]),
         ("sqrt(t - 1.0) < 0.5", &[1.0]),
     ]);
+}
+
+#[test]
+fn a_graze_fires_once_where_rounding_lets_go_of_it() {
+    for (test, instant) in [("sin(t) >= 1.0", FRAC_PI_2), ("t * t - 2.5 * t + 1.5625 <= 0.0", 1.25)] {
+        let program = program(&format!("mkGroup(predicate(fun(t) => {test}))"));
+        let found = Trace::on_engine(&program, &frames(7, 2.0)).floats(0);
+        assert!(matches!(found[..], [t] if (0.0..2e-7).contains(&(t - instant))), "{test}: {found:?}");
+    }
 }
 
 #[test]
@@ -82,6 +94,9 @@ fn a_test_may_use_data_of_any_kind() {
         ),
         ("let rec power(n, x) = if n == 0 then 1.0 else x * power(n - 1, x) in power(2, t) == 2.0", &[SQRT_2]),
         ("let rec wrap(x) = if x > 0.75 then wrap(x - 0.75) else x in wrap(t) > 0.7", &[0.7, 1.45]),
+        ("let rec power(n)(x) = if n == 0 then 1.0 else x * power(n - 1)(x) in power(2)(t) == 2.0", &[SQRT_2]),
+        ("orElse(0.0, if t > 0.5 then Some(t * t) else Some(-1.0)) > 2.0", &[SQRT_2]),
+        ("(if t > 0.5 then Some((t, 1)) else None) == Some((0.7, 1))", &[0.7]),
         ("(if len([t]) > 0 then sin else cos)(t) > 0.5", &[FRAC_PI_6]),
     ]);
 }
@@ -116,7 +131,7 @@ fn a_test_with_no_interval_form_is_refused_at_the_place_to_blame() {
         ("predicate(fun(t) => len(toString(t)) > 3)", "toString(t)", "`toString`"),
         ("predicate(fun(t) => t > sample(constantD(1.0)))", "sample", "samples"),
         ("predicate(fun(t) => t > now())", "now", "now()"),
-        ("predicate(fun(t) => Some(t) == None)", "Some", "constructor"),
+        ("predicate(fun(t) => More(t, End) == End)", "More(t", "recursive enum"),
         ("predicate(fun(t) => (t, 1.0) < (1.0, t))", "(t, 1.0)", "compares"),
         ("predicate(fun(t) => [sin, cos][0](t) > 0.5)", "[sin", "not known"),
         ("merge(map(fun(test) => predicate(fun(t) => test(t)), [fun(t) => t > 1.0]))", "test(t)", "not known"),
@@ -124,7 +139,7 @@ fn a_test_with_no_interval_form_is_refused_at_the_place_to_blame() {
         ("let rec f(g, t) = t > 1.0 || f(fun(x) => g(x), t) in predicate(fun(t) => f(sin, t))", "f(fun", "limit"),
     ];
     for (signal, place, reason) in refused {
-        let text = format!("mkGroup({signal})");
+        let text = format!("type Chain = End | More(Float, Chain)  mkGroup({signal})");
         let diagnostic = check(Source::new("test.tesel", &*text), &NoFiles).expect_err(signal);
         assert!(diagnostic.title().contains("no interval form") && diagnostic.title().contains(reason), "{diagnostic}");
         assert_eq!(diagnostic.place().column, text.find(place).unwrap() + 1, "{diagnostic}");

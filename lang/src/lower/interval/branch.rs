@@ -73,6 +73,16 @@ impl Deriver<'_> {
         }
     }
 
+    /// What `then` makes of a list or an enum and the form of what is in it, wherever its outline is known.
+    pub(super) fn opened(&mut self, symbol: &Symbol, then: impl FnOnce(&mut Self, ExprId, Form) -> Derived) -> Derived {
+        match symbol.shape {
+            Shape::Value(Form::Varying, optional) if !self.is_stepwise(symbol.ty) => {
+                self.once_known(optional, symbol.ty, |this, content| then(this, content, Form::Varying))
+            }
+            _ => self.once_steady(symbol, |this, value| then(this, value, Form::Fixed)),
+        }
+    }
+
     pub(super) fn is_stepwise(&mut self, ty: TypeId) -> bool {
         ty != TypeId::FLOAT && !self.has_parts(ty) && self.known_as(ty) == ty
     }

@@ -1,7 +1,7 @@
 //! Calls. Each is inlined, except that a recursive function is emitted once for each shape of argument.
 
 use super::origin::Origin;
-use super::symbol::{Form, Function, Scope, Shape, Symbol};
+use super::symbol::{Form, Function, Member, Scope, Shape, Symbol};
 use super::{Derived, Deriver};
 use crate::core::{Binding, ExprId, ExprKind, Type, TypeId, Var};
 use crate::diagnostic::Problem;
@@ -9,8 +9,7 @@ use crate::limits;
 
 /// A recursive function as it is emitted for arguments like one.
 pub(super) struct Recursion {
-    function: (ExprId, Scope),
-    argument: Symbol,
+    call: Member,
     var: Var,
     result: Form,
 }
@@ -26,7 +25,7 @@ impl Deriver<'_> {
         self.calls += 1;
         let result = match &function.shape {
             Shape::Function(Function::Closure(closure, scope)) => self.inline(*closure, scope, argument),
-            Shape::Function(Function::Recursive(member, scope)) => self.recurse(*member, scope, &argument, ty),
+            Shape::Function(Function::Recursive(member)) => self.recurse(member, argument, ty),
             Shape::Function(Function::Outer(var, path)) => self.call_outer(*var, path, function.ty, argument),
             _ => self.once_steady(function, |this, function| this.call_unseen(function, &argument, ty)),
         };
@@ -50,7 +49,7 @@ impl Deriver<'_> {
             Some(Origin::Let(value, path)) => {
                 self.part_at(value, &path, &outside).and_then(|function| self.apply(&function, argument))
             }
-            Some(Origin::Rec(member)) => self.recurse(member, &outside, &argument, result),
+            Some(Origin::Rec(member)) => self.recurse(&Member::new(member, outside), argument, result),
             Some(Origin::Parameter(owner, path)) if argument.form() == Form::Varying => {
                 let (twin, argument) = (self.twin(owner, path, ty)?, self.value(&argument, Form::Varying)?);
                 let call = ExprKind::Apply(self.read(twin), self.pack(&[self.sharp, argument]));
@@ -78,36 +77,44 @@ impl Deriver<'_> {
             .hint("a function may be named, passed to a function that is called by name, or kept in a tuple or record")
     }
 
-    fn recurse(&mut self, member: ExprId, scope: &Scope, argument: &Symbol, ty: TypeId) -> Derived {
-        let function = (member, scope.clone());
-        let open = self.recursions.iter().find(|open| open.function == function && open.argument.is_like(argument));
-        let (var, form) = match open {
+    fn recurse(&mut self, member: &Member, argument: Symbol, ty: TypeId) -> Derived {
+        let call = Member { arguments: member.arguments.iter().cloned().chain([argument]).collect(), ..member.clone() };
+        if matches!(self.code.types[ty], Type::Function(..)) {
+            return Ok(Symbol::function(ty, Function::Recursive(call)));
+        }
+        let suits = |open: &&Recursion| {
+            open.call.is_call_of(&call) && open.call.arguments.iter().zip(&*call.arguments).all(|(a, b)| a.is_like(b))
+        };
+        let (var, form) = match self.recursions.iter().find(suits) {
             Some(open) => (open.var, open.result),
-            None => self.define(function, argument, ty, argument.form())?,
+            None => self.define(&call, ty, Form::of_all(&call.arguments))?,
         };
         let mut values = Vec::new();
-        argument.map_values(&mut |value| *values.push_mut(value));
+        call.arguments.iter().for_each(|argument| _ = argument.map_values(&mut |value| *values.push_mut(value)));
         let call = ExprKind::Apply(self.read(var), self.pack(&values));
         self.risks += 1;
         Ok(self.emit(form, ty, call))
     }
 
-    /// Emits a recursive function for arguments like `like`, with a result in this form if that can hold it.
-    fn define(&mut self, function: (ExprId, Scope), like: &Symbol, ty: TypeId, result: Form) -> Derived<(Var, Form)> {
+    /// Emits a recursive function for calls like this one, with a result in this form if that can hold it.
+    fn define(&mut self, call: &Member, ty: TypeId, result: Form) -> Derived<(Var, Form)> {
         let mut parameters = Vec::new();
-        let argument = like.map_values(&mut |value| {
-            let parameter = *parameters.push_mut(self.declare(self.code.expr(value).ty));
-            self.read(parameter)
-        });
+        let mut parameter = |value| {
+            let var = *parameters.push_mut(self.declare(self.code.expr(value).ty));
+            self.read(var)
+        };
+        let arguments: Vec<Symbol> = call.arguments.iter().map(|like| like.map_values(&mut parameter)).collect();
         let held = self.held_as(result, ty);
         let signature = self.function_type(&parameters, held);
         let var = self.declare(signature);
-        self.recursions.push(Recursion { function: function.clone(), argument: argument.clone(), var, result });
-        let body = self.branch(|this| this.inline(function.0, &function.1, argument));
+        let function = Function::Closure(call.function, call.scope.clone());
+        let function = Symbol::function(self.code.expr(call.function).ty, function);
+        self.recursions.push(Recursion { call: call.clone(), var, result });
+        let body = self.branch(|this| arguments.into_iter().try_fold(function, |function, x| this.apply(&function, x)));
         self.recursions.pop();
         let body = body?;
         if body.result.form() > result {
-            return self.define(function, like, ty, Form::Varying);
+            return self.define(call, ty, Form::Varying);
         }
         let body = self.close(body, result)?;
         let definition = self.function(&parameters, body);

@@ -31,6 +31,16 @@ impl Deriver<'_> {
         symbol
     }
 
+    /// Computes `kind`, which gives a list or an enum whose contents have this form.
+    pub(super) fn emit_known(&mut self, form: Form, ty: TypeId, kind: ExprKind) -> Symbol {
+        if form == Form::Fixed {
+            return self.emit(form, ty, kind);
+        }
+        let known = self.known_as(ty);
+        let known = self.add(kind, known);
+        self.emit(form, ty, some(known))
+    }
+
     pub(super) fn literal(&mut self, literal: Literal) -> Symbol {
         let ty = match literal {
             Literal::Int(_) => TypeId::INT,
@@ -99,9 +109,14 @@ impl Deriver<'_> {
 
     /// What the `Optional` of a varying `ty` holds.
     pub(super) fn known_as(&mut self, ty: TypeId) -> TypeId {
-        let Type::List(item) = self.code.types[ty] else { return ty };
-        let item = self.held_as(Form::Varying, item);
-        self.code.types.intern(Type::List(item))
+        match self.code.types[ty].clone() {
+            Type::List(item) => {
+                let item = self.held_as(Form::Varying, item);
+                self.code.types.intern(Type::List(item))
+            }
+            Type::Enum(declared) => self.varying_enum(ty, declared).unwrap_or(ty),
+            _ => ty,
+        }
     }
 
     pub(super) fn has_parts(&self, ty: TypeId) -> bool {
@@ -125,14 +140,14 @@ impl Deriver<'_> {
     /// An expression that gives `symbol` in this form.
     pub(super) fn value(&mut self, symbol: &Symbol, form: Form) -> Derived<ExprId> {
         let (ty, held) = (symbol.ty, self.held_as(form, symbol.ty));
+        let is_stepwise = self.is_stepwise(ty);
         let kind = match (&symbol.shape, &self.code.types[ty]) {
             (Shape::Refused(problem), _) => return Err(problem.clone()),
             (&Shape::Value(has, value), _) if has == form => return Ok(value),
             (Shape::Value(Form::Varying, _), _) => {
-                let hint = "a value that depends on time can be kept in a tuple, a record, a vector or a list";
                 return Err(self
-                    .refusal("stores a value that depends on time in a constructor or function")
-                    .hint(hint));
+                    .refusal("keeps a value that depends on time in a recursive enum, or in a function that is stored")
+                    .hint("it can be kept in a tuple, a record, a list or any other enum"));
             }
             _ if self.has_parts(ty) => {
                 let parts = self.parts(symbol);
@@ -142,14 +157,19 @@ impl Deriver<'_> {
             (&Shape::Value(_, number), Type::Float) => self.operation("only", &[number]),
             (&Shape::Value(_, list), &Type::List(item)) => {
                 let ((parameter, item), items) = (self.parameter(Form::Fixed, item), self.known_as(ty));
-                let body = self.branch(|_| Ok(item))?;
-                let body = self.close(body, form)?;
+                let body = self.widened(item)?;
                 let widen = self.function(&[parameter], body);
                 some(self.add(ExprKind::Prim(Prim::Map, vec![widen, list]), items))
             }
+            (&Shape::Value(_, value), _) if !is_stepwise => self.widened_enum(value, ty)?,
             _ => some(self.value(symbol, Form::Fixed)?),
         };
         Ok(self.add(kind, held))
+    }
+
+    /// `symbol` as a varying value, in a block of its own.
+    pub(super) fn widened(&mut self, symbol: Symbol) -> Derived<ExprId> {
+        self.branch(|_| Ok(symbol)).and_then(|branch| self.close(branch, Form::Varying))
     }
 
     pub(super) fn values(&mut self, symbols: &[Symbol], form: Form) -> Derived<Vec<ExprId>> {

@@ -1,7 +1,7 @@
 //! Runs an expression on symbols.
 
 use super::origin::Path;
-use super::symbol::{Entry, Form, Found, Function, Scope, Shape, Symbol};
+use super::symbol::{Entry, Form, Found, Function, Member, Scope, Shape, Symbol};
 use super::{Derived, Deriver};
 use crate::core::{Binding, Expr, ExprId, ExprKind, Literal, Prim, Type, TypeId, Var};
 use crate::diagnostic::Problem;
@@ -34,8 +34,7 @@ impl Deriver<'_> {
             ExprKind::List(items) => self.exprs(&items, scope).and_then(|items| self.list(ty, &items)),
             ExprKind::Variant(tag, None) => Ok(self.emit(Form::Fixed, ty, ExprKind::Variant(tag, None))),
             ExprKind::Variant(tag, Some(payload)) => {
-                let payload = self.expr(payload, scope)?;
-                self.once_steady(&payload, |this, x| Ok(this.emit(Form::Fixed, ty, ExprKind::Variant(tag, Some(x)))))
+                self.expr(payload, scope).and_then(|payload| self.construct(ty, tag, &payload))
             }
             ExprKind::Fun(..) | ExprKind::If(..) | ExprKind::Match(..) if is_function => {
                 Ok(Symbol::function(ty, Function::Closure(id, scope.clone())))
@@ -104,7 +103,9 @@ impl Deriver<'_> {
         match scope.find(var) {
             Some(Found::Value(symbol)) => Ok(symbol),
             Some(Found::Member(..)) if matches!(self.code.types[ty], Type::Signal(..)) => Err(self.uses_signals()),
-            Some(Found::Member(function, scope)) => Ok(Symbol::function(ty, Function::Recursive(function, scope))),
+            Some(Found::Member(function, scope)) => {
+                Ok(Symbol::function(ty, Function::Recursive(Member::new(function, scope))))
+            }
             None => Ok(self.outer(var, Vec::new(), ty)),
         }
     }

@@ -9,6 +9,7 @@
 
 mod branch;
 mod call;
+mod constructor;
 mod emit;
 mod expression;
 mod list;

@@ -1,10 +1,9 @@
 //! Patterns. A `match` becomes a chain of choices, so that time may decide any of them.
 
-use super::branch::arm;
 use super::expression::Finish;
-use super::symbol::{Entry, Form, Scope, Symbol};
+use super::symbol::{Entry, Scope, Symbol};
 use super::{Derived, Deriver};
-use crate::core::{Arm, Comparison, ExprId, ExprKind, Literal, Pattern, Prim, TypeId};
+use crate::core::{Arm, Comparison, Literal, Pattern, Prim, TypeId};
 
 impl Deriver<'_> {
     pub(super) fn arms(&mut self, subject: &Symbol, arms: &[Arm], scope: &Scope, finish: Finish<Self>) -> Derived {
@@ -38,12 +37,7 @@ impl Deriver<'_> {
                 let length = self.prim(Prim::Len, std::slice::from_ref(subject), TypeId::INT)?;
                 self.compared(comparison, length, Literal::Int(first.len() as i64))?
             }
-            Pattern::Variant(tag, _) => self.once_steady(subject, |this, value| {
-                let payload = this.code.types.variants(subject.ty)[*tag].payload.map(|_| Pattern::Ignore.into());
-                let [yes, no] = [true, false].map(|b| this.add(ExprKind::Literal(Literal::Bool(b)), TypeId::BOOL));
-                let arms = this.one_constructor(subject.ty, arm(Pattern::Variant(*tag, payload), yes), no);
-                Ok(this.emit(Form::Fixed, TypeId::BOOL, ExprKind::Match(value, arms)))
-            })?,
+            Pattern::Variant(tag, _) => self.has_tag(subject, *tag)?,
         };
         self.connect(&outline, false, |this| {
             let (parts, all) = (this.take_apart(pattern, subject)?, this.literal(Literal::Bool(true)));
@@ -81,24 +75,6 @@ impl Deriver<'_> {
             }
             _ => Vec::new(),
         })
-    }
-
-    fn payload(&mut self, subject: &Symbol, tag: usize) -> Derived {
-        let ty = self.code.types.variants(subject.ty)[tag].payload.expect("the pattern has one");
-        self.once_steady(subject, |this, value| {
-            let var = this.declare(ty);
-            let found = arm(Pattern::Variant(tag, Some(Pattern::Var(var).into())), this.read(var));
-            let message = this.add(ExprKind::Literal(Literal::String("another constructor".into())), TypeId::STRING);
-            let never = this.add(ExprKind::Prim(Prim::Fail, vec![message]), ty);
-            let arms = this.one_constructor(subject.ty, found, never);
-            Ok(this.emit(Form::Fixed, ty, ExprKind::Match(value, arms)))
-        })
-    }
-
-    /// `first`, and an arm for the other constructors of `ty` if it has any.
-    fn one_constructor(&self, ty: TypeId, first: Arm, otherwise: ExprId) -> Vec<Arm> {
-        let has_others = self.code.types.variants(ty).len() > 1;
-        [first].into_iter().chain(has_others.then(|| arm(Pattern::Ignore, otherwise))).collect()
     }
 
     fn compared(&mut self, comparison: Comparison, left: Symbol, right: Literal) -> Derived {

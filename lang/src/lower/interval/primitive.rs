@@ -68,6 +68,7 @@ impl Deriver<'_> {
                     })
                 });
             }
+            Comparison::Equal if matches!(self.code.types[a.ty], Type::Enum(_)) => return self.equal_enums(a, b, 0),
             _ if a.ty != TypeId::FLOAT => {
                 let shown = self.code.types.show(a.ty);
                 return Err(self

@@ -28,8 +28,9 @@ pub(super) enum Shape {
 pub(super) enum Form {
     /// As it is, since it does not depend on time.
     Fixed,
-    /// Over a stretch of time. A `Float` is a `Range` and a tuple has its parts so. A list is a list of such
-    /// items, and anything else is itself, in an `Optional` that is `None` unless it is sure to stay the same.
+    /// Over a stretch of time. A `Float` is a `Range`, and a tuple has its parts so. Anything else is in an
+    /// `Optional` that is `None` unless its outline is sure to stay the same; the items of a list and the Floats
+    /// in an enum vary within that.
     Varying,
 }
 
@@ -37,10 +38,33 @@ pub(super) enum Form {
 pub(super) enum Function {
     /// A `fun`, or an `if` or `match` that gives a function and is decided at each call.
     Closure(ExprId, Scope),
-    /// A `fun` of a `let rec`.
-    Recursive(ExprId, Scope),
+    Recursive(Member),
     /// A variable from outside the test, or a part of one.
     Outer(Var, Path),
+}
+
+/// A `fun` of a `let rec`. If it gives a function, its arguments are saved until a call gives something else.
+#[derive(Clone)]
+pub(super) struct Member {
+    pub function: ExprId,
+    pub scope: Scope,
+    pub arguments: Rc<[Symbol]>,
+}
+
+impl Member {
+    pub fn new(function: ExprId, scope: Scope) -> Self {
+        Self { function, scope, arguments: Rc::default() }
+    }
+
+    pub fn is_call_of(&self, other: &Self) -> bool {
+        self.function == other.function && self.scope == other.scope && self.arguments.len() == other.arguments.len()
+    }
+}
+
+impl PartialEq for Member {
+    fn eq(&self, other: &Self) -> bool {
+        self.is_call_of(other) && (self.arguments.is_empty() || Rc::ptr_eq(&self.arguments, &other.arguments))
+    }
 }
 
 impl Symbol {
