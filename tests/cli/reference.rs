@@ -57,7 +57,7 @@ fn public_names(source: &str) -> impl Iterator<Item = &str> {
 #[test]
 fn every_name_of_the_prelude_and_of_animation_is_described() {
     let page = read("docs/library.md");
-    for file in ["basics", "geometry", "signals", "graphics", "animation"] {
+    for file in ["basics", "geometry", "signals", "graphics", "predicate", "animation"] {
         let path = format!("lang/library/{file}.tesel");
         assert_names(&page, public_names(&read(&path)), &path);
     }
