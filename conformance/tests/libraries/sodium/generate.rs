@@ -69,7 +69,8 @@ impl Generator {
             (Item::Int, 8) => Term::Updates(self.cell(item, less)),
             (Item::Int, 9) => Term::Value(self.cell(item, less)),
             (Item::Int, 10 | 11) => Term::Split(self.stream(Item::List, less)),
-            (_, roll) if (item, roll) == (Item::Int, 12) || holds_signals && roll != 13 => {
+            // The model runs the body at every event, so its cost is exponential in how deeply these nest.
+            (_, roll) if (item, roll) == (Item::Int, 12) || holds_signals && (1..13).contains(&roll) => {
                 let (x, body) = self.binding(&[INT], |this| this.reactive(item, left.max(right).max(1)));
                 Term::Execute(x, body, self.stream(Item::Int, left.min(right)))
             }

@@ -188,11 +188,16 @@ impl Context {
         }
     }
 
-    /// A snapshot sees only earlier steps, so each round gets at least one more step right.
-    fn fixed_point(&self, start: &Term, s: &Term) -> Cell<Meaning> {
+    /// A snapshot sees only earlier steps, so each round gets at least one more step right. Its events do not
+    /// depend on the cell, and are found once, since loops within loops would multiply their rounds.
+    fn fixed_point(&self, start: &Term, snapshot: &Term) -> Cell<Meaning> {
+        let Term::Snapshot(_, body, s, _) = snapshot else { panic!("a loop holds a snapshot") };
         let mut cell = Cell::constant(self.meaning(start));
+        let within = self.with(&[&cell.clone().into()]);
+        let events = within.meaning(s).stream().since(&self.now);
         loop {
-            let next = self.with(&[&cell.clone().into()]).meaning(s).stream().hold(cell.initial.clone(), &self.now);
+            let seen = events.snapshot(&cell, |x, y| within.with(&[x, y]).meaning(body));
+            let next = seen.hold(cell.initial.clone(), &self.now);
             if next.map(Meaning::int) == cell.map(Meaning::int) {
                 return cell;
             }
