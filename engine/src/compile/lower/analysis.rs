@@ -5,11 +5,14 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use tesel_lang::Program;
-use tesel_lang::core::{Binding, ExprId, ExprKind, Pattern, Var};
+use tesel_lang::core::{Binding, ExprId, ExprKind, Pattern, Type, TypeId, Var};
 
 /// A function with more expressions than this, counting those that it would inline, is inlined only if it
 /// is used once.
 const SMALL: usize = 300;
+/// A function whose argument has more words than this is inlined at any size: a call would copy them all through
+/// memory, where the inlined code touches only those that it uses.
+const WIDE: usize = 32;
 
 pub(super) struct Analysis<'p> {
     program: &'p Program,
@@ -143,11 +146,23 @@ impl<'p> Analysis<'p> {
             let variable = &mut self.variables[var.index()];
             let is_worth_inlining = size <= SMALL || variable.uses <= 1 + usize::from(is_recursive);
             variable.inlined_size = if is_worth_inlining { size } else { 0 };
+            let is_worth_inlining = is_worth_inlining || !is_recursive && self.has_wide_argument(function);
             let group = if is_recursive { group.clone() } else { Rc::default() };
             self.functions.insert(function, FunctionFacts { captures: captures.clone(), group, is_worth_inlining });
         }
         others.into_iter().for_each(|(_, value)| summary.add(self.visit(value, in_function)));
         summary
+    }
+
+    fn has_wide_argument(&self, function: ExprId) -> bool {
+        let &Type::Function(argument, _) = self.program.type_of(function) else { return false };
+        let (mut waiting, mut words) = (vec![argument], 0);
+        while let Some(ty) = waiting.pop().filter(|_| words <= WIDE) {
+            let parts = self.program.types().parts(ty);
+            words += usize::from(parts.is_empty() && ty != TypeId::UNIT);
+            waiting.extend(parts);
+        }
+        words > WIDE
     }
 
     /// The loop that `function` starts, if it has tail calls. This is a forecast: lowering checks each call.
