@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use command::{check, eval, fuzz, graph, profile, run, step, test, verify};
+use command::{check, eval, export, fuzz, graph, profile, run, sound, step, test, verify};
 
 /// Functional reactive graphics, with a semantics that you can run.
 #[derive(Parser)]
@@ -42,6 +42,8 @@ enum Command {
     Test(test::Test),
     Graph(graph::Graph),
     Profile(profile::Profile),
+    Sound(sound::Sound),
+    Export(export::Export),
 }
 
 fn main() -> ExitCode {
@@ -59,5 +61,7 @@ fn main() -> ExitCode {
         Command::Test(test) => test.run(),
         Command::Graph(graph) => graph.run(),
         Command::Profile(profile) => profile.run(),
+        Command::Sound(sound) => sound.run(),
+        Command::Export(export) => export.run(),
     })
 }

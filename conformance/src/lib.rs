@@ -28,6 +28,7 @@ mod case_file;
 mod chronogram;
 mod compare;
 mod generate;
+mod nodes;
 mod property;
 mod shrink;
 mod strategy;
@@ -37,6 +38,8 @@ pub use case_file::{case_periods, check_case};
 pub use chronogram::Chronogram;
 pub use compare::{Comparer, Difference, SideBySide, Verdict};
 pub use generate::Case;
+#[doc(hidden)]
+pub use nodes::NodeCase;
 pub use property::{Counterexample, Judgement};
 pub use strategy::{cases, periods};
 

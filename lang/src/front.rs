@@ -6,7 +6,8 @@ use crate::core::{self, Literal, Program, TypeId, Types};
 use crate::diagnostic::{Diagnostic, Problem};
 use crate::limits::on_deep_stack;
 use crate::lower::{Lowerer, Root, lower};
-use crate::source::{Loader, Source, Sources, Span};
+use crate::nodes::{Drive, Entry};
+use crate::source::{Loader, NoFiles, Source, Sources, Span};
 use crate::syntax::ast::{Declaration, Expr, ExprKind, File, Ident, PatternKind};
 use crate::types::{Check, Checker};
 
@@ -19,8 +20,18 @@ use crate::types::{Check, Checker};
 /// assert_eq!(wrong.place().to_string(), "sum.tesel:1:23");
 /// ```
 pub fn compile(source: Source, loader: &dyn Loader) -> Result<Program, Diagnostic> {
+    compile_as(source, Entry::Program(None, Drive::Ticks), loader)
+}
+
+/// The program that drives a node of a `.sap` file: the one called `name`, or else the file's main node.
+#[doc(hidden)]
+pub fn compile_node(source: Source, name: Option<&str>, drive: Drive) -> Result<Program, Diagnostic> {
+    compile_as(source, Entry::Program(name, drive), &NoFiles)
+}
+
+fn compile_as(source: Source, entry: Entry, loader: &dyn Loader) -> Result<Program, Diagnostic> {
     staged(Checker::with_prelude(), |checker| {
-        let file = checker.main(source, loader)?;
+        let file = checker.main_as(source, entry, loader)?;
         let program = file.program.as_ref().ok_or_else(|| {
             Problem::new(file.end, "this file is a library: it has no program to run")
                 .hint("end the file with a SignalGroup, such as `mkGroup(time())`")

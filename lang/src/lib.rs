@@ -11,6 +11,8 @@ mod library;
 #[doc(hidden)]
 pub mod limits;
 mod lower;
+#[doc(hidden)]
+pub mod nodes;
 mod primitives;
 mod run;
 mod shader;
@@ -22,7 +24,7 @@ mod types;
 
 pub use crate::core::Program;
 pub use diagnostic::{Diagnostic, Problem};
-pub use front::{Properties, Property, check, compile, compile_shader};
+pub use front::{Properties, Property, check, compile, compile_node, compile_shader};
 pub use primitives::primitive_names;
 pub use run::{Failure, FailureKind, Interrupter, Limit, Opaque, Period, PeriodError, PeriodReader, Row, Run, Value};
 pub use source::{Loader, NoFiles, Place, Source, Sources, Span};

@@ -13,6 +13,7 @@ pub(crate) const IMPORTABLE: &[(&str, &str)] = &[
     ("animation", include_str!("../library/animation.tesel")),
     ("controls", include_str!("../library/controls.tesel")),
     ("fran", include_str!("../library/fran.tesel")),
+    ("nodes", include_str!("../library/nodes.tesel")),
     ("picture", include_str!("../library/picture.tesel")),
     ("sodium", include_str!("../library/sodium.tesel")),
     ("solid", include_str!("../library/solid.tesel")),

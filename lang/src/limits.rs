@@ -54,6 +54,22 @@ pub const SHADER_TEXTURES: usize = 16;
 pub const INTERVAL_SIZE: usize = 200_000;
 /// Calls within each other in the test of a `predicate`, not counting recursion.
 pub const INTERVAL_CALLS: usize = 400;
+/// Parts of the type of one stream.
+pub const STREAM_SIZE: usize = 2_000;
+/// Tests in one clock, and branches within each other in one equation.
+pub const CLOCK_TESTS: usize = 200;
+/// Equations of one variable.
+pub const SHARES: usize = 1_000;
+/// Equations and tests in the normal form of a file of nodes.
+pub const NORMAL_SIZE: usize = 1_000_000;
+/// Calls of nodes within each other.
+pub const CALL_DEPTH: usize = 1_000;
+/// Equations that one tick of a node may run.
+pub const EQUATIONS: usize = 10_000_000;
+/// Delays and calls in a node and in all that it calls.
+pub const STATE_SIZE: usize = 20_000;
+/// Values in the delays of a node and of all that it calls, and ticks of an `every`.
+pub const DELAYED: usize = 1 << 24;
 
 /// Runs `work` on a stack that is deep enough for a pass over code nested to the limit.
 pub fn on_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {

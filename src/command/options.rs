@@ -5,13 +5,19 @@ use std::path::PathBuf;
 use clap::Args;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use tesel::{Engine, Files, LoadError, Oracle, Program, Source, Threads};
+use tesel_lang::compile_node;
+use tesel_lang::nodes::{Drive, holds_nodes};
 
 use super::error::Outcome;
 
 #[derive(Args)]
 pub struct ProgramFile {
-    /// A Tesel program
+    /// A Tesel program, or a .sap file of nodes
     pub file: PathBuf,
+
+    /// Which node of a .sap file [default: its only interface node, or the only one that no other calls]
+    #[arg(long, value_name = "NAME")]
+    pub node: Option<String>,
 }
 
 impl ProgramFile {
@@ -20,7 +26,20 @@ impl ProgramFile {
     }
 
     pub fn load(&self) -> Outcome<Program> {
-        Ok(tesel::load(&self.file)?)
+        self.compile(&Files::new())
+    }
+
+    pub fn compile(&self, files: &Files) -> Outcome<Program> {
+        Ok(match self.node.as_deref() {
+            None => tesel::compile(self.read(files)?, files)?,
+            node => compile_node(self.nodes(files)?, node, Drive::Ticks)?,
+        })
+    }
+
+    /// The file, which must be one of nodes.
+    pub fn nodes(&self, files: &Files) -> Outcome<Source> {
+        let refusal = || format!("{} has no nodes: they are written in a .sap file", self.file.display()).into();
+        Some(self.read(files)?).filter(holds_nodes).ok_or_else(refusal)
     }
 }
 

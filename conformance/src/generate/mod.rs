@@ -141,7 +141,7 @@ impl Case {
         results.extend(named_signals.map(|(name, term)| Term::atom(&term.ty, name)));
 
         let Builder { mut dice, enums, inputs, .. } = builder;
-        let periods = Inputs { all: inputs.clone(), enums: enums.clone(), notable: Vec::new() }
+        let periods = Inputs { all: inputs.clone(), enums: enums.clone(), notable: Vec::new(), are_required: false }
             .periods(PERIODS + dice.below(6), &mut dice);
         Self::new(Script { inputs, definitions, results, enums: enums.into() }, &periods)
     }

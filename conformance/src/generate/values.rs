@@ -82,6 +82,8 @@ pub(crate) struct Inputs {
     pub enums: Enums,
     /// Values that the program mentions, and so may treat specially.
     pub notable: Vec<Value>,
+    /// Whether each must occur in every period, as a node's do.
+    pub are_required: bool,
 }
 
 impl Inputs {
@@ -103,7 +105,12 @@ impl Inputs {
         let prefix = |id: TypeId| format!("{}.", id.index());
         let all = read.map(|(_, input)| (input.name.clone(), Ty::of(input.ty, program.types(), &prefix)));
         let enums = Enums::of(program.types(), &|id| Some(prefix(id)));
-        Self { all: all.filter(|(_, ty)| enums.depth(ty, &mut Vec::new()).is_some()).collect(), enums, notable }
+        Self {
+            all: all.filter(|(_, ty)| enums.depth(ty, &mut Vec::new()).is_some()).collect(),
+            enums,
+            notable,
+            are_required: program.drives_node(),
+        }
     }
 
     /// Periods that sample and ones that do not, with simultaneous events, equal times and long gaps.
@@ -113,7 +120,7 @@ impl Inputs {
             t += if dice.percent(2) { *dice.pick(&[7.5, 1000.0, 1e9]) } else { *dice.pick(&GAPS) };
             let mut period = if dice.percent(sampling) { Period::sampled(t) } else { Period::unsampled(t) };
             for (name, ty) in &self.all {
-                if dice.percent(firing) {
+                if self.are_required || dice.percent(firing) {
                     period.events.push((name.clone(), self.value(ty, 3, dice)));
                 }
             }

@@ -51,6 +51,11 @@ impl Program {
         self.inputs.iter().rposition(|input| &*input.name == name).map(InputId)
     }
 
+    /// Whether it drives a node, so that each of its own inputs must occur in every period.
+    pub fn drives_node(&self) -> bool {
+        crate::nodes::holds_nodes(self.sources.get(self[self.root].span.file))
+    }
+
     pub fn sources(&self) -> &Sources {
         &self.sources
     }

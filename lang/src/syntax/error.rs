@@ -70,8 +70,24 @@ pub(super) fn explain(file: FileId, text: &str, error: &Error<Rule>) -> Problem 
             .label("did not expect `{` after a name")
             .hint("a record is built and matched without its type's name: { pos = p, vel = v }");
     }
+    let problem =
+        unexpected("this is not valid Tesel", file, text, at, positives.iter().filter_map(|&rule| wanted(rule)));
+    match hint(&text[..at], &text[at..], word_at(&text[at..]), positives) {
+        Some(hint) => problem.hint(hint),
+        None => problem,
+    }
+}
+
+/// Says what stands at a place, and what could have.
+pub(crate) fn unexpected<'a>(
+    title: &str,
+    file: FileId,
+    text: &str,
+    at: usize,
+    wanted: impl Iterator<Item = &'a str>,
+) -> Problem {
     let mut expected: Vec<&str> = Vec::new();
-    for description in positives.iter().filter_map(|&rule| wanted(rule)) {
+    for description in wanted {
         if !expected.contains(&description) {
             expected.push(description);
         }
@@ -89,11 +105,7 @@ pub(super) fn explain(file: FileId, text: &str, error: &Error<Rule>) -> Problem 
         [] => format!("did not expect {found}"),
         _ => format!("expected {}, found {found}", enumerate(&expected, "or")),
     };
-    let problem = Problem::new(span, "this is not valid Tesel").label(label);
-    match hint(&text[..at], &text[at..], word, positives) {
-        Some(hint) => problem.hint(hint),
-        None => problem,
-    }
+    Problem::new(span, title).label(label)
 }
 
 /// The word, or else the one character, that `text` starts with.

@@ -13,6 +13,7 @@ use pest::Parser;
 use crate::diagnostic::Problem;
 use crate::limits;
 use crate::source::{FileId, Span};
+pub(crate) use error::unexpected;
 use grammar::{Grammar, Rule};
 pub(crate) use literal::quote;
 use reader::Reader;
@@ -25,12 +26,17 @@ mod grammar {
 
 /// Parses a file, numbering its nodes from `next_id`.
 pub(crate) fn parse(file: FileId, text: &str, next_id: &mut u32) -> Result<ast::File, Problem> {
+    within_size(file, text)?;
+    let mut pairs = Grammar::parse(Rule::file, text).map_err(|e| error::explain(file, text, &e))?;
+    Reader::new(file, next_id).file(pairs.next().expect("the rule matched"))
+}
+
+pub(crate) fn within_size(file: FileId, text: &str) -> Result<(), Problem> {
     if text.len() > limits::SOURCE_BYTES {
         let title = format!("this file is over the limit of {} MiB", limits::SOURCE_BYTES >> 20);
         return Err(Problem::new(Span::new(file, 0, 0), title));
     }
-    let mut pairs = Grammar::parse(Rule::file, text).map_err(|e| error::explain(file, text, &e))?;
-    Reader::new(file, next_id).file(pairs.next().expect("the rule matched"))
+    Ok(())
 }
 
 /// Parses a type from the table of primitives.

@@ -252,7 +252,7 @@ impl Checker {
 }
 
 /// Refuses a name that stands twice.
-pub(super) fn distinct<'a>(names: impl IntoIterator<Item = &'a Ident>, what: &str) -> Check {
+pub(crate) fn distinct<'a>(names: impl IntoIterator<Item = &'a Ident>, what: &str) -> Check {
     let mut seen = HashMap::new();
     for Ident { name, span } in names {
         if let Some(first) = seen.insert(name, *span) {

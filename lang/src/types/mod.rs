@@ -20,6 +20,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use declare::EnumDeclaration;
+pub(crate) use declare::distinct;
 pub(crate) use need::{Need, Sorts, swizzle};
 pub(crate) use scope::Constructor;
 use scope::{Item, Scope};

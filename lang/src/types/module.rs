@@ -13,6 +13,7 @@ use crate::core::{InputId, Kind};
 use crate::diagnostic::Problem;
 use crate::library;
 use crate::limits;
+use crate::nodes::{Entry, holds_nodes, to_tesel};
 use crate::primitives::{AFTER_PRELUDE, PRIMITIVES, Primitive, WITHIN_LIBRARY, WITHIN_PRELUDE};
 use crate::source::{Loader, NoFiles, Provenance, Source, Span};
 use crate::syntax::ast::{Declaration, Expr, ExprKind, File, Ident, Import, NodeId, Type};
@@ -63,13 +64,18 @@ impl Checker {
 
     /// Checks the declarations of the file that the user named. Its names stay in scope.
     pub(crate) fn main(&mut self, source: Source, loader: &dyn Loader) -> Check<Arc<File>> {
+        self.main_as(source, Entry::Library, loader)
+    }
+
+    /// The same, with a choice of what becomes of the file if it holds nodes.
+    pub(crate) fn main_as(&mut self, source: Source, entry: Entry, loader: &dyn Loader) -> Check<Arc<File>> {
         self.scope = Scope::clone(&self.everywhere);
-        self.file(source, Provenance::User, loader).map(|(file, _)| file)
+        self.file(source, Provenance::User, entry, loader).map(|(file, _)| file)
     }
 
     /// Checks more declarations, as if they stood at the end of the main file.
     pub(crate) fn appendix(&mut self, source: Source) -> Check<Arc<File>> {
-        self.file(source, Provenance::User, &NoFiles).map(|(file, _)| file)
+        self.file(source, Provenance::User, Entry::Library, &NoFiles).map(|(file, _)| file)
     }
 
     /// τ-program: the program is a `SignalGroup`.
@@ -96,15 +102,24 @@ impl Checker {
         if provenance == Provenance::Bundled {
             self.declare_primitives(WITHIN_LIBRARY);
         }
-        let (file, exports) = self.file(source, provenance, loader)?;
+        let (file, exports) = self.file(source, provenance, Entry::Library, loader)?;
         file.program.iter().try_for_each(|program| self.program(program))?;
         self.scope = outer;
         Ok(Arc::new(exports.public()))
     }
 
-    fn file(&mut self, source: Source, provenance: Provenance, loader: &dyn Loader) -> Check<(Arc<File>, Scope)> {
+    fn file(
+        &mut self,
+        source: Source,
+        provenance: Provenance,
+        entry: Entry,
+        loader: &dyn Loader,
+    ) -> Check<(Arc<File>, Scope)> {
         let id = self.sources.add(source.clone(), provenance);
-        let file = Arc::new(parse(id, source.text(), &mut self.next_node)?);
+        let file = Arc::new(match holds_nodes(&source) {
+            true => to_tesel(id, source.text(), entry, &mut self.next_node)?,
+            false => parse(id, source.text(), &mut self.next_node)?,
+        });
         let (mut types, mut properties, mut own) = (Vec::new(), Vec::new(), Scope::default());
 
         if provenance == Provenance::User {

@@ -12,8 +12,8 @@ use application::Application;
 use clap::Args;
 use live::Live;
 use recording::{Recording, unused_name};
+use tesel::Files;
 use tesel::render::{self, Window};
-use tesel::{Files, compile};
 use watch::Watch;
 
 use super::error::{Error, Outcome, say};
@@ -83,7 +83,7 @@ impl Run {
     }
 
     fn start(&self, files: &Files) -> Outcome<Application> {
-        let program = compile(self.program.read(files)?, files)?;
+        let program = self.program.compile(files)?;
         Application::start(self.threads.engine(&program)?, program, &self.program.file)
     }
 

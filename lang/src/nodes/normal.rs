@@ -1,0 +1,248 @@
+//! The normal form: every delay and every call has an equation of its own, so expressions have no state, and
+//! whatever is tested is a variable. Later stages fill in its types and clocks, and sort its equations.
+
+use std::ops::Index;
+
+use super::clock::{Clock, Test};
+use super::operator::Operator;
+use super::types::{Shape, SumId, Ty, Types};
+use crate::source::Span;
+use crate::syntax::ast::{Ident, Name};
+
+pub(super) struct Module {
+    pub types: Types,
+    /// As they are written.
+    pub nodes: Vec<Node>,
+    /// Each node after those that it calls.
+    pub order: Vec<NodeId>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct NodeId(pub usize);
+
+pub(super) struct Node {
+    pub name: Ident,
+    pub is_interface: bool,
+    pub variables: Vec<Variable>,
+    pub inputs: Vec<Var>,
+    pub outputs: Vec<Var>,
+    /// The other variables that the outputs' clocks test. A caller gets them after the outputs.
+    pub witnesses: Vec<Var>,
+    pub equations: Vec<Equation>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Var(pub usize);
+
+pub(super) struct Variable {
+    /// No other variable of the node has it.
+    pub name: Name,
+    pub span: Span,
+    /// Whether the source names it.
+    pub is_written: bool,
+    pub ty: Ty,
+    pub clock: Clock,
+}
+
+pub(super) struct Equation {
+    pub definition: Definition,
+    pub span: Span,
+    /// What the source says must hold for it to run.
+    pub stated: Vec<Test>,
+    /// Where it is said, if that is said to be all.
+    pub annotation: Option<Span>,
+    /// What holds where it was written. Streams that differ only in this may be combined.
+    pub scope: Vec<Test>,
+    pub clock: Clock,
+}
+
+pub(super) enum Definition {
+    Value(Var, Expr),
+    Delay(Var, Delay),
+    Call(Vec<Var>, Call),
+}
+
+/// `first` for `length` ticks, and then what `next` was that many ticks ago.
+pub(super) struct Delay {
+    /// A constant.
+    pub first: Expr,
+    pub next: Expr,
+    pub length: usize,
+}
+
+pub(super) struct Call {
+    pub node: NodeId,
+    pub arguments: Vec<Expr>,
+    /// The node steps at one tick in this many, and its outputs are held in between.
+    pub every: usize,
+}
+
+#[derive(Clone)]
+pub(super) struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+    pub ty: Ty,
+}
+
+#[derive(Clone)]
+pub(super) enum ExprKind {
+    /// It is a `real` if its type says so.
+    Whole(i64),
+    Real(f64),
+    /// 0, `False`, or a type's first constructor with such fields.
+    Zero,
+    Var(Var),
+    Tuple(Vec<Expr>),
+    Part {
+        of: Var,
+        index: usize,
+        width: usize,
+    },
+    Construct(SumId, usize, Vec<Expr>),
+    Field(Field),
+    Apply(&'static Operator, Vec<Expr>),
+    When(Box<Expr>, Test),
+    /// The tests are of one variable, and exactly one of them holds.
+    Merge(Vec<(Test, Expr)>),
+}
+
+#[derive(Clone)]
+pub(super) struct Field {
+    pub name: Ident,
+    /// Once types are known: the constructors that have the field. Until then: those that the scope allows.
+    pub test: Test,
+    /// Whether a pattern chose the constructor.
+    pub is_bound: bool,
+}
+
+impl Index<NodeId> for Module {
+    type Output = Node;
+
+    fn index(&self, id: NodeId) -> &Node {
+        &self.nodes[id.0]
+    }
+}
+
+impl Index<Var> for Node {
+    type Output = Variable;
+
+    fn index(&self, var: Var) -> &Variable {
+        &self.variables[var.0]
+    }
+}
+
+impl Node {
+    /// What a step gives to a caller.
+    pub fn results(&self) -> impl Iterator<Item = Var> {
+        self.outputs.iter().chain(&self.witnesses).copied()
+    }
+
+    pub fn calls(&self) -> impl Iterator<Item = (&Call, Span)> {
+        self.equations.iter().filter_map(|equation| match &equation.definition {
+            Definition::Call(_, call) => Some((call, equation.span)),
+            _ => None,
+        })
+    }
+
+    /// For each variable, the equations that define it.
+    pub fn definers(&self) -> Vec<Vec<usize>> {
+        let mut definers = vec![Vec::new(); self.variables.len()];
+        for (index, equation) in self.equations.iter().enumerate() {
+            equation.definition.defined().iter().for_each(|var| definers[var.0].push(index));
+        }
+        definers
+    }
+}
+
+impl Definition {
+    pub fn defined(&self) -> &[Var] {
+        match self {
+            Self::Value(var, _) | Self::Delay(var, _) => std::slice::from_ref(var),
+            Self::Call(results, _) => results,
+        }
+    }
+
+    pub fn operands(&self) -> &[Expr] {
+        match self {
+            Self::Value(_, operand) | Self::Delay(_, Delay { next: operand, .. }) => std::slice::from_ref(operand),
+            Self::Call(_, call) => &call.arguments,
+        }
+    }
+
+    pub fn reads(&self) -> Vec<Var> {
+        let mut read = Vec::new();
+        self.operands().iter().for_each(|operand| operand.visit(&mut |part| read.extend(part.kind.reads())));
+        read
+    }
+}
+
+impl ExprKind {
+    /// The variable that this reads, leaving aside its parts.
+    fn reads(&self) -> Option<Var> {
+        match self {
+            Self::Var(var) | Self::Part { of: var, .. } => Some(*var),
+            Self::Field(Field { test, .. }) | Self::When(_, test) => Some(test.var),
+            Self::Merge(arms) => Some(arms[0].0.var),
+            _ => None,
+        }
+    }
+}
+
+impl Expr {
+    pub fn new(span: Span, kind: ExprKind) -> Self {
+        Self { kind, span, ty: Ty::INT }
+    }
+
+    pub fn truth(value: bool, span: Span) -> Self {
+        Self::new(span, ExprKind::Construct(SumId::BOOL, value.into(), Vec::new()))
+    }
+
+    /// The zero of a type, written out.
+    pub fn zero(types: &Types, ty: Ty, span: Span) -> Self {
+        let zero = |ty| Self::zero(types, ty, span);
+        let kind = match &types[ty] {
+            Shape::Open { .. } | Shape::Int | Shape::Real => ExprKind::Whole(0),
+            Shape::Tuple(parts) => ExprKind::Tuple(parts.iter().copied().map(zero).collect()),
+            Shape::Sum(sum) => {
+                ExprKind::Construct(*sum, 0, types[*sum].variants[0].fields.iter().map(|f| zero(f.1)).collect())
+            }
+        };
+        Self { kind, span, ty }
+    }
+
+    /// Visits this and then all its parts.
+    pub fn visit(&self, visit: &mut impl FnMut(&Expr)) {
+        visit(self);
+        match &self.kind {
+            ExprKind::Tuple(parts) | ExprKind::Construct(.., parts) | ExprKind::Apply(_, parts) => {
+                parts.iter().for_each(|part| part.visit(visit));
+            }
+            ExprKind::When(stream, _) => stream.visit(visit),
+            ExprKind::Merge(arms) => arms.iter().for_each(|(_, body)| body.visit(visit)),
+            _ => {}
+        }
+    }
+
+    pub fn size(&self) -> usize {
+        let mut size = 0;
+        self.visit(&mut |_| size += 1);
+        size
+    }
+
+    pub fn is_constant(&self) -> bool {
+        match &self.kind {
+            ExprKind::Whole(_) | ExprKind::Real(_) | ExprKind::Zero => true,
+            ExprKind::Tuple(parts) | ExprKind::Construct(.., parts) => parts.iter().all(Self::is_constant),
+            _ => false,
+        }
+    }
+
+    /// The variable that this is, but for sampling.
+    pub fn variable(&self) -> Option<Var> {
+        match &self.kind {
+            ExprKind::Var(var) => Some(*var),
+            ExprKind::When(stream, _) => stream.variable(),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,30 @@
+//! Files that a command writes.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::Path;
+
+use super::error::Outcome;
+use super::interrupt::uninterrupted;
+
+/// Lets `write` fill a new file, which takes the place of `path` only if that succeeds and it is none of `inputs`.
+pub fn replace<T>(path: &Path, inputs: &[&Path], write: impl FnOnce(&mut File) -> Outcome<T>) -> Outcome<T> {
+    let refuse = |reason: &dyn std::fmt::Display| format!("cannot write {}: {reason}", path.display());
+    let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    if inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == target)) {
+        return Err(refuse(&"this command reads it").into());
+    }
+    if target.exists() && !target.is_file() {
+        return Err(refuse(&"it is not an ordinary file").into());
+    }
+    let (_on_interrupt, folder) = uninterrupted(|chores| {
+        let beside = target.parent().unwrap_or(Path::new(""));
+        let folder = tempfile::Builder::new().prefix(".tesel-").suffix(".part").tempdir_in(beside)?;
+        io::Result::Ok((chores.remove_folder(folder.path()), folder))
+    })
+    .map_err(|error| refuse(&error.kind()))?;
+    let draft = folder.path().join("draft");
+    let result = write(&mut File::create(&draft).map_err(|error| refuse(&error))?)?;
+    fs::rename(&draft, &target).map_err(|error| refuse(&error))?;
+    Ok(result)
+}

@@ -1,0 +1,11 @@
+//! Synchronous nodes, from source to streams, sound and the browser.
+
+mod allocation;
+mod command;
+mod errors;
+mod generated;
+mod javascript;
+mod scale;
+mod snake;
+mod sound;
+mod streams;
