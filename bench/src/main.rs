@@ -6,6 +6,7 @@ mod graphs;
 mod heap;
 mod mandelbrot;
 mod numeric;
+mod organ;
 mod race;
 mod startup;
 mod tesel;
@@ -17,6 +18,7 @@ const WORKLOADS: &[(&str, fn(), bool)] = &[
     ("boids", boids::beside_rust, true),
     ("mandelbrot", mandelbrot::beside_rust, true),
     ("numeric", numeric::beside_rust, true),
+    ("organ", organ::beside_rust, true),
     ("graphs", graphs::beside_peers, true),
     ("idle", graphs::idle, true),
     ("startup", startup::largest_example, true),

@@ -31,7 +31,10 @@ pub fn start(text: &str, threads: usize) -> (Engine, Value) {
 
 /// A round is one period. It includes handing the values over to Rust.
 pub fn contender(text: &str, threads: usize, period: fn(u64) -> Period) -> Round<'static> {
-    let (mut engine, _) = start(text, threads);
+    rounds(start(text, threads).0, period)
+}
+
+pub fn rounds(mut engine: Engine, period: fn(u64) -> Period) -> Round<'static> {
     Box::new(move |round| {
         let mut digest = 0;
         engine
