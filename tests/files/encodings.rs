@@ -76,6 +76,17 @@ fn programs_and_imports_are_the_same_however_they_are_saved() {
 }
 
 #[test]
+fn nodes_are_the_same_however_they_are_saved() {
+    let folder = Folder::with("");
+    folder.write("x.csv", "t;x\n1;0,5\n2;2\n");
+    for (how, bytes) in saved("# Intégré\nnode sum(x: real) -> (y: real) with\n  y = delay(y) + x\n") {
+        folder.write("sum.sap", bytes);
+        let values = results(&mut folder.tesel("eval sum.sap --on oracle --periods x.csv --format jsonl"));
+        assert!(values.ends_with("{\"t\": 2.0, \"values\": [2.5]}\n"), "{how}: {values}");
+    }
+}
+
+#[test]
 #[cfg(target_os = "linux")]
 fn imports_are_found_in_a_folder_whose_name_is_not_unicode() {
     use std::os::unix::ffi::OsStrExt;
@@ -115,4 +126,14 @@ fn what_a_word_processor_types_works_or_says_what_to_type() {
     assert!(results(&mut folder.tesel("eval main.tesel --format jsonl")).contains("[3]"));
     folder.write("main.tesel", windows_1252("mkGroup(constantD(“a”))"));
     assert!(message(1, &mut folder.tesel("check main.tesel")).contains("straight double quotes"));
+    for (value, advice) in [
+        ("case x > 0 of { True ⇒ 1, False ⇒ 0 }", "`C -> …`"),
+        ("“a”", "nodes have no strings"),
+        ("x – 1", "plain hyphen"),
+        ("x\u{a0}+ 1", "plain space"),
+    ] {
+        folder.write("main.sap", format!("node f(x: int) → (y: int) with y = {value}"));
+        let said = message(1, &mut folder.tesel("check main.sap"));
+        assert!(said.contains(advice), "{said}");
+    }
 }

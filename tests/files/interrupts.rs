@@ -64,6 +64,18 @@ fn a_run_that_has_had_no_period_leaves_the_older_recording() {
 }
 
 #[test]
+fn an_unfinished_sound_leaves_the_older_one() {
+    let folder = Folder::with("");
+    folder.write("hum.sap", "node hum(rate: real) -> (y: real) with y = 1 / rate");
+    folder.write("hum.wav", "older");
+    let mut child = start(&mut folder.tesel("sound hum.sap --seconds 40000 --out hum.wav"));
+    until(|| folder.files().iter().any(|name| name.ends_with(".part")));
+    interrupt(&mut child);
+    assert_eq!(folder.files(), ["hum.sap", "hum.wav", "main.tesel"]);
+    assert_eq!(folder.read("hum.wav"), "older");
+}
+
+#[test]
 fn an_evaluation_in_an_endless_loop_ends() {
     let folder = Folder::with(DRAWING);
     for on in ["engine", "oracle"] {

@@ -52,8 +52,11 @@ fn a_line_without_end_is_a_message() {
 #[test]
 fn every_command_ends_quietly_when_nobody_reads_its_results() {
     let folder = Folder::with("property holds(n: Int) = always(constantD(n == n))\nmkGroup(time())");
+    folder.write("main.sap", "node same(x: int) -> (y: int) with y = x");
     for arguments in [
         "--help",
+        "export main.sap",
+        "check main.sap --show machine",
         "check main.tesel --core",
         "eval main.tesel --frames 1000000000000",
         "eval main.tesel --frames 1000000000000 --format jsonl",

@@ -131,15 +131,23 @@ fn named_record(text: &str, at: usize, expected: &[Rule]) -> Option<usize> {
     (is_named && !expected.contains(&Rule::kw_then) && !expected.contains(&Rule::kw_with)).then_some(start)
 }
 
+/// What to type for the character that `text` starts with, if it is a word processor's form of an ASCII one.
+pub(crate) fn lookalike(text: &str) -> Option<&'static str> {
+    Some(match text.chars().next()? {
+        '−' | '–' | '—' => "type a plain hyphen for minus: -",
+        '≤' | '≥' | '≠' => "type <=, >= or !=",
+        '×' | '∗' | '·' => "type * to multiply",
+        '\u{a0}' | '\u{200b}' | '\u{202f}' | '\u{feff}' => "this is an invisible character; type a plain space",
+        _ => return None,
+    })
+}
+
 fn hint(before: &str, rest: &str, word: &str, expected: &[Rule]) -> Option<&'static str> {
     let expects = |rule| expected.contains(&rule);
     Some(match word {
         "“" | "”" | "„" | "‘" | "’" | "'" => "put a string between straight double quotes: \"like this\"",
-        "−" | "–" | "—" => "type a plain hyphen for minus: -",
         "→" => "type -> in a type, and => in a function or a `match`",
-        "≤" | "≥" | "≠" => "type <=, >= or !=",
-        "×" | "∗" | "·" => "type * to multiply",
-        "\u{a0}" | "\u{200b}" | "\u{202f}" | "\u{feff}" => "this is an invisible character; type a plain space",
+        _ if let Some(advice) = lookalike(rest) => advice,
         ";" => "Tesel has no semicolons: write `let x = … in …`",
         "#" => "a comment starts with //",
         "/" if rest.starts_with("/*") => "this comment has no closing */",

@@ -13,7 +13,7 @@ use pest::Parser;
 use crate::diagnostic::Problem;
 use crate::limits;
 use crate::source::{FileId, Span};
-pub(crate) use error::unexpected;
+pub(crate) use error::{lookalike, unexpected};
 use grammar::{Grammar, Rule};
 pub(crate) use literal::quote;
 use reader::Reader;

@@ -6,7 +6,7 @@ use super::Rule;
 use crate::diagnostic::Problem;
 use crate::limits;
 use crate::source::{FileId, Span};
-use crate::syntax::unexpected;
+use crate::syntax::{lookalike, unexpected};
 
 /// How a keyword or punctuation mark is named in a message.
 pub(super) fn token(rule: Rule) -> Option<&'static str> {
@@ -70,7 +70,11 @@ pub(super) fn explain(file: FileId, text: &str, error: &Error<Rule>) -> Problem 
     let problem = unexpected("this is not a valid file of nodes", file, text, at, expected);
     let expects = |rule| positives.contains(&rule);
     match &text[at..] {
-        rest if rest.starts_with("=>") => problem.hint("an arm is written `C -> …`"),
+        rest if rest.starts_with("=>") || rest.starts_with('⇒') => problem.hint("an arm is written `C -> …`"),
+        rest if let Some(advice) = lookalike(rest) => problem.hint(advice),
+        rest if rest.starts_with(['“', '”', '„', '‘', '’', '"']) => {
+            problem.hint("nodes have no strings; leave out the quotes")
+        }
         rest if rest.starts_with('=') && expects(Rule::operator) => problem.hint("compare with =="),
         rest if rest.starts_with("/*") => problem.hint("this comment has no closing */"),
         _ if expects(Rule::kw_end) => problem.hint("a `match` closes with `end`"),
