@@ -48,7 +48,7 @@ impl Verify {
     pub fn run(self) -> Outcome {
         let files = Files::new();
         let source = self.program.read(&files)?;
-        let program = tesel::compile(source.clone(), &files)?;
+        let program = self.program.compile(&files)?;
         if self.periods.is_given() {
             return self.on_given_periods(&program);
         }

@@ -86,6 +86,7 @@ fn eval_step_and_verify_drive_a_node() {
         );
     }
     assert!(folder.tesel("step ratio.sap --node ratio --periods in.jsonl").contains("(9, 2)"));
+    assert!(folder.tesel("verify ratio.sap --node highest --cases 5 --seed 1").contains("5 agreed"));
 }
 
 #[test]
