@@ -71,6 +71,11 @@ fn shorter<T: Clone>(items: &[T]) -> Vec<Vec<T>> {
     cuts.map(|(start, end)| [&items[..start], &items[end..]].concat()).collect()
 }
 
+/// Half of `n`, three quarters and so on, so that a search by these finds a boundary.
+pub(crate) fn nearer_zero(n: i64) -> impl Iterator<Item = i64> {
+    std::iter::successors(Some(n / 2), |step| Some(step / 2)).take_while(|&step| step != 0).map(move |step| n - step)
+}
+
 fn simpler_values(value: &Value) -> Vec<Value> {
     let within = |parts: &[Value]| -> Vec<Vec<Value>> {
         let replaced = |index: usize| {
@@ -82,7 +87,7 @@ fn simpler_values(value: &Value) -> Vec<Value> {
     };
     let plainer = |options: Vec<Value>| options.into_iter().take_while(|option| option != value).collect();
     match value {
-        &Value::Int(n) => plainer([0, 1, -1, n / 2].map(Value::Int).into()),
+        &Value::Int(n) => plainer([0, 1, -1].into_iter().chain(nearer_zero(n)).map(Value::Int).collect()),
         &Value::Float(x) => plainer([0.0, 1.0, -1.0, x.trunc()].map(Value::Float).into()),
         Value::Bool(_) => plainer(vec![false.into()]),
         Value::String(_) => plainer(vec!["".into(), "a".into()]),

@@ -71,7 +71,7 @@ impl Verify {
             let Some(period) = periods.next() else { break Verdict::Agreed };
             (last, count) = (Some(period?), count + 1);
         };
-        conclude(verdict, program, last.as_ref(), &format!("in {count} period{}", if count == 1 { "" } else { "s" }))
+        conclude(verdict, program, last.as_ref(), &format!("in {}", counted(count, "period")))
     }
 
     fn on_generated_periods(&self, comparer: &Comparer, source: &Source, program: &Program) -> Outcome {
@@ -93,7 +93,7 @@ impl Verify {
                     "{} agreed, {} failed alike, {} inconclusive",
                     tally.agreed, tally.failed_alike, tally.inconclusive
                 );
-                let extent = format!("on {} sequences of periods from seed {seed}: {counts}", tally.cases());
+                let extent = format!("on {} of periods from seed {seed}: {counts}", counted(tally.cases(), "sequence"));
                 match example {
                     Some(Verdict::Inconclusive(limit)) if tally.inconclusive < tally.cases() => {
                         report(limit.problem().note("this made a case inconclusive").within(program.sources()).into());
@@ -104,6 +104,10 @@ impl Verify {
             }
         }
     }
+}
+
+fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 fn differ(difference: &Difference) -> Outcome {

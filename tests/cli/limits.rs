@@ -57,6 +57,14 @@ fn a_type_has_a_greatest_size() {
 }
 
 #[test]
+fn a_split_that_feeds_an_until_ends() {
+    let program = "let rec again(n) = until(constantD(n), split(lift(fun(_) => [n + 1], after(0.0))), again)
+mkGroup(continuous(again(0)))
+";
+    assert_stops(program, "--on engine", "4096 levels");
+}
+
+#[test]
 fn a_split_that_feeds_itself_ends() {
     let program = "let child(n) = split(lift(fun(_) => [n + 1], after(0.0)))
 let rec depth = switch(hold(child(0), lift(child, depth)))

@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::ty::{Enums, Head, Ty};
+use crate::shrink::nearer_zero;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Term {
@@ -142,6 +143,8 @@ impl Term {
         inner.sort_by_key(Term::count);
         let ones =
             [("Int", "1"), ("Float", "1.0"), ("Bool", "true")].into_iter().filter(|(name, _)| self.ty.name() == *name);
+        let number = self.to_string().parse().ok().filter(|_| self.ty.name() == "Int");
+        let smaller = number.into_iter().flat_map(nearer_zero).map(|n| Term::atom(&self.ty, n));
         let is_literal_list = self.ty.head == Head::List && self.texts[0] == "[" && self.parts.len() > 1;
         let shorter_lists = (0..self.parts.len())
             .filter(|_| is_literal_list)
@@ -151,6 +154,7 @@ impl Term {
         [least]
             .into_iter()
             .chain(ones.map(|(_, one)| Term::atom(&self.ty, one)))
+            .chain(smaller)
             .chain(inner)
             .chain(shorter_lists)
             .filter(is_less)

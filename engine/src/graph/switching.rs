@@ -42,7 +42,10 @@ impl Graph {
         }
         let (event, current) = match *self.inputs(id) {
             [last] if !self.is_settled(last) => return Ok(Step::Await(last)),
-            [last] => return self.show(id, last, false).inspect(|_| self.bypass(id)),
+            [last] => {
+                self.drop_bypassers(id);
+                return self.show(id, last, false).inspect(|_| self.bypass(id));
+            }
             [event, current] => (event, current),
             _ => unreachable!("an `until` has one input or two"),
         };
@@ -110,6 +113,17 @@ impl Graph {
             last = self.inputs(last)[0];
         }
         self.rewire(id, &[last]);
+    }
+
+    /// Forgets the readers that have bypassed `id`. They never come back, and within one period no sweep can.
+    fn drop_bypassers(&mut self, id: NodeId) {
+        let has_left = |reader: &NodeId| self.has_changed_over(*reader) && self.inputs(*reader) != [id];
+        let readers = self.spills.get(&self.node(id).readers);
+        if readers.iter().any(has_left) {
+            let (left, staying): (Vec<NodeId>, Vec<NodeId>) = readers.iter().copied().partition(has_left);
+            left.into_iter().for_each(|reader| _ = self.debt.rewired.remove(&(id, reader)));
+            self.spills.set(&mut self.nodes[id.index()].readers, &staying);
+        }
     }
 
     /// The inputs that must be settled before the node is first run. It names any other itself.
