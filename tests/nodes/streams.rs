@@ -117,6 +117,13 @@ fn only_when_and_annotations_slow_a_call_or_a_delay() {
 }
 
 #[test]
+fn a_call_within_a_sampled_tuple_is_sampled() {
+    let text = "node count() -> (n) with n = 0 fby n + 1
+        node f(c: bool) -> (y) with (_, y) = (0, @count()) when c";
+    gives(text, "f", &[("c", "true false true")], &["0 _ 2"]);
+}
+
+#[test]
 fn a_callees_clocks_are_the_callers() {
     let text = "node part(c: bool, x) -> (yes, no) with yes = x when c; no = x when not c
         node third() -> (n, due) with n = k when due; due = k mod 3 == 0; k = 0 fby k + 1

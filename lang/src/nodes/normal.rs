@@ -237,6 +237,13 @@ impl Expr {
         }
     }
 
+    pub fn is_sampled_only_by(&self, tests: &[Test]) -> bool {
+        match &self.kind {
+            ExprKind::When(stream, test) => tests.contains(test) && stream.is_sampled_only_by(tests),
+            _ => true,
+        }
+    }
+
     /// The variable that this is, but for sampling.
     pub fn variable(&self) -> Option<Var> {
         match &self.kind {

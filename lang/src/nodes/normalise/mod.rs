@@ -200,8 +200,8 @@ impl<'d, 'f> Normaliser<'d, 'f> {
         // A delay or call defines the variable itself where it can, so that it has a setter, or a callee's clock.
         let source = value.variable().and_then(|temporary| self.sources.remove(&temporary));
         let equation = match source.map(|(index, position)| (&mut self.node.equations[index], position)) {
-            Some((Equation { definition: Definition::Call(results, _), .. }, position))
-                if annotation.is_none() && !self.shared.contains(&var) =>
+            Some((Equation { definition: Definition::Call(results, _), stated, .. }, position))
+                if annotation.is_none() && !self.shared.contains(&var) && value.is_sampled_only_by(stated) =>
             {
                 results[position] = var;
                 return Ok(());
