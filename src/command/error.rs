@@ -57,6 +57,14 @@ impl From<io::Error> for Error {
     }
 }
 
+/// Writes a line of a verdict. If nobody reads it the command goes on, since its exit status is the verdict too.
+pub fn announce(line: impl std::fmt::Display) -> Outcome {
+    match writeln!(io::stdout(), "{line}").map_err(Error::from) {
+        Err(Error::OutputClosed) => Ok(()),
+        outcome => outcome,
+    }
+}
+
 /// Writes a line to standard error. Whatever it quotes stays text.
 pub fn say(message: impl std::fmt::Display) {
     say_styled(&printable(&message.to_string()));

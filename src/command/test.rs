@@ -1,14 +1,12 @@
 //! `tesel test`.
 
-use std::io::{Write, stdout};
-
 use clap::Args;
 use tesel::Files;
 use tesel::conformance::{Comparer, Judgement};
 use tesel_lang::Properties;
 use tesel_lang::text::printable;
 
-use super::error::{Error, Outcome};
+use super::error::{Error, Outcome, announce};
 use super::options::{ProgramFile, Seed, progress};
 
 /// Check the file's properties, on the oracle and on the engine
@@ -74,13 +72,10 @@ impl Test {
                 }
             };
             failed += usize::from(!holds);
-            writeln!(stdout(), "{}", printable(&report))?;
+            announce(printable(&report))?;
         }
-        writeln!(
-            stdout(),
-            "{} passed, {failed} failed, with --cases {cases} --seed {seed}",
-            properties.all.len() - failed
-        )?;
+        let passed = properties.all.len() - failed;
+        announce(format_args!("{passed} passed, {failed} failed, with --cases {cases} --seed {seed}"))?;
         if failed == 0 { Ok(()) } else { Err(Error::Reported) }
     }
 }

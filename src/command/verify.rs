@@ -1,6 +1,5 @@
 //! `tesel verify`.
 
-use std::io::{Write, stdout};
 use std::time::{Duration, Instant};
 
 use clap::Args;
@@ -8,7 +7,7 @@ use tesel::conformance::{Comparer, Difference, SideBySide, Verdict, Verification
 use tesel::{Files, Period, Program, Source};
 use tesel_lang::text::printable;
 
-use super::error::{Error, Outcome, report};
+use super::error::{Error, Outcome, announce, report};
 use super::fuzz::save_case;
 use super::options::{Budget, ProgramFile, Seed, ThreadCount, progress};
 use super::periods::PeriodSource;
@@ -111,7 +110,7 @@ fn counted(count: u64, noun: &str) -> String {
 }
 
 fn differ(difference: &Difference) -> Outcome {
-    Ok(writeln!(stdout(), "{}", printable(&difference.to_string()))?)
+    announce(printable(&difference.to_string()))
 }
 
 fn conclude(verdict: Verdict, program: &Program, last: Option<&Period>, extent: &str) -> Outcome {
@@ -128,5 +127,5 @@ fn conclude(verdict: Verdict, program: &Program, last: Option<&Period>, extent: 
         }
         _ => {}
     }
-    Ok(writeln!(stdout(), "oracle and engine agree to the bit {extent}")?)
+    announce(format_args!("oracle and engine agree to the bit {extent}"))
 }

@@ -60,3 +60,10 @@ mkGroup(lift(fun(xs) => toString(xs[0]), pulled))",
 fn profile_lists_the_intermediate_form() {
     assert_mentions(&Shell::with_cart().tesel("profile main.tesel --listing").results(), &["function f0(", "Add"]);
 }
+
+#[test]
+fn the_three_rules_of_the_boids_share_one_vectorised_loop() {
+    let report =
+        Shell::with(include_str!("../../examples/boids.tesel")).tesel("profile main.tesel --frames 1").results();
+    assert_mentions(&report, &["fused with an earlier loop", "    vectorised"]);
+}

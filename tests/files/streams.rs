@@ -73,3 +73,10 @@ fn every_command_ends_quietly_when_nobody_reads_its_results() {
         assert_eq!((output.status.code(), said.as_str()), (Some(0), ""), "{arguments}");
     }
 }
+
+#[test]
+fn a_false_property_fails_even_when_nobody_reads_about_it() {
+    let folder = Folder::with("property holds(n: Int) = n == n\nproperty wrong(n: Int) = n != n");
+    let (_, closed) = io::pipe().map(|(reader, writer)| (drop(reader), writer)).unwrap();
+    assert_eq!(folder.tesel("test main.tesel --cases 1").stdout(closed).status().unwrap().code(), Some(1));
+}

@@ -5,14 +5,13 @@ mod journal;
 mod supervisor;
 mod worker;
 
-use std::io::{Write, stdout};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
 use tesel::conformance::Extent;
 
-use super::error::{Error, Outcome};
+use super::error::{Error, Outcome, announce};
 use super::options::Seed;
 
 /// Compare oracle and engine on generated programs and periods
@@ -59,10 +58,9 @@ impl Fuzz {
 
     /// Says what is wrong with the case of `seed`, and saves its shrunk form.
     fn report(&self, seed: u64, what: &str, case_file: &str) -> Outcome {
-        writeln!(
-            stdout(),
+        announce(format_args!(
             "{what}\n\n{case_file}\nbefore shrinking, this case is: tesel fuzz --seed {seed} --cases 1"
-        )?;
+        ))?;
         save_case(&self.out.join(format!("differs-{seed}.tesel")), case_file).and(Err(Error::Reported))
     }
 }
@@ -73,5 +71,5 @@ pub fn save_case(path: &Path, text: &str) -> Outcome {
     write().map_err(|error| format!("cannot write {}: {error}", path.display()))?;
     let shown = path.display().to_string();
     let is_plain = shown.chars().all(|c| c.is_alphanumeric() || "./\\:_-".contains(c));
-    Ok(writeln!(stdout(), "replay it with: tesel verify {}", if is_plain { shown } else { format!("{shown:?}") })?)
+    announce(format_args!("replay it with: tesel verify {}", if is_plain { shown } else { format!("{shown:?}") }))
 }

@@ -43,8 +43,6 @@ fn partner(before: &[Stmt], stmt: &Stmt, function: &Function) -> Option<(usize, 
     if stmt.any(&|stmt| !matches!(stmt, Stmt::Let(..) | Stmt::If { .. } | Stmt::For(_))) {
         return None;
     }
-    // A load or a division may be safe only because an earlier statement would have failed.
-    let relies_on_checks = stmt.any(&|stmt| matches!(stmt, Stmt::Let(_, op) if !op.is_total(function)));
     let mut needed = FxHashSet::default();
     stmt.walk(&mut |stmt| {
         let yields = stmt.blocks().flat_map(|block| block.yields.iter().copied());
@@ -61,9 +59,8 @@ fn partner(before: &[Stmt], stmt: &Stmt, function: &Function) -> Option<(usize, 
             Stmt::For(earlier) if !earlier.is_independent && (earlier.from, earlier.to) == (later.from, later.to) => {
                 return Some((position, needed));
             }
-            _ if relies_on_checks && other.any(&|stmt| matches!(stmt, Stmt::Check { .. } | Stmt::Call { .. })) => {
-                return None;
-            }
+            // After a call that never returns, such as `fail`, addresses are null and must not be loaded from.
+            _ if other.any(&|stmt| matches!(stmt, Stmt::Call { .. })) => return None,
             _ => {}
         }
     }
