@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use super::cells::spare;
@@ -170,14 +169,8 @@ impl Graph {
                 .iter()
                 .flat_map(|batch| threads.cut(batch.1.clone(), cost(batch), total).map(|range| (batch.0, range)));
             let pieces: Vec<(&Op, Range<usize>)> = pieces.collect();
-            failures.extend(threads.share(|| {
-                let run = |(op, range)| {
-                    let mut failures = Vec::new();
-                    jobs.run(op, range, threads, &mut failures);
-                    failures
-                };
-                pieces.into_par_iter().with_max_len(1).flat_map_iter(run).collect::<Failures>()
-            }));
+            failures
+                .extend(threads.share(&pieces, |(op, range), failures| jobs.run(op, range.clone(), threads, failures)));
         } else {
             batches.into_iter().for_each(|(op, range)| jobs.run(op, range, threads, &mut failures));
         }

@@ -4,8 +4,6 @@ use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
-use rayon::prelude::*;
-
 use super::{Fault, Host, Meter, Threads};
 
 /// Steps a range of elements in order, up to the first that fails. It may be given a range again.
@@ -34,9 +32,14 @@ impl Loop {
             return if rest.is_empty() { Ok(()) } else { self.meter.time(rest.len(), || step(rest, host)) };
         }
         let pieces: Vec<Range<usize>> = threads.cut(rest.clone(), nanos, nanos).collect();
-        let fault_in =
-            |piece: Range<usize>| self.meter.time(piece.len(), || step(piece, &mut Host::beside_others(threads))).err();
-        match threads.share(|| pieces.into_par_iter().with_max_len(1).find_map_first(fault_in)) {
+        let faults = threads.share(&pieces, |piece, faults| {
+            // The pieces that a thread takes after a failure are higher, and so do not matter.
+            if faults.is_empty() {
+                let result = self.meter.time(piece.len(), || step(piece.clone(), &mut Host::beside_others(threads)));
+                faults.extend(result.err().map(|fault| (piece.start, fault)));
+            }
+        });
+        match faults.into_iter().min_by_key(|&(start, _)| start).map(|(_, fault)| fault) {
             Some(fault) if fault.needs_graph() => {
                 self.is_effectful.store(true, Relaxed);
                 step(rest, host)

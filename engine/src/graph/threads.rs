@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicU32, AtomicU64};
+use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize};
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon::{Scope, ThreadPool, ThreadPoolBuilder};
 
 /// Waking other threads and waiting for them costs tens of microseconds, so less work than this stays on one.
 const LEAST_SHARED_NANOS: f32 = 150_000.0;
@@ -33,7 +33,7 @@ impl Threads {
         Self::default()
     }
 
-    /// A pool of `count` threads, started when it is first needed. With one, all work is done by the caller.
+    /// The caller, and a pool of `count - 1` more threads that is started when it is first needed.
     pub fn exactly(count: usize) -> Self {
         Self { own: Some((count.max(1), Arc::default())), ..Self::default() }
     }
@@ -89,14 +89,33 @@ impl Threads {
         range.clone().step_by(size).map(move |start| start..range.end.min(start + size))
     }
 
-    /// Runs `work`, whose parallel iterators use these threads.
-    pub(crate) fn share<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+    /// Hands out the pieces in order. Each thread adds to a list of its own, and the result is those lists joined.
+    ///
+    /// The caller works too. Were it to sleep, two helpers could be woken on its core while another stood idle.
+    pub(crate) fn share<P: Sync, T: Send>(&self, pieces: &[P], work: impl Fn(&P, &mut Vec<T>) + Sync) -> Vec<T> {
         self.uses.fetch_add(1, Relaxed);
-        let start = |count| ThreadPoolBuilder::new().num_threads(count).build().ok();
-        match self.own.as_ref().and_then(|(count, pool)| pool.get_or_init(|| start(*count)).as_ref()) {
-            Some(pool) => pool.install(work),
-            None => work(),
-        }
+        let next = AtomicUsize::new(0);
+        let take_part = |list: &mut Vec<T>| {
+            while let Some(piece) = pieces.get(next.fetch_add(1, Relaxed)) {
+                work(piece, list);
+            }
+        };
+        let mut lists: Vec<Vec<T>> = (0..self.count().min(pieces.len())).map(|_| Vec::new()).collect();
+        let Some((own, others)) = lists.split_first_mut() else { return Vec::new() };
+        let start = |count: usize| ThreadPoolBuilder::new().num_threads(count - 1).build().ok();
+        let pool = self.own.as_ref().and_then(|(count, pool)| pool.get_or_init(|| start(*count)).as_ref());
+        in_place_scope(pool, |scope| {
+            others.iter_mut().for_each(|list| scope.spawn(|_| take_part(list)));
+            take_part(own);
+        });
+        lists.into_iter().flatten().collect()
+    }
+}
+
+fn in_place_scope<'s>(pool: Option<&ThreadPool>, work: impl FnOnce(&Scope<'s>)) {
+    match pool {
+        Some(pool) => pool.in_place_scope(work),
+        None => rayon::in_place_scope(work),
     }
 }
 
