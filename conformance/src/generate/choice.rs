@@ -74,7 +74,9 @@ impl Builder {
         let is_declared = |ty: &Ty| matches!(ty.name(), "Shape" | "Either" | "Tree");
         let all = |test: &dyn Fn(&Ty) -> bool| !ty.any(&|part| !test(part));
         match self.dialect {
-            Dialect::Mini if ty.head == Head::Signal => self.data_functions == 0 && ty.arguments[1].is_data(),
+            Dialect::Mini if ty.head == Head::Signal => {
+                self.data_functions == 0 && ty.arguments[1].is_data() && self.may_use(&ty.arguments[1])
+            }
             Dialect::Mini => all(&is_mini),
             Dialect::Arguments if ty.any(&is_declared) || ty.holds_signals() || self.enums.holds_code(ty) => false,
             _ if self.is_numeric && ty.head == Head::List => self.scope.iter().any(|variable| variable.ty == *ty),

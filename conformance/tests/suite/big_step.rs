@@ -70,7 +70,6 @@ impl V {
             Value::Float(x) => V::Float(*x),
             Value::Bool(b) => V::Bool(*b),
             Value::Tuple(parts) => V::Tuple(parts.iter().map(V::from_value).collect()),
-            Value::Record(fields) => V::Tuple(fields.iter().map(|(_, value)| V::from_value(value)).collect()),
             Value::Variant(_, payload) => V::Optional(payload.as_deref().map(|x| Box::new(V::from_value(x)))),
             Value::List(items) => V::Tuple(items.iter().map(V::from_value).collect()),
             other => panic!("{other} is not in Mini-Tesel"),
@@ -299,12 +298,9 @@ fn the_machine_gives_the_answers_of_the_printed_rules() {
     for case in seeds(3000).map(Case::mini) {
         let program = case.program();
         let (expected, (rows, _)) = (answers(&program, case.periods()), run(Oracle::new(&program), case.periods()));
-        let found = rows.iter().map(|row| {
-            row.values
-                .iter()
-                .map(|value| value.as_ref().map(|value| V::from_value(value).to_value().to_json()))
-                .collect::<Vec<_>>()
-        });
+        let found = rows
+            .iter()
+            .map(|row| row.values.iter().map(|value| value.as_ref().map(Value::to_json)).collect::<Vec<_>>());
         assert_eq!(found.take(expected.len()).collect::<Vec<_>>(), expected, "{case:?}");
         complete += u64::from(expected.len() > case.periods().len());
     }
