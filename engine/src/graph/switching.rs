@@ -112,6 +112,10 @@ impl Graph {
         while self.has_changed_over(last) && !self.has(last, Flags::FAILED) {
             last = self.inputs(last)[0];
         }
+        // Those that it passes may have changed over since the last sample, and can no longer tell it at the next.
+        if self.op(id).kind == Kind::Continuous && self.inputs(id) != [last] {
+            self.await_sample(id).ok();
+        }
         self.rewire(id, &[last]);
     }
 
