@@ -46,8 +46,8 @@ pub struct Tally {
     pub failed_alike: u64,
     pub inconclusive: u64,
     pub periods: u64,
-    /// In how many programs the engine used lanes, fused loops, batches and threads.
-    pub paths: [u64; 4],
+    /// In how many programs the engine used lanes, fused loops, fused lifts, batches and threads.
+    pub paths: [u64; 5],
     rules: Vec<u64>,
 }
 
@@ -131,7 +131,8 @@ impl Tally {
         self.periods += periods as u64;
         self.rules.resize(Rule::ALL.len(), 0);
         self.rules.iter_mut().zip(&comparison.rules).for_each(|(total, uses)| *total += uses);
-        let paths: [fn(&Counts) -> u64; 4] = [|n| n.vectorised, |n| n.fused, |n| n.batches, |n| n.threaded];
+        let paths: [fn(&Counts) -> u64; 5] =
+            [|n| n.vectorised, |n| n.fused, |n| n.chained, |n| n.batches, |n| n.threaded];
         for (total, path) in self.paths.iter_mut().zip(paths) {
             *total += u64::from(comparison.counts.iter().any(|counts| path(counts) > 0));
         }
@@ -159,8 +160,11 @@ impl fmt::Display for Tally {
             "rules never reached  {}",
             if unreached.is_empty() { "none".to_owned() } else { unreached.join(", ") }
         )?;
-        let [lanes, fused, batches, threads] = self.paths;
-        write!(f, "programs that used   lanes {lanes}, fused loops {fused}, batches {batches}, threads {threads}")
+        let [lanes, loops, lifts, batches, threads] = self.paths;
+        write!(
+            f,
+            "programs that used   lanes {lanes}, fused loops {loops}, fused lifts {lifts}, batches {batches}, threads {threads}"
+        )
     }
 }
 

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use tesel_lang::Span;
 
 use crate::compile::Remark;
-use crate::graph::{Call, Env, Fault, Host, Kernel, Tracer};
+use crate::graph::{Call, Env, Failed, Fault, Host, Kernel, Tracer};
 
 #[doc(hidden)]
 pub struct Profile {
@@ -56,15 +56,9 @@ impl Kernel for Timed {
         self.account.charge(1, || unsafe { self.kernel.call(call, host) })
     }
 
-    unsafe fn call_each<'a>(
-        &self,
-        count: usize,
-        call: &dyn Fn(usize) -> Call<'a>,
-        host: &mut Host,
-        failed: &mut dyn FnMut(usize, Fault),
-    ) {
+    unsafe fn call_each(&self, calls: &[Call], host: &mut Host, failed: Failed) {
         // SAFETY: the caller's promise.
-        self.account.charge(count, || unsafe { self.kernel.call_each(count, call, host, failed) });
+        self.account.charge(calls.len(), || unsafe { self.kernel.call_each(calls, host, failed) });
     }
 
     fn likes_batches(&self) -> bool {
@@ -101,6 +95,7 @@ impl Profile {
 
         let remarks = remarks.iter().map(|remark| match remark {
             Remark::Fused(span) => (*span, "fused with an earlier loop over the same list".to_owned()),
+            Remark::Chained(span) => (*span, "fused with the lift that reads it".to_owned()),
             Remark::Lanes(span, Ok(())) => (*span, "vectorised".to_owned()),
             Remark::Lanes(span, Err(obstacle)) => (*span, format!("not vectorised: {obstacle}")),
         });

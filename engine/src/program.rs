@@ -111,9 +111,13 @@ impl Engine {
 
     /// The size of the signal graph, and the work that it has done.
     pub fn counts(&self) -> Counts {
-        let fused =
-            self.image.compiled.remarks.iter().filter(|remark| matches!(remark, Remark::Fused(_))).count() as u64;
-        Counts { fused, vectorised: self.image.lane_runs.load(Ordering::Relaxed), ..self.graph.counts() }
+        let count = |test: fn(&&Remark) -> bool| self.image.compiled.remarks.iter().filter(test).count() as u64;
+        Counts {
+            fused: count(|remark| matches!(remark, Remark::Fused(_))),
+            chained: count(|remark| matches!(remark, Remark::Chained(_))),
+            vectorised: self.image.lane_runs.load(Ordering::Relaxed),
+            ..self.graph.counts()
+        }
     }
 
     fn evaluate_program(&mut self) -> Result<(), Fault> {

@@ -239,3 +239,61 @@ fn costly_work_is_shared_among_threads_and_cheap_work_is_not() {
     // A measurement can be spoilt by whatever else the machine does, but only now and then.
     assert!(rt.counts().threaded < 100);
 }
+
+#[test]
+fn a_fan_steps_each_reader_once_whatever_else_reads_its_input() {
+    for threads in [Threads::exactly(1), Threads::exactly(3).eager()] {
+        let mut rt = Runtime::with_threads(threads);
+        let input = rt.input::<i64>();
+        let (held, calls) = (input.signal().hold(&mut rt, 0), Arc::new(AtomicUsize::new(0)));
+        let mut readers = Vec::new();
+        for n in 0..300 {
+            let calls = calls.clone();
+            let text = held.map(&mut rt, move |x| {
+                calls.fetch_add(1, Relaxed);
+                format!("{}", x + n)
+            });
+            let both = (n % 7 == 0).then(|| held.map2(&mut rt, text, |x, text| format!("{x} {text}")));
+            readers.push((text, both, input.signal().fold(&mut rt, n, |total, x| total + x)));
+        }
+        send(&mut rt, input, 0).unwrap();
+        for x in 1..5 {
+            calls.store(0, Relaxed);
+            send(&mut rt, input, x).unwrap();
+            assert_eq!(calls.load(Relaxed), 300);
+            for (n, &(text, both, total)) in (0..).zip(&readers) {
+                assert_eq!((rt.value(text), rt.value(total)), (Ok(&format!("{}", x + n)), Ok(&(n + x * (x + 1) / 2))));
+                assert!(both.is_none_or(|both| rt.value(both) == Ok(&format!("{x} {}", x + n))));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_scope_that_panics_does_not_own_what_is_made_after_it() {
+    let (mut rt, input, held) = counter();
+    catch_unwind(AssertUnwindSafe(|| rt.scope::<()>(|_| panic!("in a scope")))).unwrap_err();
+    let kept = held.map(&mut rt, |x| x + 1);
+    (0..200).for_each(|x| send(&mut rt, input, x).unwrap());
+    assert_eq!(rt.value(kept), Ok(&200));
+}
+
+#[test]
+fn a_panic_while_sampling_ends_the_run() {
+    let (mut rt, _, held) = counter();
+    let doomed = held.map(&mut rt, |_| -> i64 { panic!("in a closure") });
+    catch_unwind(AssertUnwindSafe(|| rt.sample(doomed))).unwrap_err();
+    assert_eq!((rt.sample(held), rt.step(Period::sampled(0.0))), (Err(Error::Panicked), Err(Error::Panicked)));
+}
+
+#[cfg(feature = "compiler")]
+#[test]
+fn an_engine_whose_host_panics_within_a_period_runs_no_more() {
+    use tesel_lang::{NoFiles, Period, Run, Source, compile};
+
+    let program = compile(Source::new("clock.tesel", "mkGroup(time())"), &NoFiles).unwrap();
+    let mut engine = tesel_engine::Engine::new(&program).unwrap();
+    engine.start(&mut |_| {}).unwrap();
+    catch_unwind(AssertUnwindSafe(|| engine.step(&Period::sampled(1.0), &mut |_| panic!("in the host")))).unwrap_err();
+    assert!(engine.step(&Period::sampled(2.0), &mut |row| panic!("{row:?}")).unwrap_err().is_limit());
+}

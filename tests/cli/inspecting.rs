@@ -62,6 +62,17 @@ fn profile_lists_the_intermediate_form() {
 }
 
 #[test]
+fn a_lift_that_only_a_lift_reads_has_no_signal_of_its_own() {
+    let text = "let twice = lift(fun(t) => t * 2.0, time())\nlet shown = lift(fun(x) => x + 1.0, twice)\n";
+    let report = |members: &str| {
+        Shell::with(&format!("{text}mkGroup({members})")).tesel("profile main.tesel --frames 1").results()
+    };
+    let (alone, shared) = (report("shown"), report("shown, twice"));
+    assert_mentions(&alone, &["fused with the lift that reads it"]);
+    assert!(!alone.contains("calls  main.tesel:1:13") && shared.contains("calls  main.tesel:1:13"), "{alone}{shared}");
+}
+
+#[test]
 fn the_three_rules_of_the_boids_share_one_vectorised_loop() {
     let report =
         Shell::with(include_str!("../../examples/boids.tesel")).tesel("profile main.tesel --frames 1").results();

@@ -6,12 +6,14 @@ use smallvec::SmallVec;
 
 use super::cells::spare;
 use super::rules::Step;
-use super::{Call, Env, Fault, Flags, Graph, Host, Node, NodeId, Op, OpId, Ptr, Threads};
+use super::{Call, Env, Fault, Flags, Graph, Host, Node, NodeId, Op, OpId, Phase, Ptr, Threads};
 
 /// Jobs are run when this many have gathered, which bounds their memory; and much sooner if their kernel
 /// may be cheap, so that the rest of its nodes can take the short way.
 const MOST_JOBS: usize = 1 << 14;
 const TRIAL_JOBS: usize = 32;
+/// For how long a cheap kernel goes unmeasured.
+const TRUSTED_INSTANTS: u32 = 64;
 
 #[derive(Default)]
 pub(super) struct Jobs {
@@ -75,26 +77,27 @@ impl Jobs {
     }
 
     fn run(&self, op: &Op, range: Range<usize>, threads: &Threads, failures: &mut Failures) {
-        let (first, jobs) = (range.start, &self.jobs[range]);
-        let call =
-            |index: usize| Call { env: jobs[index].env, arguments: self.arguments(&jobs[index]), out: jobs[index].out };
-        let mut failed = |index, fault| failures.push((first + index, fault));
-        // SAFETY: the arguments are those that each node's role promises, and each job writes only its own cell.
-        op.meter.time(jobs.len(), || unsafe {
-            op.kernel().call_each(jobs.len(), &call, &mut Host::beside_others(threads), &mut failed)
+        op.meter.time(range.len(), || {
+            for first in range.clone().step_by(Call::MOST) {
+                if let Some((_, fatal)) = failures.last().filter(|(_, fault)| fault.is_fatal()).cloned() {
+                    return failures.extend((first..range.end).map(|index| (index, fatal.clone())));
+                }
+                let jobs = self.jobs[first..range.end].iter().take(Call::MOST);
+                let calls: SmallVec<[Call; Call::MOST]> =
+                    jobs.map(|job| Call { env: job.env, arguments: self.arguments(job), out: job.out }).collect();
+                let mut failed = |index, fault| failures.push((first + index, fault));
+                // SAFETY: the arguments are those that each node's role promises, and each job writes only its own cell.
+                unsafe { op.kernel().call_each(&calls, &mut Host::beside_others(threads), &mut failed) };
+            }
         });
-        if !op.likes_batches && !threads.is_eager() {
-            op.meter.trust_if_cheap();
-        }
     }
 }
 
 impl Graph {
     /// A kernel that is known to be cheap is called at once, and measured again from time to time.
     #[inline]
-    pub(super) fn is_worth_batching(&mut self, id: NodeId) -> bool {
-        let op = &mut self.ops[self.nodes[id.index()].op.index()];
-        !op.is_effectful && !op.meter.trusts_it_is_cheap()
+    pub(super) fn is_worth_batching(&self, id: NodeId) -> bool {
+        !self.op(id).is_effectful && self.now.stamp >= self.op(id).cheap_until
     }
 
     #[inline]
@@ -115,8 +118,14 @@ impl Graph {
         if !jobs.jobs.is_sorted_by_key(|job| job.op) {
             jobs.jobs.sort_unstable_by_key(|job| (job.op, job.arguments.start));
         }
-        self.counts.batches += jobs.batches().filter(|(_, range)| range.len() > 1).count() as u64;
         let failures = self.call_kernels(jobs);
+        for (op, range) in jobs.batches() {
+            let op = &mut self.ops[op.index()];
+            if !op.likes_batches && !op.meter.is_dear() && !self.threads.is_eager() {
+                op.cheap_until = self.now.stamp.saturating_add(TRUSTED_INSTANTS * Phase::COUNT);
+            }
+            self.counts.batches += u64::from(range.len() > 1);
+        }
 
         // Every success is recorded before a kernel can run again and look at it.
         let mut failed = failures.iter().map(|&(index, _)| index).peekable();

@@ -6,6 +6,8 @@
 
 use super::{Call, Env, Fault, Flags, Graph, Host, Kernel, Kind, Node, NodeId, Op, OpId, Phase, Ptr};
 
+const WORD: usize = size_of::<u64>();
+
 /// A value that is held outside any node, in a slot of this op.
 pub(super) struct Stash {
     pub op: OpId,
@@ -19,7 +21,7 @@ fn full(second: bool) -> Flags {
 
 /// The cell that is not the current one. For an event, that is its only cell.
 #[inline]
-pub(super) fn other_cell(node: &Node, op: &Op) -> Ptr {
+fn other_cell(node: &Node, op: &Op) -> Ptr {
     node.value.offset(if node.flags.contains(Flags::SECOND) { op.gap.wrapping_neg() } else { op.gap })
 }
 
@@ -46,11 +48,57 @@ pub(super) fn spare(node: &mut Node, op: &Op) -> Ptr {
 /// # Safety
 /// A value of the node's shape has been written to it.
 #[inline]
-pub(super) unsafe fn commit(node: &mut Node, op: &Op) {
+unsafe fn commit(node: &mut Node, op: &Op) {
     let is_second = op.kind != Kind::Event && !node.flags.contains(Flags::SECOND);
     node.value = other_cell(node, op);
     node.flags.set(Flags::SECOND, is_second);
     node.flags.insert(full(is_second));
+}
+
+/// How a node that has filled all its cells takes its next value. Unless there is something in them to drop, they
+/// stay marked as full.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Cells {
+    /// Two words, aligned as a pair so that their addresses differ in one bit.
+    Words,
+    /// An event's one cell.
+    One,
+    Two,
+    Owning,
+}
+
+impl Cells {
+    pub fn of(kind: Kind, stride: usize, needs_drop: bool) -> Self {
+        match (kind, stride) {
+            _ if needs_drop => Self::Owning,
+            (Kind::Event, _) => Self::One,
+            (_, WORD) => Self::Words,
+            _ => Self::Two,
+        }
+    }
+
+    #[inline(always)]
+    pub fn spare(self, node: &mut Node, op: &Op) -> Ptr {
+        if self == Self::Words {
+            Ptr::to_mut(node.value.cast::<u8>().map_addr(|at| at ^ WORD))
+        } else if self == Self::Owning {
+            spare(node, op)
+        } else {
+            other_cell(node, op)
+        }
+    }
+
+    /// # Safety
+    /// `cell` is what [`Cells::spare`] gave, and a value of the node's shape has been written to it.
+    #[inline(always)]
+    pub unsafe fn commit(self, node: &mut Node, op: &Op, cell: Ptr) {
+        if self == Self::Owning {
+            // SAFETY: the caller's promise.
+            unsafe { commit(node, op) }
+        } else if self != Self::One {
+            (node.value, node.flags) = (cell, node.flags ^ Flags::SECOND);
+        }
+    }
 }
 
 impl Graph {
@@ -58,7 +106,10 @@ impl Graph {
         let op = &mut self.ops[op.index()];
         op.free_slots.pop().unwrap_or_else(|| {
             let one = op.shape.layout().pad_to_align();
-            let both = one.extend(one).expect("a value takes less than half of all memory").0;
+            let both = one
+                .extend(one)
+                .and_then(|(both, _)| both.align_to(if op.cells == Cells::Words { 2 * WORD } else { 1 }));
+            let both = both.expect("a value takes less than half of all memory");
             Ptr::to_mut(self.arena.alloc_layout(if op.kind == Kind::Event { one } else { both }).as_ptr())
         })
     }

@@ -26,6 +26,13 @@ impl Edges {
         self.0[0] == SPILLED
     }
 
+    #[inline]
+    pub fn is_only(&self, node: NodeId) -> bool {
+        // One comparison, where comparing the arrays makes two.
+        let word = |[first, second]: [NodeId; 2]| u64::from(first.0) | u64::from(second.0) << 32;
+        word(self.0) == word([node, NodeId::NONE])
+    }
+
     /// The one node, if there is exactly one.
     #[inline]
     pub fn only(&self) -> Option<NodeId> {

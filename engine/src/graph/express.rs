@@ -1,13 +1,13 @@
 //! The short way through the commonest steps: a pure lift or fold of one or two inputs, in a steady state.
 //!
-//! It also fuses chains and fans: a lift that reads only such a node runs straight after it, without
-//! passing through the queue. Whatever is out of the ordinary is left untouched for the general rules.
+//! A lift that reads only such a node runs straight after it, without passing through the queue.
+//! Whatever is out of the ordinary is left untouched for the general rules.
 
 use super::batch::Jobs;
-use super::cells::{commit, other_cell, spare};
-use super::edges::Spills;
+use super::cells::Cells;
+use super::edges::{Edges, Spills};
 use super::queue::{Cursor, Queue};
-use super::{Flags, Graph, Kind, Node, NodeId, Op, Phase, Ptr, Role, Threads};
+use super::{Counts, Flags, Graph, Kind, Node, NodeId, Op, Phase, Ptr, Role, Threads};
 
 impl Graph {
     /// Lets a node that has just changed take the short way from now on, if it can.
@@ -25,39 +25,62 @@ impl Graph {
     /// `may_go_on` and has no jobs, it also goes on to later ranks.
     #[inline(never)]
     pub(super) fn express(&mut self, mut cursor: Cursor, jobs: &mut Jobs, may_go_on: bool) -> Cursor {
-        let Self { nodes, ops, spills, queue, threads, now, counts, .. } = self;
-        // Only a continuous node has samples, and it waits for the next.
-        let tested = if now.sample { Flags::EXPRESS } else { Flags::EXPRESS | Flags::SAMPLED };
-        let (nodes, ops) = (nodes.as_mut_ptr(), ops.as_mut_ptr());
-        let mut way = Way { nodes, ops, spills, queue, threads, stamp: now.stamp, tested, steps: 0 };
+        let mut way = self.way();
         // SAFETY: the arrays are the graph's, which nothing else can reach until this returns.
         while unsafe { way.run_list(&mut cursor, jobs) } && may_go_on && jobs.is_empty() {
             // SAFETY: as above.
             let Some(next) = way.queue.pop(|id| unsafe { (*way.nodes.add(id.index())).next }) else { break };
             cursor = next;
         }
-        (counts.steps, now.floor) = (counts.steps + way.steps, cursor.rank);
+        way.finish();
+        self.now.floor = cursor.rank;
         cursor
+    }
+
+    /// If the readers of a node that has changed are a fan, runs or queues them all. Says whether they are.
+    #[inline(never)]
+    pub(super) fn run_fan(&mut self, id: NodeId) -> bool {
+        let mut way = self.way();
+        // SAFETY: the arrays are the graph's, which nothing else can reach until this returns.
+        let is_fan = unsafe { way.run_fan(id) };
+        way.finish();
+        is_fan
+    }
+
+    #[inline(always)]
+    fn way(&mut self) -> Way<'_> {
+        let Self { nodes, ops, spills, queue, threads, now, counts, .. } = self;
+        // Only a continuous node has samples, and it waits for the next.
+        let tested = if now.sample { Flags::EXPRESS } else { Flags::EXPRESS | Flags::SAMPLED };
+        let (nodes, ops) = (nodes.as_mut_ptr(), ops.as_ptr());
+        Way { nodes, ops, spills, queue, threads, counts, stamp: now.stamp, tested, steps: 0 }
     }
 }
 
 /// The graph without bounds checks. Its methods rest on this: every id in a list or an edge is that of a
 /// node, every node's op is registered, and a kernel cannot reach the graph, so neither array moves.
-struct Way<'g> {
-    nodes: *mut Node,
-    ops: *mut Op,
-    spills: &'g Spills,
-    queue: &'g mut Queue,
-    threads: &'g Threads,
-    stamp: u32,
+pub(super) struct Way<'g> {
+    pub nodes: *mut Node,
+    pub ops: *const Op,
+    pub spills: &'g Spills,
+    pub queue: &'g mut Queue,
+    pub threads: &'g Threads,
+    pub counts: &'g mut Counts,
+    pub stamp: u32,
     /// Of these flags, a node that takes the short way has only `EXPRESS`.
-    tested: Flags,
-    steps: u64,
+    pub tested: Flags,
+    /// Not yet in `counts`.
+    pub steps: u64,
 }
 
 impl Way<'_> {
     #[inline(always)]
-    fn node(&self, id: NodeId) -> *mut Node {
+    fn finish(self) {
+        self.counts.steps += self.steps;
+    }
+
+    #[inline(always)]
+    pub fn node(&self, id: NodeId) -> *mut Node {
         self.nodes.wrapping_add(id.index())
     }
 
@@ -71,12 +94,14 @@ impl Way<'_> {
                 if (*node).stamp != self.stamp + Phase::Queued as u32 || (*node).rank != cursor.rank {
                     return false;
                 }
+                // What is read before a step's stores need not wait for their addresses.
+                let (next, readers) = ((*node).next, (*node).readers.view());
                 if self.run(id, cursor.is_alone) {
-                    self.pass_on(id, cursor.is_alone);
+                    self.pass_on(id, readers, cursor.is_alone);
                 } else if cursor.is_alone || !self.defer(id, jobs) {
                     return false;
                 }
-                cursor.next = (*node).next;
+                cursor.next = next;
             }
         }
         true
@@ -85,12 +110,12 @@ impl Way<'_> {
     /// What a node's kernel takes; the second may be null. Its inputs have values and have not failed, or
     /// it would have lost its flag.
     #[inline(always)]
-    unsafe fn arguments(&self, node: &Node, op: &Op) -> [Ptr; 2] {
+    unsafe fn arguments(&self, node: &Node, role: Role) -> [Ptr; 2] {
         // SAFETY: see the type; and a node that has the flag has one input or two.
         unsafe {
             match node.inputs.one_or_two().unwrap_unchecked() {
                 (left, Some(right)) => [(*self.node(left)).value, (*self.node(right)).value],
-                (input, None) if op.role == Role::Lift => [(*self.node(input)).value, Ptr::NULL],
+                (input, None) if role == Role::Lift => [(*self.node(input)).value, Ptr::NULL],
                 (event, None) => [node.value, (*self.node(event)).value],
             }
         }
@@ -100,28 +125,31 @@ impl Way<'_> {
     /// to do, its kernel must be known to be cheap, since others gain from a batch.
     #[inline(always)]
     unsafe fn run(&mut self, id: NodeId, is_alone: bool) -> bool {
-        // SAFETY: see the type. The arguments are those that the role promises, and a kernel that succeeds has written.
+        // SAFETY: see the type.
         unsafe {
-            let (node, op) = (self.node(id), &mut *self.ops.add((*self.node(id)).op.index()));
-            if (*node).flags & self.tested != Flags::EXPRESS || !(is_alone || op.meter.trusts_it_is_cheap()) {
+            let (node, op) = (self.node(id), &*self.ops.add((*self.node(id)).op.index()));
+            if (*node).flags & self.tested != Flags::EXPRESS || !(is_alone || self.stamp < op.cheap_until) {
                 return false;
             }
-            let ([first, second], node) = (self.arguments(&*node, op), &mut *node);
-            let kernel = op.kernel.as_deref().unwrap_unchecked();
-            // A kernel that gives up has done nothing, so it may be called again.
-            if op.needs_drop {
-                if !kernel.call_briefly(node.env, first, second, spare(node, op), self.threads) {
-                    return false;
-                }
-                commit(node, op);
-            } else {
-                // Both cells stay marked as full, since there is nothing in them to drop.
-                let out = other_cell(node, op);
-                if !kernel.call_briefly(node.env, first, second, out, self.threads) {
-                    return false;
-                }
-                (node.value, node.flags) = (out, node.flags ^ op.flip);
+            // The commonest case has code of its own, which tests nothing more of the op.
+            match (op.role, op.cells) {
+                (Role::Lift, Cells::Words) => self.step(node, op, Role::Lift, Cells::Words),
+                (role, cells) => self.step(node, op, role, cells),
             }
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn step(&mut self, node: *mut Node, op: &Op, role: Role, cells: Cells) -> bool {
+        // SAFETY: see the type. The arguments are those that the role promises, and a kernel that succeeds has written.
+        unsafe {
+            let ([first, second], node) = (self.arguments(&*node, role), &mut *node);
+            let (kernel, out) = (&**op.kernel.as_ref().unwrap_unchecked(), cells.spare(node, op));
+            // A kernel that gives up has done nothing, so it may be called again.
+            if !kernel.call_briefly(node.env, first, second, out, self.threads) {
+                return false;
+            }
+            cells.commit(node, op, out);
             (node.stamp, self.steps) = (self.stamp + Phase::Changed as u32, self.steps + 1);
         }
         true
@@ -134,7 +162,7 @@ impl Way<'_> {
             let (node, op) = (self.node(id), &*self.ops.add((*self.node(id)).op.index()));
             let may_defer = (*node).flags & self.tested == Flags::EXPRESS && !op.is_effectful && jobs.has_room_for(op);
             if may_defer {
-                let arguments = self.arguments(&*node, op);
+                let arguments = self.arguments(&*node, op.role);
                 jobs.push(id, &mut *node, op, &arguments[..if arguments[1].is_null() { 1 } else { 2 }]);
                 self.steps += 1;
             }
@@ -147,22 +175,22 @@ impl Way<'_> {
     unsafe fn run_follower(&mut self, reader: NodeId, input: NodeId, is_alone: bool) -> bool {
         let node = self.node(reader);
         // SAFETY: see the type.
-        unsafe { (*node).inputs.only() == Some(input) && (*node).stamp < self.stamp && self.run(reader, is_alone) }
+        unsafe { (*node).inputs.is_only(input) && (*node).stamp < self.stamp && self.run(reader, is_alone) }
     }
 
     /// Runs or queues the readers of a node that has changed.
     #[inline(always)]
-    unsafe fn pass_on(&mut self, mut id: NodeId, is_alone: bool) {
+    unsafe fn pass_on(&mut self, mut id: NodeId, mut readers: Edges, is_alone: bool) {
         // SAFETY: see the type.
         unsafe {
             let is_alone = is_alone && self.queue.lowest().is_none();
-            while let Some(reader) = (*self.node(id)).readers.only()
+            while let Some(reader) = readers.only()
+                && let further = (*self.node(reader)).readers.view()
                 && self.run_follower(reader, id, is_alone)
             {
-                id = reader;
+                (id, readers) = (reader, further);
             }
-            let readers = (*self.node(id)).readers.view();
-            if readers.is_spilled() { self.fan_out(id) } else { self.queue_readers(id) }
+            if readers.is_spilled() { self.fan_out(id) } else { self.queue_all(&readers) }
         }
     }
 
@@ -170,9 +198,12 @@ impl Way<'_> {
     unsafe fn fan_out(&mut self, id: NodeId) {
         // SAFETY: see the type.
         unsafe {
+            if self.run_fan(id) {
+                return;
+            }
             for &reader in self.spills.get(&(*self.node(id)).readers.view()) {
                 if self.run_follower(reader, id, false) {
-                    self.queue_readers(reader);
+                    self.queue_all(&(*self.node(reader)).readers.view());
                 } else {
                     self.queue.offer(reader, &mut *self.node(reader), self.stamp);
                 }
@@ -181,13 +212,11 @@ impl Way<'_> {
     }
 
     #[inline(always)]
-    unsafe fn queue_readers(&mut self, id: NodeId) {
+    unsafe fn queue_all(&mut self, readers: &Edges) {
         // SAFETY: see the type.
         unsafe {
-            let readers = (*self.node(id)).readers.view();
-            self.spills.for_each(&readers, |reader| {
-                self.queue.offer(reader, &mut *self.nodes.add(reader.index()), self.stamp)
-            });
+            self.spills
+                .for_each(readers, |reader| self.queue.offer(reader, &mut *self.nodes.add(reader.index()), self.stamp));
         }
     }
 }

@@ -4,7 +4,8 @@ use std::alloc::Layout;
 use std::any::Any;
 use std::sync::Arc;
 
-use super::{Graph, OpId, Threads, Tracer};
+use super::fan::{Fan, Leave};
+use super::{Graph, NodeId, OpId, Threads, Tracer};
 
 /// The address of a value.
 #[derive(Clone, Copy, Debug)]
@@ -89,28 +90,37 @@ pub(crate) struct Call<'a> {
     pub out: Ptr,
 }
 
+impl Call<'_> {
+    /// How many are made at a time: enough to fill vector lanes, and few enough to stay in cache.
+    pub const MOST: usize = 64;
+}
+
+/// Is told of a call that has failed, by its position.
+pub(crate) type Failed<'a> = &'a mut dyn FnMut(usize, Fault);
+
 /// A function. Every environment and argument given to these methods is one that it was made for.
 pub(crate) trait Kernel: Send + Sync {
     unsafe fn call(&self, call: Call, host: &mut Host) -> Result<(), Fault>;
 
     /// A call of one argument, or of two if `second` is not null, beside other kernels. It says whether it
     /// succeeded. All that it takes fits in registers, which matters for the cheapest kernels.
+    #[inline]
     unsafe fn call_briefly(&self, env: Env, first: Ptr, second: Ptr, out: Ptr, threads: &Threads) -> bool {
         let call = Call { env, arguments: &[first, second][..if second.is_null() { 1 } else { 2 }], out };
         // SAFETY: the caller's promise.
         unsafe { self.call(call, &mut Host::beside_others(threads)) }.is_ok()
     }
 
-    /// Makes `count` calls, and tells `failed` of each that fails. After a fatal fault, all the others count as failed.
-    unsafe fn call_each<'a>(
-        &self,
-        count: usize,
-        call: &dyn Fn(usize) -> Call<'a>,
-        host: &mut Host,
-        failed: &mut dyn FnMut(usize, Fault),
-    ) {
+    /// Makes several calls. After a fatal fault, all the later ones count as failed.
+    unsafe fn call_each(&self, calls: &[Call], host: &mut Host, failed: Failed) {
         // SAFETY: the caller's promise.
-        unsafe { call_one_by_one(self, count, call, host, failed) }
+        unsafe { call_one_by_one(self, calls, host, failed) }
+    }
+
+    /// Not for overriding: it is here so that each kernel has a copy of the loop.
+    unsafe fn run_fan(&self, fan: &Fan, readers: &[NodeId], leave: Leave) -> u64 {
+        // SAFETY: the caller's promise.
+        unsafe { fan.one_by_one(self, readers, leave) }
     }
 
     fn likes_batches(&self) -> bool {
@@ -124,18 +134,14 @@ pub(crate) trait Kernel: Send + Sync {
 
 /// [`Kernel::call_each`] for a kernel that has no better way.
 #[inline]
-pub(crate) unsafe fn call_one_by_one<'a>(
-    kernel: &(impl Kernel + ?Sized),
-    count: usize,
-    call: &dyn Fn(usize) -> Call<'a>,
-    host: &mut Host,
-    failed: &mut dyn FnMut(usize, Fault),
-) {
-    for index in 0..count {
+pub(crate) unsafe fn call_one_by_one(kernel: &(impl Kernel + ?Sized), calls: &[Call], host: &mut Host, failed: Failed) {
+    for (index, &call) in calls.iter().enumerate() {
         // SAFETY: the caller vouches for each call.
-        match unsafe { kernel.call(call(index), host) } {
+        match unsafe { kernel.call(call, host) } {
             Ok(()) => {}
-            Err(fault) if fault.is_fatal() => return (index..count).for_each(|index| failed(index, fault.clone())),
+            Err(fault) if fault.is_fatal() => {
+                return (index..calls.len()).for_each(|index| failed(index, fault.clone()));
+            }
             Err(fault) => failed(index, fault),
         }
     }

@@ -15,6 +15,7 @@ mod earlier;
 mod edges;
 mod elements;
 mod express;
+mod fan;
 mod kernel;
 mod node;
 mod period;
@@ -34,7 +35,7 @@ pub(crate) use build::{Blueprint, Extra};
 use cells::Stash;
 use edges::Spills;
 pub(crate) use elements::Loop;
-pub(crate) use kernel::{Call, Cause, Env, Fault, Host, Kernel, Limit, Ptr, Shape, call_one_by_one};
+pub(crate) use kernel::{Call, Cause, Env, Failed, Fault, Host, Kernel, Limit, Ptr, Shape, call_one_by_one};
 use node::{Flags, Node, Phase, State};
 pub(crate) use node::{Kind, NodeId, Op, OpId, Role};
 use period::Alarms;
@@ -116,6 +117,8 @@ pub struct Counts {
     pub vectorised: u64,
     /// How many loops the compiler merged into others.
     pub fused: u64,
+    /// How many lifts the compiler merged into the lifts that read them.
+    pub chained: u64,
     /// How often work was shared among threads.
     pub threaded: u64,
 }

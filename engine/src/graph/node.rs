@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bitflags::bitflags;
 
-use super::cells::Stash;
+use super::cells::{Cells, Stash};
 use super::edges::Edges;
 use super::{Env, Kernel, Limit, Meter, Ptr, Shape};
 
@@ -114,8 +114,7 @@ pub(crate) struct Op {
     pub(super) stride: usize,
     /// From a slot's first cell to its second.
     pub(super) gap: usize,
-    /// The flag that changes when a node's cells change places.
-    pub(super) flip: Flags,
+    pub(super) cells: Cells,
     pub(super) needs_drop: bool,
     pub(super) holds_signals: bool,
     /// Whether the kernel has ever made or sampled a signal.
@@ -125,6 +124,10 @@ pub(crate) struct Op {
     /// Whether the kernel gains from being given many calls at once, however cheap each is.
     pub(super) likes_batches: bool,
     pub(super) meter: Meter,
+    /// The stamp up to which the kernel is taken to be cheap, and so is called at once.
+    pub(super) cheap_until: u32,
+    /// What a reader costs where this op's nodes run as a fan.
+    pub(super) fan_meter: Meter,
     pub(super) free_slots: Vec<Ptr>,
 }
 
@@ -136,7 +139,7 @@ impl Op {
             kind,
             stride,
             gap: if kind == Kind::Event { 0 } else { stride },
-            flip: if kind == Kind::Event { Flags::empty() } else { Flags::SECOND },
+            cells: Cells::of(kind, stride, shape.needs_drop()),
             is_express: matches!(role, Role::Lift | Role::FoldEvents) && !shape.holds_signals(),
             needs_drop: shape.needs_drop(),
             holds_signals: shape.holds_signals(),
@@ -145,6 +148,8 @@ impl Op {
             shape,
             kernel,
             meter: Meter::default(),
+            cheap_until: 0,
+            fan_meter: Meter::default(),
             free_slots: Vec::new(),
         }
     }

@@ -131,6 +131,7 @@ impl Graph {
         self.now.stamp += Phase::COUNT;
         if self.now.stamp > u32::MAX - 2 * Phase::COUNT {
             self.nodes.iter_mut().filter(|node| node.stamp != FOR_EVER).for_each(|node| node.stamp = 0);
+            self.ops.iter_mut().for_each(|op| op.cheap_until = 0);
             self.now.stamp = Phase::COUNT;
         }
     }
@@ -192,6 +193,13 @@ impl Graph {
         } else {
             self.why_no_value(id).map_or(Ok(None), Err)
         }
+    }
+
+    /// The same by one test, for a node that has stepped and has not failed.
+    #[inline]
+    pub fn steady_value(&self, id: NodeId) -> Option<Ptr> {
+        let full = Flags::FIRST_FULL | Flags::SECOND_FULL;
+        (self.node(id).flags & (full | Flags::FAILED) == full).then_some(self.node(id).value)
     }
 
     #[cold]

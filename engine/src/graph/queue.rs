@@ -31,18 +31,19 @@ impl Queue {
     #[inline]
     pub fn offer(&mut self, id: NodeId, node: &mut Node, stamp: u32) {
         if node.stamp < stamp {
-            node.stamp = stamp + Phase::Queued as u32;
             self.push(id, node);
+            node.stamp = stamp + Phase::Queued as u32;
         }
     }
 
     #[inline]
     pub fn push(&mut self, id: NodeId, node: &mut Node) {
-        node.next = std::mem::replace(&mut self.heads[node.rank as usize], id);
+        let rank = node.rank;
+        node.next = std::mem::replace(&mut self.heads[rank as usize], id);
         if node.next == NodeId::NONE {
             match self.lowest {
-                None => self.lowest = Some(node.rank),
-                Some(lowest) => self.add_rank(lowest, node.rank),
+                None => self.lowest = Some(rank),
+                Some(lowest) => self.add_rank(lowest, rank),
             }
         }
     }

@@ -156,6 +156,9 @@ impl Graph {
             self.alarms.changeovers.extend(self.watchers.get(&id).into_iter().flatten());
         }
         let readers = self.node(id).readers.view();
+        if readers.is_spilled() && matches!(phase, Phase::Changed) && self.run_fan(id) {
+            return;
+        }
         self.spills
             .for_each(&readers, |reader| self.queue.offer(reader, &mut self.nodes[reader.index()], self.now.stamp));
     }

@@ -12,8 +12,7 @@ use rayon::{Scope, ThreadPool, ThreadPoolBuilder};
 const LEAST_SHARED_NANOS: f32 = 150_000.0;
 /// A call this quick costs about as much as setting it aside for a batch.
 const CHEAP_NANOS: f32 = 150.0;
-/// How many cheap calls, or short loops, go unmeasured after each measurement.
-const TRUSTED_CALLS: u32 = 1 << 15;
+/// How many short loops go unmeasured after each measurement.
 const TRUSTED_LOOPS: u32 = 15;
 /// Shared work is cut into this many pieces for each thread, to even out their loads.
 const PIECES_PER_THREAD: usize = 16;
@@ -124,7 +123,6 @@ fn in_place_scope<'s>(pool: Option<&ThreadPool>, work: impl FnOnce(&Scope<'s>)) 
 pub(crate) struct Meter {
     /// The bits of an `f32`, which are zero until the first measurement.
     nanos: AtomicU32,
-    trusted_calls: AtomicU32,
     trusted_loops: AtomicU32,
 }
 
@@ -141,16 +139,6 @@ impl Meter {
     #[inline]
     pub(super) fn is_dear(&self) -> bool {
         self.nanos() >= CHEAP_NANOS
-    }
-
-    pub(super) fn trust_if_cheap(&self) {
-        self.trusted_calls.store(if self.is_dear() { 0 } else { TRUSTED_CALLS }, Relaxed);
-    }
-
-    #[inline]
-    pub(super) fn trusts_it_is_cheap(&mut self) -> bool {
-        let left = self.trusted_calls.get_mut();
-        left.checked_sub(1).map(|fewer| *left = fewer).is_some()
     }
 
     /// Runs `work`, which has `items` items, and usually measures it.

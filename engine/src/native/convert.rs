@@ -232,11 +232,22 @@ impl Walk<'_> {
         // SAFETY: the list is alive, and has this many items of this type.
         let items: Arc<[Value]> = unsafe {
             Object::retain(list.owner);
-            (0..list.length).map(|index| self.value(list.at(layout, index).cast(), item, depth)).collect()
+            match item {
+                TypeId::INT => self.numbers(list, depth, |word| Value::Int(word as i64)),
+                TypeId::FLOAT => self.numbers(list, depth, |word| Value::Float(f64::from_bits(word))),
+                _ => (0..list.length).map(|index| self.value(list.at(layout, index).cast(), item, depth)).collect(),
+            }
         };
         let (size, height) = (self.size - before, self.depth - (depth - 1));
         self.rows[0].insert(key, Exported { list, items: items.clone(), size, height });
         self.reach(outer);
         items
+    }
+
+    unsafe fn numbers(&mut self, list: List, depth: usize, number: impl Fn(u64) -> Value) -> Arc<[Value]> {
+        self.count(list.length);
+        self.reach(if list.length > 0 { depth } else { 0 });
+        // SAFETY: the list is alive, and each of its items is one word.
+        unsafe { list.items() }.iter().copied().map(number).collect()
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tesel_lang::core::TypeId;
 use tesel_lang::{Failure, FailureKind, Limit, Span};
 
@@ -128,7 +128,11 @@ impl Image {
                     Origin::Name(var) => Some(var),
                     Origin::Call(_) => None,
                 });
-                Failure::cycle(&self.compiled.sites.program, names.collect(), ops.iter().map(|&op| self.describe(op).0))
+                let (sites, members) = (&self.compiled.sites, ops.iter().collect::<FxHashSet<_>>());
+                let absorbed = sites.signals().filter(|&(id, _)| members.contains(&self.op(id)));
+                let absorbed = absorbed.flat_map(|(_, site)| &site.absorbed).map(|&lift| sites.program[lift].span);
+                let places = ops.iter().map(|&op| self.describe(op).0).chain(absorbed);
+                Failure::cycle(&sites.program, names.collect(), places)
             }
             Cause::Limit(limit, op) => {
                 let limit = match limit {

@@ -9,11 +9,8 @@ use tesel_lang::{FailureKind, Span};
 
 use super::compare::{Order, Strictness};
 use super::image::raise;
-use super::{Behaviour, Entry, Image, Layout, List, Object, SignalSite};
-use crate::graph::{Call, Env, Fault, Host, Kernel, Loop, Ptr, Tracer, call_one_by_one};
-
-/// How many rows of a batch are gathered at a time: enough to fill the lanes, and few enough to stay in cache.
-const ROWS: usize = 64;
+use super::{Behaviour, Class, Entry, Image, Layout, List, Object, SignalSite};
+use crate::graph::{Call, Env, Failed, Fault, Host, Kernel, Loop, Ptr, Tracer, call_one_by_one};
 
 pub(super) struct CompiledKernel {
     image: Arc<Image>,
@@ -112,10 +109,12 @@ impl Kernel for CompiledKernel {
                 (Behaviour::Elements(entry), _) => return self.step_elements(code.entry(*entry), call, host),
                 (Behaviour::Join, _) => {
                     let (list, layout) = self.new_list(arguments.len())?;
-                    arguments
-                        .iter()
-                        .enumerate()
-                        .for_each(|(index, value)| layout.copy(value.cast(), list.at(layout, index), 1));
+                    for (index, value) in arguments.iter().enumerate() {
+                        match layout.words[..] {
+                            [class] if class != Class::Ref => list.at(layout, index).cast::<u64>().write(*value.get()),
+                            _ => layout.copy(value.cast(), list.at(layout, index), 1),
+                        }
+                    }
                     out.cast::<List>().write(list);
                 }
                 (Behaviour::Choose, [signal]) => out.cast::<u64>().write(signal.cast::<u64>().read()),
@@ -136,34 +135,25 @@ impl Kernel for CompiledKernel {
         Ok(())
     }
 
-    unsafe fn call_each<'a>(
-        &self,
-        count: usize,
-        call: &dyn Fn(usize) -> Call<'a>,
-        host: &mut Host,
-        failed: &mut dyn FnMut(usize, Fault),
-    ) {
+    unsafe fn call_each(&self, calls: &[Call], host: &mut Host, failed: Failed) {
         let Behaviour::Function { batch: Some(batch), arguments: sizes, .. } = &self.behaviour else {
             // SAFETY: the caller's promise.
-            return unsafe { call_one_by_one(self, count, call, host, failed) };
+            return unsafe { call_one_by_one(self, calls, host, failed) };
         };
         let (batch, mut rows) = (self.image.compiled.code.entry(*batch), SmallVec::<[u64; 512]>::new());
-        for first in (0..count).step_by(ROWS) {
-            let mut range = 0..ROWS.min(count - first);
-            rows.clear();
-            for Call { env, arguments, out } in range.clone().map(|row| call(first + row)) {
-                [env, out].into_iter().for_each(|address| rows.push(address.cast::<u8>().expose_provenance() as u64));
-                // SAFETY: the graph passes the values that the function takes.
-                unsafe { gather(&mut rows, arguments, sizes) };
+        for &Call { env, arguments, out } in calls {
+            [env, out].into_iter().for_each(|address| rows.push(address.cast::<u8>().expose_provenance() as u64));
+            // SAFETY: the graph passes the values that the function takes.
+            unsafe { gather(&mut rows, arguments, sizes) };
+        }
+        let mut range = 0..calls.len();
+        // SAFETY: the rows have just been laid out for this entry.
+        while let Err((row, fault)) = unsafe { self.run_rows(batch, &rows, range.clone(), host) } {
+            if fault.is_fatal() {
+                return (row..range.end).for_each(|index| failed(index, fault.clone()));
             }
-            // SAFETY: the rows have just been laid out for this entry.
-            while let Err((row, fault)) = unsafe { self.run_rows(batch, &rows, range.clone(), host) } {
-                if fault.is_fatal() {
-                    return (first + row..count).for_each(|index| failed(index, fault.clone()));
-                }
-                failed(first + row, fault);
-                range.start = row + 1;
-            }
+            failed(row, fault);
+            range.start = row + 1;
         }
     }
 

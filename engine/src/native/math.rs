@@ -30,3 +30,32 @@ pub(crate) fn address(function: Math) -> Option<*const ()> {
         Math::Pow => external!(pow(x, y)) as _,
     })
 }
+
+/// Replaces each of `count` numbers by a function of it. It is given the address of that many.
+type OnEach = unsafe extern "C" fn(numbers: *mut f64, count: usize);
+
+macro_rules! each {
+    ($function:ident) => {{
+        unsafe extern "C" fn $function(numbers: *mut f64, count: usize) {
+            // SAFETY: the caller's promise.
+            unsafe { std::slice::from_raw_parts_mut(numbers, count) }.iter_mut().for_each(|x| *x = libm::$function(*x));
+        }
+        $function
+    }};
+}
+
+/// A function of one operand, for many operands at once.
+pub(crate) fn on_each(function: Math) -> Option<OnEach> {
+    Some(match function {
+        Math::Sqrt | Math::Floor | Math::Ceil | Math::Atan2 | Math::Pow => return None,
+        Math::Round => each!(round),
+        Math::Sin => each!(sin),
+        Math::Cos => each!(cos),
+        Math::Tan => each!(tan),
+        Math::Asin => each!(asin),
+        Math::Acos => each!(acos),
+        Math::Atan => each!(atan),
+        Math::Exp => each!(exp),
+        Math::Log => each!(log),
+    })
+}

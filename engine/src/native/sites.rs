@@ -51,6 +51,8 @@ pub(crate) struct SignalSite {
     pub feed: Feed,
     /// The site whose kernel changes a collection.
     pub change: Option<SiteId>,
+    /// The earlier lifts of a chain, whose work this one does.
+    pub absorbed: Vec<ExprId>,
 }
 
 #[derive(Clone, Copy)]

@@ -148,8 +148,21 @@ impl Runtime {
     #[track_caller]
     #[inline]
     pub fn value<T: Data>(&self, signal: DSignal<T>) -> Result<&T, Error> {
+        let node = self.resolve(signal.raw, Location::caller()).ok().filter(|_| !self.registry().is_busy);
+        match node.and_then(|node| self.graph.steady_value(node)) {
+            // SAFETY: the handle is good, so its node carries a `T`; and the graph is borrowed for as long as that is.
+            Some(value) => Ok(unsafe { value.get() }),
+            None => self.other_value(signal.raw.runtime, signal.raw.node, signal.raw.serial),
+        }
+    }
+
+    /// It takes a handle in parts, so that its caller can keep them in registers.
+    #[track_caller]
+    #[cold]
+    #[inline(never)]
+    fn other_value<T: Data>(&self, runtime: u64, node: NodeId, serial: u32) -> Result<&T, Error> {
         self.check_health()?;
-        Instant { signals: self, child: &[] }.value(signal)
+        Instant { signals: self, child: &[] }.value(DSignal::new(Raw { runtime, node, serial }))
     }
 
     /// A continuous signal's latest sample.

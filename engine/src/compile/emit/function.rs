@@ -11,6 +11,7 @@ use cranelift_module::{FuncId, Module as _};
 use rustc_hash::FxHashMap;
 
 use super::distant::distant;
+use super::homes::homes;
 use super::wide::{Held, VECTORS, vector_type};
 use super::{Addresses, WORD, scalar_type, signature};
 use crate::compile::ir::{Block, Callee, CleanupId, For, Function, FunctionId, LANES, Operand, Reg, Stmt, Unwind};
@@ -25,6 +26,7 @@ pub(super) struct Emitter<'a> {
     pub context: Value,
     pub values: Vec<Option<Held>>,
     is_distant: Vec<bool>,
+    pub homes: FxHashMap<Reg, StackSlot>,
     /// Where a call's arguments and results pass through.
     scratch: Option<StackSlot>,
     signatures: FxHashMap<(Vec<Type>, Vec<Type>), SigRef>,
@@ -49,6 +51,7 @@ pub(super) fn emit<'a>(
     jit: &'a mut JITModule,
     ids: &'a [FuncId],
     addresses: Addresses,
+    eager: bool,
 ) {
     let start = builder.create_block();
     builder.append_block_params_for_function_params(start);
@@ -62,6 +65,9 @@ pub(super) fn emit<'a>(
         .for_each(|(reg, &value)| values[reg.0 as usize] = Some(Held::One(value)));
 
     let (context, (scratch, signatures, unwinds, unfilled, bail)) = (*context, Default::default());
+    let mut slots = FxHashMap::default();
+    let homes = homes(function, eager).into_iter();
+    let homes = homes.map(|(reg, home)| (reg, *slots.entry(home).or_insert_with(|| word_slot(&mut builder)))).collect();
     let mut emitter = Emitter {
         function,
         builder,
@@ -71,13 +77,14 @@ pub(super) fn emit<'a>(
         context,
         values,
         is_distant: distant(function),
+        homes,
         scratch,
         signatures,
         unwinds,
         unfilled,
         bail,
     };
-    function.body.stmts.iter().for_each(|stmt| emitter.stmt(stmt));
+    emitter.stmts(&function.body.stmts);
     emitter.finish(false);
     emitter.fill_unwinds();
     emitter.builder.seal_all_blocks();
@@ -85,7 +92,7 @@ pub(super) fn emit<'a>(
 }
 
 impl Emitter<'_> {
-    fn stmt(&mut self, stmt: &Stmt) {
+    pub fn stmt(&mut self, stmt: &Stmt) {
         match stmt {
             Stmt::Let(reg, op) => {
                 let value = self.operation(*reg, op);
@@ -102,6 +109,12 @@ impl Emitter<'_> {
             Stmt::Release(object) => self.count(Object::release as *const (), *object),
             Stmt::Check { ok, site, details, unwind } => self.check(*ok, *site, details, *unwind),
             Stmt::Call { callee, arguments, results, unwind } => self.call(*callee, arguments, results, *unwind),
+            Stmt::If { condition, then, otherwise, results }
+                if let [result] = results[..]
+                    && let Some(value) = self.blend(*condition, [then, otherwise], result) =>
+            {
+                self.define(result, Held::One(value))
+            }
             Stmt::If { results, .. } => {
                 let after = self.block_for(results);
                 self.leave(std::slice::from_ref(stmt), &operands(results), Exit::To(after, results));
@@ -127,10 +140,11 @@ impl Emitter<'_> {
     }
 
     fn define(&mut self, reg: Reg, mut held: Held) {
-        if let (Held::One(value), true) = (held, self.is_distant[reg.0 as usize]) {
-            let slot = self.builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 8, 3));
+        let home = self.homes.get(&reg).copied();
+        if let (Held::One(value), true) = (held, home.is_some() || self.is_distant[reg.0 as usize]) {
+            let slot = home.unwrap_or_else(|| word_slot(&mut self.builder));
             self.builder.ins().stack_store(WORD, value, slot, 0);
-            held = Held::Stacked(slot);
+            held = Held::Stacked(slot, 0);
         }
         self.values[reg.0 as usize] = Some(held);
     }
@@ -138,10 +152,10 @@ impl Emitter<'_> {
     /// Emits the end of a block. If that is an `If`, each arm leaves by itself, with no join in between.
     fn leave(&mut self, stmts: &[Stmt], yields: &[Operand], exit: Exit) {
         let Some((Stmt::If { condition, then, otherwise, results }, before)) = stmts.split_last() else {
-            stmts.iter().for_each(|stmt| self.stmt(stmt));
+            self.stmts(stmts);
             return self.exit(yields, exit);
         };
-        before.iter().for_each(|stmt| self.stmt(stmt));
+        self.stmts(before);
         let (condition, blocks) = (self.scalar(*condition), [(); 2].map(|()| self.builder.create_block()));
         self.builder.ins().brif(condition, blocks[0], &[], blocks[1], &[]);
         for (block, arm) in blocks.into_iter().zip([then, otherwise]) {
@@ -186,7 +200,7 @@ impl Emitter<'_> {
         let first = self.scalar(*from);
         test(self, first, &starts[1..]);
         self.enter(head, &regs);
-        body.stmts.iter().for_each(|stmt| self.stmt(stmt));
+        self.stmts(&body.stmts);
         let index = self.scalar((*index).into());
         let next = self.builder.ins().iadd_imm_s(index, 1);
         test(self, next, &body.yields);
@@ -203,16 +217,16 @@ impl Emitter<'_> {
         self.builder.ins().brif(fits, round, &[], after, &[first.into()]);
         self.builder.switch_to_block(round);
         self.bail = Some((after, first));
-        body.stmts.iter().for_each(|stmt| self.stmt(stmt));
+        self.stmts(&body.stmts);
         self.store(next, self.context, Context::USED_LANES);
         self.builder.ins().jump(head, &[next.into()]);
         self.enter(after, &[reached]);
     }
 
-    /// A block whose parameters are these registers.
+    /// A block whose parameters are those of these registers that have no home.
     fn block_for(&mut self, regs: &[Reg]) -> clif::Block {
         let block = self.builder.create_block();
-        for ty in regs.iter().map(|&reg| self.function.type_of(reg)) {
+        for ty in regs.iter().filter(|reg| !self.homes.contains_key(reg)).map(|&reg| self.function.type_of(reg)) {
             let (ty, count) = if ty.is_wide { (vector_type(ty.class), VECTORS) } else { (scalar_type(ty.class), 1) };
             (0..count).for_each(|_| _ = self.builder.append_block_param(block, ty));
         }
@@ -224,19 +238,27 @@ impl Emitter<'_> {
         let mut parameters = self.builder.block_params(block).to_vec().into_iter();
         let mut next = || parameters.next().expect("the block was made for these registers");
         for &reg in regs {
-            let is_wide = self.function.type_of(reg).is_wide;
-            self.define(reg, if is_wide { Held::Vectors([(); VECTORS].map(|()| next())) } else { Held::One(next()) });
+            let held = match self.homes.get(&reg) {
+                Some(&home) => Held::Stacked(home, 0),
+                None if self.function.type_of(reg).is_wide => Held::Vectors([(); VECTORS].map(|()| next())),
+                None => Held::One(next()),
+            };
+            self.define(reg, held);
         }
     }
 
+    /// The arguments for a block of these registers. Homes are written here, after all have been read.
     fn pass(&mut self, regs: &[Reg], values: &[Operand]) -> Vec<BlockArg> {
-        let mut arguments = Vec::new();
+        let (mut arguments, mut moves) = (Vec::new(), Vec::new());
         for (&reg, &value) in regs.iter().zip(values) {
-            match self.function.type_of(reg).is_wide {
-                true => arguments.extend(self.vectors(value).map(BlockArg::from)),
-                false => arguments.push(self.scalar(value).into()),
+            match self.homes.get(&reg).copied() {
+                Some(home) if value.reg().and_then(|reg| self.homes.get(&reg)) == Some(&home) => {}
+                Some(home) => moves.push((self.scalar(value), home)),
+                None if self.function.type_of(reg).is_wide => arguments.extend(self.vectors(value).map(BlockArg::from)),
+                None => arguments.push(self.scalar(value).into()),
             }
         }
+        moves.into_iter().for_each(|(value, home)| _ = self.builder.ins().stack_store(WORD, value, home, 0));
         arguments
     }
 
@@ -360,6 +382,10 @@ impl Emitter<'_> {
         let status = self.builder.ins().iconst(types::I8, i64::from(failed));
         self.builder.ins().return_(&[status]);
     }
+}
+
+fn word_slot(builder: &mut FunctionBuilder) -> StackSlot {
+    builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 8, 3))
 }
 
 fn operands(regs: &[Reg]) -> Vec<Operand> {

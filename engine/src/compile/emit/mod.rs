@@ -1,8 +1,11 @@
 //! From the intermediate form to machine code, with Cranelift.
 
+mod blend;
 mod distant;
 mod function;
+mod homes;
 mod operation;
+mod together;
 mod wide;
 
 use std::sync::LazyLock;
@@ -74,7 +77,7 @@ impl Drop for MachineCode {
 }
 
 /// `None` if this machine is not supported, or the code is too large for it.
-pub(super) fn emit(module: &Module, addresses: Addresses) -> Option<MachineCode> {
+pub(super) fn emit(module: &Module, addresses: Addresses, eager: bool) -> Option<MachineCode> {
     let jit = JITModule::new(JITBuilder::with_isa(TARGET.clone()?, default_libcall_names()));
     let mut code = MachineCode { module: Some(jit), addresses: Vec::new(), largest_frame: 0 };
     let jit = code.module.as_mut()?;
@@ -84,7 +87,7 @@ pub(super) fn emit(module: &Module, addresses: Addresses) -> Option<MachineCode>
     let (mut context, mut scratch) = (jit.make_context(), FunctionBuilderContext::new());
     for (function, &id) in module.functions.iter().zip(&ids) {
         context.func.signature = signature_of(function, jit);
-        function::emit(function, FunctionBuilder::new(&mut context.func, &mut scratch), jit, &ids, addresses);
+        function::emit(function, FunctionBuilder::new(&mut context.func, &mut scratch), jit, &ids, addresses, eager);
 
         let defined = jit.define_function(id, &mut context);
         debug_assert!(defined.is_ok(), "{defined:?}");

@@ -1,7 +1,7 @@
 //! Emits operations, on single words or on vectors.
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::{Endianness, InstBuilder, MemFlagsData, Value, types};
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value, types};
 use smallvec::SmallVec;
 use tesel_lang::core::{Comparison, Math};
 
@@ -111,14 +111,7 @@ impl Emitter<'_> {
 
     fn on_vectors(&mut self, code: Opcode, class: Class, values: &Values) -> Value {
         match (code, class, &values[..]) {
-            (Opcode::Select, Class::Float, &[mask, yes, no]) => {
-                let mask = self.builder.ins().bitcast(
-                    types::F64X2,
-                    MemFlagsData::new().with_endianness(Endianness::Little),
-                    mask,
-                );
-                self.builder.ins().bitselect(mask, yes, no)
-            }
+            (Opcode::Select, Class::Float, &[mask, yes, no]) => self.choose_floats(mask, yes, no),
             (Opcode::Select, _, &[mask, yes, no]) => self.builder.ins().bitselect(mask, yes, no),
             _ => self.on_either(code, class, values),
         }

@@ -18,8 +18,8 @@ pub(super) enum Held {
     Vectors([Value; VECTORS]),
     /// Lane by lane, which suits addresses, and the operations that vectors lack.
     Apart([Value; LANES]),
-    /// A narrow value that is loaded at each use. [`Emitter::held`] never gives this.
-    Stacked(StackSlot),
+    /// A narrow value that is loaded at each use, from this offset. [`Emitter::held`] never gives this.
+    Stacked(StackSlot, i32),
 }
 
 pub(super) fn vector_type(class: Class) -> Type {
@@ -31,9 +31,12 @@ impl Emitter<'_> {
         let (class, bits) = match operand {
             Operand::Reg(reg) => {
                 return match self.values[reg.0 as usize].expect("a register is defined before it is used") {
-                    Held::Stacked(slot) => {
-                        Held::One(self.builder.ins().stack_load(WORD, scalar_type(self.function.class(reg)), slot, 0))
-                    }
+                    Held::Stacked(slot, offset) => Held::One(self.builder.ins().stack_load(
+                        WORD,
+                        scalar_type(self.function.class(reg)),
+                        slot,
+                        offset,
+                    )),
                     held => held,
                 };
             }
@@ -56,7 +59,7 @@ impl Emitter<'_> {
         match self.held(operand) {
             Held::One(value) => value,
             Held::Apart(values) => values[lane],
-            Held::Stacked(_) => unreachable!("it has been loaded"),
+            Held::Stacked(..) => unreachable!("it has been loaded"),
             Held::Vectors(vectors) => {
                 let word = self.builder.ins().extractlane(vectors[lane / 2], (lane % 2) as u8);
                 if self.function.class(operand) != Class::Bool {
@@ -74,7 +77,7 @@ impl Emitter<'_> {
             |this: &mut Self, value| if class == Class::Bool { this.builder.ins().bmask(WORD, value) } else { value };
         match held {
             Held::Vectors(vectors) => vectors,
-            Held::Stacked(_) => unreachable!("it has been loaded"),
+            Held::Stacked(..) => unreachable!("it has been loaded"),
             Held::One(value) => {
                 let value = word(self, value);
                 [self.builder.ins().splat(vector_type(class), value); VECTORS]

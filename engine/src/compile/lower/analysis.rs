@@ -87,6 +87,10 @@ impl<'p> Analysis<'p> {
         self.variables[var.index()].is_top_level
     }
 
+    pub fn uses(&self, var: Var) -> usize {
+        self.variables[var.index()].uses
+    }
+
     pub fn is_used_in_a_function(&self, var: Var) -> bool {
         self.variables[var.index()].is_used_in_a_function
     }

@@ -31,6 +31,8 @@ pub(super) enum Convention {
     Closure,
     /// Such an entry, called by the graph, which has checked the stack.
     Kernel,
+    /// Such an entry for the chain that ends in this lift. The function value is the tuple of the lifts' functions.
+    Chain(ExprId),
     /// Such an entry that steps some of the elements of the collection that this expression makes.
     Elements(ExprId),
 }
@@ -245,7 +247,10 @@ impl<'p> Lowerer<'p> {
                 this.code.check(has_room, site, &[]);
                 this.poll(Operand::size(0), closure.function);
             }
-            let value = this.run_here(&function, argument.into(), result);
+            let value = match convention {
+                Convention::Chain(last) => this.run_chain(last, &function, argument.into()),
+                _ => this.run_here(&function, argument.into(), result),
+            };
             this.words(&value)
         };
         match convention {
@@ -253,7 +258,7 @@ impl<'p> Lowerer<'p> {
                 let argument = holes.split_off(callee.holes.len());
                 run(this, &holes, argument)
             }),
-            Convention::Closure | Convention::Kernel => self.entry(|this, env, arguments| {
+            Convention::Closure | Convention::Kernel | Convention::Chain(_) => self.entry(|this, env, arguments| {
                 let (holes, argument) =
                     (this.code.load(env, Object::DATA, &callee.holes), this.code.load(arguments, 0, &argument));
                 run(this, &holes, argument)

@@ -6,6 +6,7 @@
 mod analysis;
 mod builder;
 mod call;
+mod chain;
 mod expression;
 mod list;
 mod pattern;
@@ -22,6 +23,7 @@ use crate::native::{Class, Globals, Sites};
 use analysis::Analysis;
 use builder::Builder;
 use call::Request;
+use chain::Chains;
 use value::{Template, Val};
 
 /// The most registers in a whole program.
@@ -33,6 +35,7 @@ type Scope = FxHashMap<Var, Val>;
 struct Lowerer<'p> {
     program: &'p Program,
     analysis: Analysis<'p>,
+    chains: Chains,
     sites: Sites,
 
     /// The functions that have been asked for, in the order of their ids, which start after main's.
@@ -55,8 +58,21 @@ struct Lowerer<'p> {
 pub(super) fn lower(program: &Program) -> Option<(Module, Sites, Globals)> {
     let (requests, requested, globals, global_words, code, scope, top, inlining) = Default::default();
     let (analysis, sites) = (Analysis::of(program), Sites::new(program));
-    let mut lowerer =
-        Lowerer { program, analysis, sites, requests, requested, globals, global_words, code, scope, top, inlining };
+    let chains = Chains::of(program, &analysis, &sites);
+    let mut lowerer = Lowerer {
+        program,
+        analysis,
+        chains,
+        sites,
+        requests,
+        requested,
+        globals,
+        global_words,
+        code,
+        scope,
+        top,
+        inlining,
+    };
     let mut functions = vec![lowerer.main()];
     let mut size = 0;
     while let Some(request) = lowerer.requests.get(functions.len() - 1).cloned() {

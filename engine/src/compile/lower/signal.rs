@@ -1,5 +1,7 @@
 //! Lowers the signal constructors. Each call site becomes one op of the graph, with its own kernel.
 
+use std::rc::Rc;
+
 use tesel_lang::FailureKind;
 use tesel_lang::core::{self, Comparison, ExprId, SignalPrim as S, Type, TypeId, Var};
 
@@ -27,6 +29,10 @@ impl Lowerer<'_> {
             _ => {}
         }
         let (role, feed) = role_of(constructor);
+        let chain = self.chains.ending_in(expr);
+        if chain.len() > 1 || self.chains.is_absorbed(expr) {
+            return self.chained_lift(&chain, arguments);
+        }
         let Parts { functions, mut signals, other } = self.sort(constructor, arguments);
         match constructor {
             // The graph wants a delayed input, and the event of an `until`, first.
@@ -71,6 +77,40 @@ impl Lowerer<'_> {
             .into()
     }
 
+    /// The last lift of a chain so far. One that is absorbed gives no signal, but the functions and the inputs.
+    fn chained_lift(&mut self, chain: &[ExprId], arguments: &[ExprId]) -> Val {
+        let (&expr, absorbed) = chain.split_last().expect("a chain has a lift");
+        let function = self.expr(arguments[0]);
+        let (earlier, signals) = match absorbed {
+            [] => (Rc::default(), arguments[1..].iter().map(|&signal| self.word_of(signal)).collect()),
+            _ => match &self.expr(arguments[1]) {
+                Val::Tuple(parts) if let [Val::Tuple(earlier), Val::Words(signals)] = &parts[..] => {
+                    (earlier.clone(), signals.to_vec())
+                }
+                _ => unreachable!("the input is an absorbed lift"),
+            },
+        };
+        let functions = Val::Tuple(earlier.iter().cloned().chain([function]).collect());
+        if self.chains.is_absorbed(expr) {
+            return Val::Tuple([functions, signals.into()].into());
+        }
+        let first = self.program[chain[0]].kind.parts()[0];
+        let (entry, env) = self.enclose(&functions, first, Convention::Chain(expr));
+        let behaviour =
+            Behaviour::Function { entry, batch: None, arguments: self.argument_sizes(first, signals.len() == 1) };
+        let site = self.signal_site(Origin::Call(expr), self.program[expr].ty, Role::Lift, behaviour);
+        let site = Site::Signal(SignalSite { inputs: signals.len(), absorbed: absorbed.to_vec(), ..site });
+        self.routine(routines::make_signal, site, [vec![env, Operand::NULL], signals].concat(), &[Class::Signal]).into()
+    }
+
+    /// Calls the functions of the chain that ends in `last`, each on the result of the one before.
+    pub(super) fn run_chain(&mut self, last: ExprId, functions: &Val, argument: Val) -> Val {
+        let Val::Tuple(functions) = functions else { unreachable!("a chain has several functions") };
+        functions.iter().zip(self.chains.ending_in(last)).fold(argument, |argument, (function, lift)| {
+            self.run_here(function, argument, self.program.types().inner(self.program[lift].ty))
+        })
+    }
+
     /// Evaluates the arguments in order.
     fn sort(&mut self, constructor: S, arguments: &[ExprId]) -> Parts {
         let starts_with_value = matches!(
@@ -105,7 +145,17 @@ impl Lowerer<'_> {
             core::Kind::Discrete => Kind::Discrete,
             core::Kind::Continuous => Kind::Continuous,
         };
-        SignalSite { origin, role, kind, item, behaviour, feed: Feed::Nothing, inputs: 0, change: None }
+        SignalSite {
+            origin,
+            role,
+            kind,
+            item,
+            behaviour,
+            feed: Feed::Nothing,
+            inputs: 0,
+            change: None,
+            absorbed: Vec::new(),
+        }
     }
 
     pub(super) fn reference(&mut self, var: Var) -> Val {

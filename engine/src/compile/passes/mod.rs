@@ -19,6 +19,8 @@ use lanes::Obstacle;
 pub(crate) enum Remark {
     /// It was merged into an earlier loop over the same list.
     Fused(Span),
+    /// It is a lift that was merged into the one that reads it.
+    Chained(Span),
     Lanes(Span, Result<(), Obstacle>),
 }
 

@@ -1,6 +1,7 @@
 //! Computes each value once. Values on the heap never change, so that holds for loads too.
 
 use rustc_hash::FxHashMap;
+use tesel_lang::core::Comparison;
 
 use crate::compile::ir::{Block, Function, Op, Opcode, Operand, Reg, Stmt};
 use crate::native::Class;
@@ -27,11 +28,27 @@ impl Sharing<'_> {
         *operand = operand.reg().and_then(|reg| self.same.get(&reg)).copied().unwrap_or(*operand);
     }
 
+    /// Of the results of a branch that get the same from each arm, keeps one. References each have their own count.
+    fn merge_results(&mut self, results: &mut Vec<Reg>, then: &mut Vec<Operand>, otherwise: &mut Vec<Operand>) {
+        let mut first = FxHashMap::default();
+        let all = results.iter().zip(then.iter().zip(otherwise.iter())).map(|(&result, (&a, &b))| (result, a, b));
+        let kept = all.filter(|&(result, a, b)| {
+            let same = *first.entry((a, b)).or_insert(result);
+            let is_kept = same == result || self.function.class(result) == Class::Ref;
+            self.same.extend((!is_kept).then_some((result, same.into())));
+            is_kept
+        });
+        (*results, *then, *otherwise) = kept.collect();
+    }
+
     fn block(&mut self, block: &mut Block) {
         let outer = self.learnt.len();
         block.stmts.retain_mut(|stmt| {
             stmt.operands_mut().into_iter().for_each(|operand| self.rename(operand));
             stmt.blocks_mut().for_each(|inner| self.block(inner));
+            if let Stmt::If { then, otherwise, results, .. } = stmt {
+                self.merge_results(results, &mut then.yields, &mut otherwise.yields);
+            }
             let Stmt::Let(reg, op) = stmt else { return true };
             if op.code == Opcode::Patience {
                 return true;
@@ -61,6 +78,7 @@ fn simplified(op: &Op) -> Option<Operand> {
         (Opcode::Copy, &[same]) | (Opcode::Select, &[Operand::TRUE, same, _] | &[Operand::FALSE, _, same]) => {
             Some(same)
         }
+        (Opcode::Compare(Comparison::Equal), &[same, Operand::TRUE]) => Some(same),
         (_, &[Operand::Constant(Class::Float, a), Operand::Constant(Class::Float, b)]) => {
             match (op.code, f64::from_bits(a), f64::from_bits(b)) {
                 (Opcode::Add, a, b) => float(a + b),
