@@ -102,6 +102,9 @@ const fn collection(name: &'static str, signature: &'static str, prim: S) -> Pri
 }
 
 type Needs = &'static [Need<&'static str>];
+/// Its types multiply in either order, which leaves out a matrix over a vector.
+const QUOTIENT: &[Need<&str>] =
+    &[Need::Product("a", "b", "c"), Need::OneOf("b", Sorts::NUMERIC), Need::Product("b", "a", "c")];
 const LINEAR: Needs = &[Need::OneOf("a", Sorts::LINEAR)];
 const NUMERIC: Needs = &[Need::OneOf("a", Sorts::NUMERIC)];
 const BITS: Needs = &[Need::OneOf("a", Sorts::BITS)];
@@ -170,7 +173,7 @@ pub(crate) static PRIMITIVES: &[Primitive] = &[
     numeric("+", "(a, a) -> a", Prim::Add).needing(LINEAR),
     numeric("-", "(a, a) -> a", Prim::Subtract).needing(LINEAR),
     numeric("*", "(a, b) -> c", Prim::Multiply).needing(&[Need::Product("a", "b", "c")]),
-    numeric("/", "(a, b) -> c", Prim::Divide).needing(&[Need::Product("a", "b", "c"), Need::OneOf("b", Sorts::NUMERIC)]),
+    numeric("/", "(a, b) -> c", Prim::Divide).needing(QUOTIENT),
     numeric("%", "(a, a) -> a", Prim::Remainder).needing(NUMERIC),
     numeric("-_", "a -> a", Prim::Negate).needing(LINEAR),
     pure("!_", "a -> a", Prim::Not).needing(BITS),

@@ -65,6 +65,10 @@ impl Span {
         Self { file, start: start as u32, end: end as u32 }
     }
 
+    pub(crate) fn contains(self, other: Span) -> bool {
+        self.file == other.file && self.to(other) == self
+    }
+
     /// The least span that covers both.
     pub(crate) fn to(self, other: Span) -> Span {
         Span { start: self.start.min(other.start), end: self.end.max(other.end), ..self }
@@ -87,7 +91,7 @@ pub struct Sources {
 }
 
 /// Whose file it is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Provenance {
     User,
     Bundled,

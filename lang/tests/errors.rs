@@ -8,6 +8,9 @@ impl Loader for Folder {
     fn load(&self, _importer: &str, path: &str) -> Result<Source, String> {
         let text = match path {
             "shapes.tesel" | "other/shapes.tesel" | "my shapes.tesel" => "let area(r) = pi * r * r\nlet _secret = 1",
+            "library/fran.tesel" => "let mine = 1",
+            "up.sap" => "node Up(x: int) -> (x) with",
+            "clash.sap" => "node a(x: int) -> (x) with\nnode a_step(x: int) -> (x) with",
             "broken.tesel" => "let one = 1 + true",
             "ping.tesel" => "import \"pong.tesel\"",
             "pong.tesel" => "import \"ping.tesel\"",
@@ -51,6 +54,14 @@ snapshots! {
     syntax_and_without_rec: "let a = 1 and b = 2",
     syntax_named_record: "type Ball = { pos: Int }\nlet ball = Ball { pos = 1 }\nmkGroup()",
     syntax_pipe_as_function: "let apply = (|>)",
+    syntax_word_and: "let both = true and false",
+    syntax_word_or: "let either(a, b) = if a or b then 1 else 0",
+    syntax_dropped_annotation: "let f(x) = x\nlet one = (f (1, 2).0 : String)",
+    name_word_not: "let no = not(true)",
+    name_of_a_node: "import \"up.sap\"\nlet one = match 1 with | up.Up => 1 end",
+    import_nodes_of_one_name: "import \"clash.sap\"",
+    call_matrix_over_vector: "let over(a, b) = a / b\nlet v = over(identity, vec4(1.0, 2.0, 3.0, 4.0))",
+    call_continuous_for_discrete: "let held: DSignal<Float> = time()",
     literal_int_too_large: "let n = 9223372036854775808",
     literal_float_too_large: "let x = 1e999",
     literal_unknown_escape: "let path = \"C:\\data\"",
@@ -166,6 +177,8 @@ fn each_limit_is_a_message() {
         ("12000 levels", format!("let x = 1{}", " + 1".repeat(13_000))),
         ("12000 levels", format!("let x = {}1", "-".repeat(13_000))),
         ("12000 levels", format!("let f(x: {}Int{}) = x", "[".repeat(13_000), "]".repeat(13_000))),
+        ("12000 levels", lines(13_000, |n| format!("type A{n} = [A{}]", n + 1))),
+        ("12000 levels", lines(13_000, |n| format!("type A{n} = A{}", n + 1))),
         (
             "50000 parts",
             format!("let f0(x) = (x, x)\n{}", lines(30, |n| format!("let f{n}(x) = f{0}(f{0}(x))", n - 1))),
@@ -201,4 +214,65 @@ fn imports_end_at_a_depth() {
     }
     let refusal = compile(Source::new("main", "import \"next.tesel\""), &Endless).unwrap_err();
     assert_eq!(refusal.title(), "imports are nested beyond the limit of 200");
+}
+
+#[test]
+fn a_file_with_the_name_of_a_bundled_library_is_another_file() {
+    let text = "import fran as f\nimport \"library/fran.tesel\"\nmkGroup(constant(fran.mine))";
+    compile(Source::new("main.tesel", text), &Folder).unwrap();
+}
+
+/// Each level would double the time if the parser tried a wrong part again by another route.
+#[test]
+fn a_mistake_deep_within_any_two_forms_is_found() {
+    let tesel = [
+        "f(@)",
+        "f(1, @)",
+        "(f @)",
+        "(+ @)",
+        "(1 - @)",
+        "1 + @",
+        "-@",
+        "[1, @]",
+        "x[@]",
+        "f(1)(@)",
+        "{ a = @ }",
+        "{ @ with a = 1 }",
+        "let a = 1 in let b = @ in b",
+        "let a = 1 in @",
+        "let rec a = 1 and b = @ in b",
+        "if x then 1 else @",
+        "if @ then 1 else 2",
+        "fun(x) => @",
+        "match x with | 0 => 1 | _ => @ end",
+        "match x with | y if @ => 1 end",
+        "(@ : Int)",
+        "1 | (@)",
+        "x |> f(@)",
+    ];
+    let sap = [
+        "f($)",
+        "(1, $)",
+        "1 + $",
+        "1 fby $",
+        "1 when C($)",
+        "1 when ($)",
+        "- $",
+        "@f($)",
+        "C($)",
+        "if x then 1 else $",
+        "merge c (A -> 1) (B -> $)",
+        "merge ($) (A -> 1)",
+        "match x with A -> 1 | B -> $ end",
+        "case x of { A -> $ }",
+    ];
+    for (name, head, hole, forms) in
+        [("a.tesel", "", '@', &tesel[..]), ("a.sap", "node f() -> (x) with x = ", '$', &sap)]
+    {
+        for (outer, inner) in forms.iter().flat_map(|outer| forms.iter().map(move |inner| (outer, inner))) {
+            let nested = (0..40).fold("?".to_owned(), |text, _| outer.replace(hole, &inner.replace(hole, &text)));
+            let refusal = compile(Source::new(name, format!("{head}{nested}")), &Folder).unwrap_err();
+            assert!(refusal.title().contains("valid"), "{refusal}");
+        }
+    }
 }

@@ -64,6 +64,10 @@ fn a_shader_that_inlining_blows_up_meets_a_limit() {
     let message = refusal(&format!("let f0(x: Float) = x * x\n{doublings}"), "at * f59(at.x)");
     assert!(message.contains("over the limit of 200000 expressions"), "{message}");
 
+    let lists: String = (1..60).map(|n| format!("let a{n} = [a{0}, a{0}] in ", n - 1)).collect();
+    let message = refusal("", &format!("let a0 = [at] in {lists} let chosen = if at.x > 0.0 then a59 else a59 in at"));
+    assert!(message.contains("over the limit of 200000 expressions"), "{message}");
+
     let branches: String = (0..200).map(|n| format!("if n == {n} then at else ")).collect();
     let message = refusal("", &format!("{branches}-at"));
     assert!(message.contains("nest branches beyond the limit of 100"), "{message}");

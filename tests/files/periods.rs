@@ -38,6 +38,11 @@ pub fn refusal(bytes: impl AsRef<[u8]>) -> String {
 }
 
 #[test]
+fn a_quoted_cell_may_follow_a_space() {
+    assert_eq!(read("t, name\n1, \"a, b\""), [Period::sampled(1.0).with("name", "a, b")]);
+}
+
+#[test]
 fn every_layout_of_two_periods_reads_alike() {
     let wanted = [Period::sampled(0.5).with("key", 7), Period::unsampled(1.5)];
     for text in [
@@ -111,6 +116,7 @@ fn errors_name_the_line_and_the_cause() {
         ("t,name\n2,\"a\nb\"\n1,c", 4, "time runs backwards"),
         ("t,key\nNaN,7", 2, "t must be a finite number"),
         ("t,key\n0,5,7", 2, "cell 3 is under no name"),
+        (",t,key\n0,2,3", 2, "row numbers"),
         ("t,,key\n1,2,3", 2, "cell 2 is under no name"),
         ("t,key\n1,7.5", 2, "`key`: expected Int, found \"7.5\""),
         ("t,key\n1,1.23E+18", 2, "expected Int"),

@@ -18,6 +18,11 @@ macro_rules! refused {
 refused! {
     missing_expression: "node f() -> (x: int) with\n  x = 1 + ;",
     missing_end: "node f(c: bool) -> (x: int) with\n  x = match c with True -> 1 | False -> 2",
+    lustre_comment: "node f(x: real, offset: real) -> (y) with\n  y = 2.0 * x -- offset",
+    lustre_pre: "node f() -> (n) with\n  n = 0 -> pre n + 1;",
+    lustre_pre_call: "node f(x: int) -> (y) with y = pre(x)",
+    lustre_arrow: "node f(x: int) -> (y) with y = 0 -> x",
+    lustre_header: "node f(x: int) returns (y: int);",
     chained_comparison: "node f(a: int) -> (x) with x = 1 < a < 3",
     huge_number: "node f() -> (x) with x = 9223372036854775808",
     unknown_variable: "node f(count: int) -> (x) with x = cuont",

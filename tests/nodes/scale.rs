@@ -21,7 +21,7 @@ fn nesting_takes_linear_time_whether_or_not_it_is_closed() {
     for (open, close) in [
         ("(", ")"),
         ("add(1, ", ")"),
-        ("-", ""),
+        ("- ", ""),
         ("0 fby ", ""),
         ("merge c (True -> ", ") (False -> 0)"),
         ("case ", " of { True -> c, _ -> c }"),

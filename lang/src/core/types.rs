@@ -57,9 +57,14 @@ pub struct Enum {
 }
 
 impl Enum {
+    /// The first enum of the prelude.
+    const OPTIONAL: usize = 0;
+    /// Stands for the declaration of a copy that an interval form uses.
+    pub(crate) const VARYING: usize = usize::MAX;
+
     /// Whether this is `Optional<a>`, the first enum of every program.
     pub fn is_optional(&self) -> bool {
-        self.declaration == 0
+        self.declaration == Self::OPTIONAL
     }
 }
 
@@ -146,7 +151,8 @@ impl Types {
     }
 
     pub(crate) fn optional(&mut self, item: TypeId) -> TypeId {
-        let declared = Enum { name: "Optional".into(), declaration: 0, arguments: vec![item], recursive: false };
+        let declared =
+            Enum { name: "Optional".into(), declaration: Enum::OPTIONAL, arguments: vec![item], recursive: false };
         let id = self.intern(Type::Enum(declared));
         let variant = |name: &str, payload| Variant { name: name.into(), payload };
         self.define(id, vec![variant("None", None), variant("Some", Some(item))]);

@@ -113,7 +113,9 @@ impl Failure {
             FailureKind::Limit(Limit::Recursion | Limit::Rounds) => {
                 problem.hint("does this recursion reach its base case?")
             }
-            FailureKind::Limit(Limit::Steps) => problem.hint("if the program does end, give it more with --steps"),
+            FailureKind::Limit(Limit::Steps) => {
+                problem.hint("if the program does end, raise the oracle's budget (--steps)")
+            }
             _ => problem,
         }
     }

@@ -22,6 +22,7 @@ impl Interrupter {
 
     /// Whether the run has been asked to stop.
     #[inline]
+    #[doc(hidden)]
     pub fn is_interrupted(&self) -> bool {
         self.0.load(Ordering::Relaxed) == 0
     }

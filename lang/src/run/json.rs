@@ -13,12 +13,13 @@ use crate::text::steers;
 impl Period {
     /// Reads a line such as `{"t": 0.5, "sample": false, "events": {"key": 7}}`, which follows a period at
     /// time `previous`. The error says what is wrong with it.
+    #[doc(hidden)]
     pub fn from_json(line: &str, program: &Program, previous: f64) -> Result<Period, String> {
         let period = Json::parse(line)?.period(program)?;
         follows(period.t, previous).map(|()| period)
     }
 
-    /// The line that [`Period::from_json`] reads back.
+    /// This period as a line of a periods file.
     pub fn to_json(&self) -> String {
         let mut line = format!("{{\"t\": {}", AsJson(&Value::Float(self.t)));
         if !self.sample {

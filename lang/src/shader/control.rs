@@ -157,7 +157,7 @@ impl<'c> Translator<'c> {
 
     /// Gives `value` as one of the possible results at `exit`.
     pub(super) fn deliver(&mut self, value: &Symbol<'c>, ty: TypeId, exit: &mut Exit<'c>) -> Translated<()> {
-        if holds_code(value) {
+        if self.holds_code(value)? {
             return Err(self.cannot_choose(value));
         }
         match &exit.result {
@@ -173,6 +173,7 @@ impl<'c> Translator<'c> {
     }
 
     fn variables_like(&mut self, value: &Symbol<'c>, ty: TypeId) -> Translated<Symbol<'c>> {
+        self.spend(1)?;
         let types = &self.context.code.types;
         Ok(match value {
             Symbol::Scalar(_) | Symbol::Variant(..) => self.variables(ty)?,
@@ -256,13 +257,16 @@ impl<'c> Translator<'c> {
             _ => self.cannot("choose among functions").hint("call each one in its own branch"),
         }
     }
-}
 
-/// Whether `value` has code that refers to the names of the WGSL block that made it, and so cannot leave it.
-fn holds_code(value: &Symbol) -> bool {
-    match value {
-        Symbol::Function(_) | Symbol::Again(_) | Symbol::Series(_) => true,
-        Symbol::Tuple(parts) | Symbol::List(parts) => parts.iter().any(holds_code),
-        Symbol::Scalar(_) | Symbol::Variant(..) | Symbol::Texture(_) | Symbol::Text => false,
+    /// Whether `value` has code that refers to the names of the WGSL block that made it, and so cannot leave it.
+    fn holds_code(&mut self, value: &Symbol) -> Translated<bool> {
+        match value {
+            Symbol::Function(_) | Symbol::Again(_) | Symbol::Series(_) => Ok(true),
+            Symbol::Tuple(parts) | Symbol::List(parts) => {
+                self.spend(1)?;
+                parts.iter().try_fold(false, |found, part| Ok(found || self.holds_code(part)?))
+            }
+            Symbol::Scalar(_) | Symbol::Variant(..) | Symbol::Texture(_) | Symbol::Text => Ok(false),
+        }
     }
 }

@@ -95,7 +95,6 @@ impl Translator<'_> {
     /// "A shader cannot …", at the current place.
     fn cannot(&self, what: impl std::fmt::Display) -> Problem {
         let problem = Problem::new(self.place, format!("a shader cannot {what}"));
-        let within = self.place.file == self.shader.file && self.shader.to(self.place) == self.shader;
-        if within { problem } else { problem.related(self.shader, "in this shader") }
+        if self.shader.contains(self.place) { problem } else { problem.related(self.shader, "in this shader") }
     }
 }

@@ -5,7 +5,7 @@ use super::ast::{
     Binding, Declaration, ExprKind, File, Group, Ident, Import, Path, PatternKind, Type, TypeBody, TypeDeclaration,
     TypeKind,
 };
-use super::reader::{Pair, Parts, Read, Reader};
+use super::reader::{Pair, Parts, Read, Reader, single};
 use crate::diagnostic::Problem;
 use crate::source::Span;
 
@@ -112,8 +112,8 @@ impl Reader<'_> {
         let kind = match pair.as_rule() {
             Rule::name => TypeKind::Variable(pair.as_str().into()),
             Rule::list_type => TypeKind::List(self.type_expr(parts.one())?.into()),
-            Rule::tuple_type => match <[Type; 1]>::try_from(self.types(parts)?) {
-                Ok([only]) => return Ok(only),
+            Rule::tuple_type => match single(self.types(parts)?) {
+                Ok(only) => return Ok(only),
                 Err(types) => TypeKind::Tuple(types),
             },
             Rule::record_type => {

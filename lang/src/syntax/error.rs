@@ -160,6 +160,10 @@ fn hint(before: &str, rest: &str, word: &str, expected: &[Rule]) -> Option<&'sta
         _ if expects(Rule::arrow) && before.lines().next_back().is_some_and(|line| line.contains("->")) => {
             "a function's body follows =>; what follows -> is a type"
         }
+        _ if word == "or" || matches!(before.split_whitespace().next_back(), Some("or")) => "write || for `or`",
+        _ if expects(Rule::equals) && before.split_whitespace().nth_back(1) == Some("and") => {
+            "`and` starts another definition; write && between conditions"
+        }
         "=" if expects(Rule::kw_then) => "compare with ==",
         ":" if expects(Rule::equals) && expects(Rule::close_curly) => "a record is built as { pos = p, vel = v }",
         _ if expects(Rule::kw_then) => "a conditional is `if … then … else …`",

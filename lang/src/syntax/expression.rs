@@ -2,7 +2,7 @@
 
 use super::Rule;
 use super::ast::{Arm, Connective, Expr, ExprKind, Pattern, PatternKind};
-use super::reader::{Pair, Parts, Read, Reader};
+use super::reader::{Pair, Parts, Read, Reader, single};
 use crate::diagnostic::Problem;
 use crate::source::Span;
 
@@ -125,10 +125,7 @@ impl Reader<'_> {
     }
 
     fn tuple(&mut self, span: Span, parts: Vec<Expr>) -> Expr {
-        match <[Expr; 1]>::try_from(parts) {
-            Ok([only]) => only,
-            Err(parts) => self.make(span, ExprKind::Tuple(parts)),
-        }
+        single(parts).unwrap_or_else(|parts| self.make(span, ExprKind::Tuple(parts)))
     }
 
     fn operand(&mut self, pair: Pair) -> Read<Expr> {
@@ -238,7 +235,7 @@ impl Reader<'_> {
         let pairs: Vec<Pair> = std::iter::from_fn(|| parts.optional(Rule::expr)).collect();
         if let [only] = pairs.as_slice()
             && let Some((function, argument)) = selecting_argument(only)
-            && parts.next().is_none()
+            && parts.is_empty()
         {
             let (function, argument) =
                 self.nested(span, 1, |this| Ok((this.chain(function)?, this.chain(argument)?)))?;

@@ -17,6 +17,7 @@ pub(crate) use error::{lookalike, unexpected};
 use grammar::{Grammar, Rule};
 pub(crate) use literal::quote;
 use reader::Reader;
+pub(crate) use reader::{nested_too_deeply, single};
 
 mod grammar {
     #[derive(pest_derive::Parser)]

@@ -2,7 +2,7 @@
 
 use super::Rule;
 use super::ast::{Pattern, PatternKind};
-use super::reader::{Pair, Parts, Read, Reader};
+use super::reader::{Pair, Parts, Read, Reader, single};
 
 impl Reader<'_> {
     pub fn pattern(&mut self, pair: Pair) -> Read<Pattern> {
@@ -20,13 +20,11 @@ impl Reader<'_> {
                 span = inner.span.to(ty.span);
                 PatternKind::Annotated(inner.into(), ty)
             }
-            rule @ (Rule::tuple_pattern | Rule::alternatives) => {
-                match <[Pattern; 1]>::try_from(self.patterns(parts)?) {
-                    Ok([only]) => return Ok(only),
-                    Err(patterns) if rule == Rule::tuple_pattern => PatternKind::Tuple(patterns),
-                    Err(patterns) => PatternKind::Alternatives(patterns),
-                }
-            }
+            rule @ (Rule::tuple_pattern | Rule::alternatives) => match single(self.patterns(parts)?) {
+                Ok(only) => return Ok(only),
+                Err(patterns) if rule == Rule::tuple_pattern => PatternKind::Tuple(patterns),
+                Err(patterns) => PatternKind::Alternatives(patterns),
+            },
             Rule::list_pattern => {
                 let first = self.patterns(std::iter::from_fn(|| parts.optional(Rule::alternatives)))?;
                 PatternKind::List(first, parts.next().map(|rest| self.pattern(rest)).transpose()?.map(Box::new))

@@ -55,9 +55,17 @@ impl<'a> Reader<'a> {
     }
 }
 
+pub(crate) fn nested_too_deeply(span: Span) -> Problem {
+    Problem::new(span.start_only(), format!("this is nested beyond the limit of {} levels", limits::NESTING))
+}
+
 pub(super) fn too_deep(span: Span) -> Problem {
-    let title = format!("this is nested beyond the limit of {} levels", limits::NESTING);
-    Problem::new(Span { end: span.start, ..span }, title).hint("name some of its parts with `let`")
+    nested_too_deeply(span).hint("name some of its parts with `let`")
+}
+
+/// The only item, or else all.
+pub(crate) fn single<T>(items: impl IntoIterator<Item = T>) -> Result<T, Vec<T>> {
+    <[T; 1]>::try_from(Vec::from_iter(items)).map(|[only]| only)
 }
 
 /// The children of a pair, without keywords and punctuation.
@@ -77,6 +85,11 @@ impl<'t> Parts<'t> {
     pub fn optional(&mut self, rule: Rule) -> Option<Pair<'t>> {
         self.skip_tokens();
         self.0.next_if(|pair| pair.as_rule() == rule)
+    }
+
+    pub fn is_empty(&mut self) -> bool {
+        self.skip_tokens();
+        self.0.peek().is_none()
     }
 
     fn skip_tokens(&mut self) {

@@ -7,7 +7,10 @@ use super::store::{Clash, EnumId, Head, Ty};
 use super::{Check, Checker};
 use crate::core::Kind;
 use crate::diagnostic::Problem;
+use crate::limits;
+use crate::source::Span;
 use crate::syntax::ast::{Ident, Name, Path, Type, TypeBody, TypeDeclaration, TypeKind};
+use crate::syntax::nested_too_deeply;
 
 #[derive(Clone, Debug)]
 pub(crate) struct EnumDeclaration {
@@ -144,7 +147,10 @@ impl Checker {
         let parameters = self.store.fresh_many(declaration.parameters.len());
         let body = match &declaration.body {
             TypeBody::Alias(ty) => self.read_body(declaration, &parameters, ty, aliases)?,
-            TypeBody::Word(word) => self.named(&Path { module: None, item: word.clone() }, Vec::new(), aliases)?,
+            TypeBody::Word(word) => {
+                let path = Path { module: None, item: word.clone() };
+                self.one_level_down(word.span, |this| this.named(&path, Vec::new(), aliases))?
+            }
             TypeBody::Variants(_) => unreachable!("an enum is no alias"),
         };
         aliases.remove(&name.name);
@@ -165,7 +171,19 @@ impl Checker {
         self.read(ty, unseen, &mut Aliases::new())
     }
 
+    /// The parser bounds one type's depth, but aliases may lead from one to the next.
+    fn one_level_down(&mut self, span: Span, read: impl FnOnce(&mut Self) -> Check<Ty>) -> Check<Ty> {
+        self.type_depth += 1;
+        let ty = if self.type_depth > limits::NESTING { Err(nested_too_deeply(span)) } else { read(self) };
+        self.type_depth -= 1;
+        ty
+    }
+
     fn read(&mut self, ty: &Type, unseen: Unseen, aliases: &mut Aliases) -> Check<Ty> {
+        self.one_level_down(ty.span, |this| this.read_form(ty, unseen, aliases))
+    }
+
+    fn read_form(&mut self, ty: &Type, unseen: Unseen, aliases: &mut Aliases) -> Check<Ty> {
         let mut all = |this: &mut Self, types: &mut dyn Iterator<Item = &Type>| {
             types.map(|ty| this.read(ty, unseen, aliases)).collect::<Check<Vec<Ty>>>()
         };

@@ -52,6 +52,9 @@ impl Checker {
             (Head::Kind(Kind::Continuous), Head::Kind(Kind::Event)) => {
                 "`continuous(hold(start, e))` makes it continuous"
             }
+            (Head::Kind(Kind::Discrete), Head::Kind(Kind::Continuous)) => {
+                "`controls.eachFrame(start, c)` holds a continuous signal at each frame; for time, `controls.clock()`"
+            }
             (Head::Kind(_), Head::Kind(Kind::Continuous)) => {
                 "`sampleWithC(f, c, e)` reads a continuous signal at each event"
             }

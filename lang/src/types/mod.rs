@@ -31,7 +31,7 @@ pub(crate) use store::{EnumId, Fuel, Head, Ty};
 use crate::core::InputId;
 use crate::diagnostic::Problem;
 use crate::primitives::Primitive;
-use crate::source::Sources;
+use crate::source::{Provenance, Sources};
 use crate::syntax::ast::{File, Ident, Name, NodeId};
 
 pub(crate) type Check<T = ()> = Result<T, Problem>;
@@ -51,7 +51,8 @@ pub(crate) struct Checker {
 
     /// The names that every file starts with.
     everywhere: Arc<Scope>,
-    modules: HashMap<Name, Arc<Scope>>,
+    /// A user's file may have the name of a bundled one.
+    modules: HashMap<(Provenance, Name), Arc<Scope>>,
     /// The chain of files whose imports are being checked.
     importers: Vec<Name>,
 
@@ -63,6 +64,8 @@ pub(crate) struct Checker {
     pending: Vec<Wanted>,
     /// How many expressions enclose the current place.
     depth: usize,
+    /// How many written types and aliases are being read within each other.
+    type_depth: usize,
     /// Whether the current definition has used anything that can fail.
     can_fail: bool,
 

@@ -172,17 +172,18 @@ impl Checker {
     }
 
     fn module_once(&mut self, source: Source, provenance: Provenance, loader: &dyn Loader) -> Check<Arc<Scope>> {
-        if let Some(exports) = self.modules.get(source.name()) {
+        let key = (provenance, source.name().into());
+        if let Some(exports) = self.modules.get(&key) {
             return Ok(exports.clone());
         }
-        let exports = self.module(source.clone(), provenance, loader)?;
-        self.modules.insert(source.name().into(), exports.clone());
+        let exports = self.module(source, provenance, loader)?;
+        self.modules.insert(key, exports.clone());
         Ok(exports)
     }
 
     /// The functions of a bundled library that has been imported, in the order in which it defines them.
     pub(crate) fn functions_of(&self, library: &str) -> Vec<Offer> {
-        let values = self.modules[&*library::file_name(library)].values.iter();
+        let values = self.modules[&(Provenance::Bundled, library::file_name(library).into())].values.iter();
         let offers = values.filter_map(|(name, item)| match *item {
             Item::Generic { group, binder, ref scheme } => {
                 Some(Offer { name: name.clone(), group, binder, ty: scheme.ty })
@@ -207,7 +208,7 @@ impl Checker {
             return Err(Problem::new(target.span, "this file's name is not a name in Tesel")
                 .hint("add one: `import \"…\" as name`"));
         }
-        if let Some(first) = self.importers.iter().position(|importer| &**importer == source.name()) {
+        if let Some(first) = self.importers.iter().position(|importer| *is_file && &**importer == source.name()) {
             let chain = format!("{} imports {}", self.importers[first..].join(" imports "), source.name());
             return Err(Problem::new(target.span, "these imports form a cycle").note(chain));
         }

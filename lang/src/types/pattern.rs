@@ -96,7 +96,9 @@ impl Checker {
         bound: &mut Vec<Bound>,
     ) -> Check {
         let item = self.look_up(path.module.as_ref(), &path.item, "constructor", |scope| &scope.values)?;
-        let Item::Constructor(constructor) = item else { unreachable!("only constructors have capitals") };
+        let Item::Constructor(constructor) = item else {
+            return Err(Problem::new(path.item.span, format!("`{}` is a node, not a constructor", path.item.name)));
+        };
         self.meanings.insert(pattern.id, Meaning::Constructor(constructor));
         let (found, payload_type) = self.instantiate_constructor(constructor);
         self.expect(ty, found, pattern.span)?;

@@ -32,6 +32,7 @@ impl Checker {
             "value" if self.scope.modules.contains_key(name) => {
                 Some(format!("this is a module; name one of its items, as in `{name}.item`"))
             }
+            "value" if &**name == "not" => Some("write ! to negate a condition".to_owned()),
             "constructor" => match self.store.head(self.scope.types.get(name)?.body)? {
                 Head::Record(fields) => {
                     let fields: Vec<String> = fields.iter().map(|field| format!("{field} = …")).collect();

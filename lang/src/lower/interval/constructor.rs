@@ -1,5 +1,7 @@
 //! Enums whose constructor, or whose payload, may depend on time.
 
+use std::collections::HashSet;
+
 use super::branch::arm;
 use super::emit::some;
 use super::symbol::{Form, Symbol};
@@ -12,29 +14,33 @@ impl Deriver<'_> {
         if declared.recursive || !self.holds_floats(ty) {
             return None;
         }
-        let variants = self.code.types.variants(ty).to_vec().into_iter().map(|Variant { name, payload }| Variant {
-            name,
-            payload: payload.map(|payload| self.held_as(Form::Varying, payload)),
-        });
-        let variants = variants.collect();
-        let copy =
-            self.code.types.intern(Type::Enum(Enum { declaration: usize::MAX, arguments: vec![ty], ..declared }));
-        self.code.types.define(copy, variants);
+        let copy = Enum { declaration: Enum::VARYING, arguments: vec![ty], ..declared };
+        let copy = self.code.types.intern(Type::Enum(copy));
+        if self.code.types.variants(copy).is_empty() {
+            let variants = self.code.types.variants(ty).to_vec().into_iter().map(|Variant { name, payload }| Variant {
+                name,
+                payload: payload.map(|payload| self.held_as(Form::Varying, payload)),
+            });
+            let variants = variants.collect();
+            self.code.types.define(copy, variants);
+        }
         Some(copy)
     }
 
     fn holds_floats(&self, ty: TypeId) -> bool {
-        let types = &self.code.types;
-        match types[ty] {
-            Type::Float => true,
-            Type::List(item) => self.holds_floats(item),
-            Type::Enum(Enum { recursive: false, .. }) => types
-                .variants(ty)
-                .iter()
-                .filter_map(|variant| variant.payload)
-                .any(|payload| self.holds_floats(payload)),
-            _ => types.parts(ty).into_iter().any(|part| self.holds_floats(part)),
+        let (types, mut seen, mut waiting) = (&self.code.types, HashSet::new(), vec![ty]);
+        while let Some(ty) = waiting.pop() {
+            match types[ty] {
+                _ if !seen.insert(ty) => {}
+                Type::Float => return true,
+                Type::List(item) => waiting.push(item),
+                Type::Enum(Enum { recursive: false, .. }) => {
+                    waiting.extend(types.variants(ty).iter().filter_map(|variant| variant.payload))
+                }
+                _ => waiting.extend(types.parts(ty)),
+            }
         }
+        false
     }
 
     pub(super) fn construct(&mut self, ty: TypeId, tag: usize, payload: &Symbol) -> Derived {
@@ -48,6 +54,7 @@ impl Deriver<'_> {
 
     /// The fixed `value` of an enum that has a varying copy, as a varying one.
     pub(super) fn widened_enum(&mut self, value: ExprId, ty: TypeId) -> Derived<ExprKind> {
+        self.spend()?;
         let (copy, mut arms) = (self.known_as(ty), Vec::new());
         for (tag, variant) in self.code.types.variants(ty).to_vec().into_iter().enumerate() {
             let (var, payload) = variant.payload.map(|payload| self.parameter(Form::Fixed, payload)).unzip();
@@ -83,6 +90,7 @@ impl Deriver<'_> {
 
     /// Whether both have one tag, from `tag` on, and equal payloads.
     pub(super) fn equal_enums(&mut self, a: &Symbol, b: &Symbol, tag: usize) -> Derived {
+        self.spend()?;
         let Some(payload) = self.code.types.variants(a.ty).get(tag).map(|variant| variant.payload) else {
             return Ok(self.literal(Literal::Bool(false)));
         };

@@ -5,20 +5,12 @@ use super::symbol::{Entry, Form, Found, Function, Member, Scope, Shape, Symbol};
 use super::{Derived, Deriver};
 use crate::core::{Binding, Expr, ExprId, ExprKind, Literal, Prim, Type, TypeId, Var};
 use crate::diagnostic::Problem;
-use crate::limits;
 
 impl Deriver<'_> {
     pub(super) fn expr(&mut self, id: ExprId, scope: &Scope) -> Derived {
         let (outer, span) = (self.place, self.code.expr(id).span);
         self.place = if self.sources.is_bundled(span) { outer } else { span };
-        self.steps += 1;
-        let symbol = if self.steps > limits::INTERVAL_SIZE || self.code.size() > limits::CORE_SIZE {
-            Err(self
-                .refusal(format_args!("is over the limit of {} expressions", limits::INTERVAL_SIZE))
-                .note("a function counts once for each call of it"))
-        } else {
-            self.reduce(id, scope)
-        };
+        let symbol = self.spend().and_then(|()| self.reduce(id, scope));
         self.place = outer;
         symbol
     }

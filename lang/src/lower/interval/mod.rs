@@ -28,9 +28,9 @@ use twin::Twin;
 use super::{Lowered, Lowerer};
 use crate::core::{Binding, Code, ExprId, ExprKind, Literal, Prim, TypeId, Var};
 use crate::diagnostic::Problem;
-use crate::library;
 use crate::source::{Sources, Span};
 use crate::syntax::ast::Name;
+use crate::{library, limits};
 use symbol::Symbol;
 
 /// The interval forms that a program asks for.
@@ -122,10 +122,23 @@ struct Deriver<'l> {
 }
 
 impl Deriver<'_> {
+    /// Counts one expression against the limit.
+    fn spend(&mut self) -> Derived<()> {
+        self.steps += 1;
+        if self.steps <= limits::INTERVAL_SIZE && self.code.size() <= limits::CORE_SIZE {
+            return Ok(());
+        }
+        let problem = self.refusal(format_args!("is over the limit of {} expressions", limits::INTERVAL_SIZE));
+        Err(problem.note("a function counts once for each call of it"))
+    }
+
     /// "This test has no interval form, since it …", at the current place.
     fn refusal(&self, reason: impl std::fmt::Display) -> Problem {
         let problem = Problem::new(self.place, format!("this test has no interval form, since it {reason}"));
-        let within = self.place.file == self.request.file && self.request.to(self.place) == self.request;
-        if within { problem } else { problem.related(self.request, "this searches by interval analysis") }
+        if self.request.contains(self.place) {
+            problem
+        } else {
+            problem.related(self.request, "this searches by interval analysis")
+        }
     }
 }

@@ -1,10 +1,10 @@
 //! How a delay keeps its values, oldest first: a short one in a tuple, and so in registers, and a long one in a line.
 
 use super::Lowering;
-use super::writer::single;
 use crate::nodes::machine::Memory;
 use crate::nodes::normal::Delay;
 use crate::syntax::ast::{Expr, ExprKind, Type, TypeKind};
+use crate::syntax::single;
 
 const LONGEST_TUPLE: usize = 6;
 

@@ -1,12 +1,12 @@
 //! Lowers expressions and clocks.
 
 use super::Lowering;
-use super::writer::single;
 use crate::core::Literal;
 use crate::nodes::clock::{Clock, Test};
 use crate::nodes::normal::{Expr, ExprKind, Field, Var};
 use crate::nodes::types::{Shape, SumId, Ty};
 use crate::syntax::ast::{self, Connective, Pattern, PatternKind};
+use crate::syntax::single;
 
 impl Lowering<'_> {
     /// The number keeps it apart from every other name.

@@ -16,9 +16,10 @@ use super::declare::capitalised;
 use super::normal::{Module, Node};
 use super::types::{Shape, Sum, SumId, Ty};
 use crate::source::Span;
-use crate::syntax::ast::{Declaration, Expr, File, Import, Type, TypeBody, TypeDeclaration, TypeKind};
-use crate::types::Check;
-use writer::{LIBRARY, Writer, single};
+use crate::syntax::ast::{Declaration, Expr, File, Ident, Import, Type, TypeBody, TypeDeclaration, TypeKind};
+use crate::syntax::single;
+use crate::types::{Check, distinct};
+use writer::{LIBRARY, Writer};
 
 pub(super) fn file(module: &Module, entry: Entry, start: Span, next_id: &mut u32) -> Check<File> {
     let w = Writer { next_id: Cell::from_mut(next_id), span: start };
@@ -31,6 +32,12 @@ pub(super) fn file(module: &Module, entry: Entry, start: Span, next_id: &mut u32
     let program = match entry {
         Entry::Library => {
             let public = module.nodes.iter().filter(|node| !node.name.name.starts_with('_'));
+            let offered = |node: &Node| {
+                ["", "_start", "_step"]
+                    .map(|end| Ident { name: format!("{}{end}", node.name.name).into(), ..node.name })
+            };
+            distinct(&public.clone().flat_map(offered).collect::<Vec<_>>(), "name")
+                .map_err(|problem| problem.note("a node `f` is imported as `f`, `f_start` and `f_step`"))?;
             declarations.extend(public.clone().flat_map(|node| lowering(node).pure_interface()));
             declarations.extend(public.map(|node| lowering(node).signal_interface()));
             None

@@ -5,6 +5,7 @@ use std::cell::Cell;
 use crate::core::Literal;
 use crate::source::Span;
 use crate::syntax::ast::{Arm, Binding, Expr, ExprKind, Group, Ident, NodeId, Path, Pattern, PatternKind, Type};
+use crate::syntax::single;
 
 /// The name under which the bundled library `nodes` is imported.
 pub(super) const LIBRARY: &str = "_nodes";
@@ -113,9 +114,4 @@ impl Writer<'_> {
     pub fn parts(self, parts: impl IntoIterator<Item = Pattern>) -> Pattern {
         single(parts).unwrap_or_else(|parts| self.pattern(PatternKind::Tuple(parts)))
     }
-}
-
-/// The only item, or else all.
-pub(super) fn single<T>(items: impl IntoIterator<Item = T>) -> Result<T, Vec<T>> {
-    <[T; 1]>::try_from(Vec::from_iter(items)).map(|[only]| only)
 }

@@ -67,7 +67,11 @@ impl Normaliser<'_, '_> {
             }
             (word, _) => {
                 let known = OPERATORS.iter().flat_map(|operator| operator.names).chain(&["delay"]).copied();
-                return Err(Problem::new(name.span, format!("there is no operator `{word}`")).suggest(word, known));
+                let problem = Problem::new(name.span, format!("there is no operator `{word}`"));
+                return Err(match crate::nodes::syntax::from_lustre(word) {
+                    Some(advice) => problem.hint(advice),
+                    None => problem.suggest(word, known),
+                });
             }
         };
         let first = first.map_or(Ok(Expr::new(span, ExprKind::Zero)), |first| self.expr(first, context))?;

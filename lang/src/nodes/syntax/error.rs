@@ -4,9 +4,8 @@ use pest::error::{Error, ErrorVariant, InputLocation};
 
 use super::Rule;
 use crate::diagnostic::Problem;
-use crate::limits;
 use crate::source::{FileId, Span};
-use crate::syntax::{lookalike, unexpected};
+use crate::syntax::{lookalike, nested_too_deeply, unexpected};
 
 /// How a keyword or punctuation mark is named in a message.
 pub(super) fn token(rule: Rule) -> Option<&'static str> {
@@ -70,7 +69,14 @@ pub(super) fn explain(file: FileId, text: &str, error: &Error<Rule>) -> Problem 
     let problem = unexpected("this is not a valid file of nodes", file, text, at, expected);
     let expects = |rule| positives.contains(&rule);
     match &text[at..] {
-        rest if rest.starts_with("=>") || rest.starts_with('⇒') => problem.hint("an arm is written `C -> …`"),
+        rest if rest.starts_with("--") => problem.hint("a comment starts with #; two minus signs need a space between"),
+        _ if let Some(advice) = from_lustre(line_around(text, at)) => problem.hint(advice),
+        rest if rest.starts_with("=>") || rest.starts_with('⇒') => {
+            problem.hint("an arm is written `C -> …`, and an implication `not a or b`")
+        }
+        rest if rest.starts_with("->") && expects(Rule::kw_fby) => {
+            problem.hint("for Lustre's `a -> b`, write `if (True fby False) then a else b`")
+        }
         rest if let Some(advice) = lookalike(rest) => problem.hint(advice),
         rest if rest.starts_with(['“', '”', '„', '‘', '’', '"']) => {
             problem.hint("nodes have no strings; leave out the quotes")
@@ -83,7 +89,26 @@ pub(super) fn explain(file: FileId, text: &str, error: &Error<Rule>) -> Problem 
     }
 }
 
+fn line_around(text: &str, at: usize) -> &str {
+    let start = text[..at].rfind('\n').map_or(0, |end| end + 1);
+    text[start..].lines().next().and_then(|line| line.split('#').next()).unwrap_or_default()
+}
+
+/// What to write for the first of Lustre's forms that `code` has.
+pub(crate) fn from_lustre(code: &str) -> Option<&'static str> {
+    let mut words = code.split(|c: char| !c.is_alphanumeric() && c != '_');
+    code.contains("(*").then_some("a comment starts with #, or stands between /* and */").or_else(|| {
+        words.find_map(|word| match word {
+            "pre" => Some("for `a -> pre b`, write `a fby b`; for `pre b` alone, `delay(b)`"),
+            "current" => Some("to hold a slower stream, write `y = merge c (True -> x) (False -> delay(y))`"),
+            "returns" | "let" | "tel" => Some("a node is written `node f(x: int) -> (y: int) with y = …`"),
+            "var" => Some("a local variable needs no declaration, only its equation"),
+            "div" => Some("`/` divides whole numbers too"),
+            _ => None,
+        })
+    })
+}
+
 pub(super) fn too_deep(span: Span) -> Problem {
-    Problem::new(span.start_only(), format!("this is nested beyond the limit of {} levels", limits::NESTING))
-        .hint("give some of its parts equations of their own")
+    nested_too_deeply(span).hint("give some of its parts equations of their own")
 }

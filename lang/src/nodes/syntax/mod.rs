@@ -12,6 +12,7 @@ use crate::syntax::ast::Ident;
 use crate::syntax::within_size;
 use crate::types::Check;
 use ast::{Equation, File, Node, Parameter, Sum, Target, Type};
+pub(super) use error::from_lustre;
 use grammar::{Grammar, Rule};
 
 mod grammar {

@@ -77,7 +77,7 @@ impl<'r> Records<'r> {
         let mut record = Record { line: self.text.line(), cells: Vec::new() };
         // The splitter takes any input, and would let a stray quote swallow the rows after it.
         let unclosed = || PeriodError::new(record.line, "a cell opens a quote and does not close it");
-        let (mut cell, mut buffer, mut at) = (Vec::new(), [0; 256], 0);
+        let (mut cell, mut buffer, mut at, mut is_at_start) = (Vec::new(), [0; 256], 0, true);
         loop {
             if at == self.line.len() && !self.read_line()? {
                 return Err(unclosed());
@@ -85,8 +85,12 @@ impl<'r> Records<'r> {
             if self.line.len() > limits::PERIOD_BYTES {
                 return Err(PeriodError::too_long(record.line));
             }
+            // The splitter sees a quote only as a cell's first character.
+            if is_at_start && let Some(quoted) = self.line[at..].trim_start_matches(' ').strip_prefix('"') {
+                at = self.line.len() - quoted.len() - 1;
+            }
             let (result, read, written) = self.splitter.read_field(&self.line.as_bytes()[at..], &mut buffer);
-            at += read;
+            (at, is_at_start) = (at + read, matches!(result, ReadFieldResult::Field { .. }));
             cell.extend_from_slice(&buffer[..written]);
             if let ReadFieldResult::Field { record_end } = result {
                 record.cells.push(String::from_utf8_lossy(&cell).into_owned());

@@ -42,11 +42,11 @@ impl<'p> Table<'p> {
         let column = |index: usize| self.columns.get(index).copied().unwrap_or(Column::Unnamed);
         // First, since a separator too many also puts the cells before it in the wrong columns.
         if let Some(stray) = (0..cells.len()).find(|&i| column(i) == Column::Unnamed && !cells[i].trim().is_empty()) {
-            return Err(format!(
-                "cell {} is under no name in the header; a cell with {:?} in it needs double quotes around it",
-                stray + 1,
-                self.records.separator
-            ));
+            let advice = match stray {
+                0 => "leave out a column of row numbers".to_owned(),
+                _ => format!("a cell with {:?} in it needs double quotes around it", self.records.separator),
+            };
+            return Err(format!("cell {} is under no name in the header; {advice}", stray + 1));
         }
         let (mut t, mut period) = (None, Period::sampled(0.0));
         for (index, cell) in cells.iter().enumerate() {
