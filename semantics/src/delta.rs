@@ -4,8 +4,9 @@ use tesel_lang::core::{Comparison, Math, Prim};
 use tesel_lang::{FailureKind, Limit, limits};
 
 use crate::value::{Val, stuck};
+use crate::work::Work;
 
-pub(crate) fn delta(prim: Prim, arguments: &[Val]) -> Result<Val, FailureKind> {
+pub(crate) fn delta(prim: Prim, arguments: &[Val], work: &Work) -> Result<Val, FailureKind> {
     use Val::{Bool, Float, Int, List, String};
     Ok(match (prim, arguments) {
         (Prim::Add, [Int(a), Int(b)]) => Int(a.wrapping_add(*b)),
@@ -37,9 +38,9 @@ pub(crate) fn delta(prim: Prim, arguments: &[Val]) -> Result<Val, FailureKind> {
         (Prim::Or, [Bool(a), Bool(b)]) => Bool(a | b),
         (Prim::Xor, [Bool(a), Bool(b)]) => Bool(a ^ b),
 
-        (Prim::Compare(comparison), [a, b]) => Bool(holds(comparison, a, b)),
-        (Prim::Min, [a, b]) => if holds(Comparison::Less, b, a) { b } else { a }.clone(),
-        (Prim::Max, [a, b]) => if holds(Comparison::Greater, b, a) { b } else { a }.clone(),
+        (Prim::Compare(comparison), [a, b]) => Bool(holds(comparison, a, b, work)?),
+        (Prim::Min, [a, b]) => if holds(Comparison::Less, b, a, work)? { b } else { a }.clone(),
+        (Prim::Max, [a, b]) => if holds(Comparison::Greater, b, a, work)? { b } else { a }.clone(),
 
         (Prim::ToFloat, [Int(n)]) => Float(*n as f64),
         (Prim::ToInt, [Float(x)]) => Int(*x as i64),
@@ -96,16 +97,20 @@ fn math(function: Math, arguments: &[Val]) -> f64 {
     }
 }
 
-fn holds(comparison: Comparison, a: &Val, b: &Val) -> bool {
-    let Some(order) = a.compare(b) else { return comparison == Comparison::NotEqual };
-    match comparison {
+fn holds(comparison: Comparison, a: &Val, b: &Val, work: &Work) -> Result<bool, FailureKind> {
+    let order = match a.compare(b, work) {
+        Some(order) => order,
+        None if work.is_spent() => return Err(FailureKind::Limit(Limit::Steps)),
+        None => return Ok(comparison == Comparison::NotEqual),
+    };
+    Ok(match comparison {
         Comparison::Equal => order.is_eq(),
         Comparison::NotEqual => order.is_ne(),
         Comparison::Less => order.is_lt(),
         Comparison::LessOrEqual => order.is_le(),
         Comparison::Greater => order.is_gt(),
         Comparison::GreaterOrEqual => order.is_ge(),
-    }
+    })
 }
 
 fn concat(lists: &[Val]) -> Result<Val, FailureKind> {

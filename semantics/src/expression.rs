@@ -49,7 +49,10 @@ impl<'p> Oracle<'p> {
             Frame::Let { rest, env } => {
                 let [Binding::Let(pattern, bound), bindings @ ..] = rest.bindings else { stuck() };
                 self.take(Rule::Let, Redex::Let(pattern, *bound, &value));
-                self.block(Rest { bindings, ..rest }, env.matching(pattern, &value).unwrap_or_else(|| stuck()))
+                self.block(
+                    Rest { bindings, ..rest },
+                    env.matching(pattern, &value, &self.work).unwrap_or_else(|| stuck()),
+                )
             }
             Frame::Parts { expr, env, mut values } => {
                 values.push(value);
@@ -132,22 +135,21 @@ impl<'p> Oracle<'p> {
     pub(crate) fn apply(&mut self, function: &Val, argument: Val) -> Control {
         let (parameter, body, env) = function.function(self.program);
         self.take(Rule::FunctionApp, Redex::Call(function, &argument));
-        Control::Evaluate(body, env.matching(parameter, &argument).unwrap_or_else(|| stuck()))
+        Control::Evaluate(body, env.matching(parameter, &argument, &self.work).unwrap_or_else(|| stuck()))
     }
 
     /// e-funcConstant.
     fn function_constant(&mut self, expr: ExprId, prim: Prim, arguments: &[Val]) -> Control {
         let result = match prim {
             Prim::Signal(constructor) => self.construct(expr, constructor, arguments).map(Val::Signal),
-            _ => delta(prim, arguments),
+            _ => delta(prim, arguments, &self.work),
         };
         match result {
             Ok(value) => {
-                // The budget is also a bound on time, so copying a long list is not one cheap step.
-                self.spend(match (prim, &value) {
+                self.work.add(match (prim, &value) {
                     (Prim::Index, _) => 0,
-                    (_, Val::List(items)) => items.len() / 16,
-                    (_, Val::String(text)) => text.len() / 256,
+                    (_, Val::List(items)) => items.len(),
+                    (_, Val::String(text)) => text.len() / 16,
                     _ => 0,
                 });
                 self.conclude(Rule::FuncConstant, expr, arguments, value)
@@ -204,7 +206,8 @@ impl<'p> Oracle<'p> {
     /// e-match: the first arm from `first` on whose pattern matches and whose guard holds.
     fn next_arm(&mut self, expr: ExprId, first: usize, subject: Val, outer: Env) -> Control {
         let ExprKind::Match(_, arms) = &self.program[expr].kind else { stuck() };
-        let matching = (first..arms.len()).find_map(|arm| Some((arm, outer.matching(&arms[arm].pattern, &subject)?)));
+        let matching =
+            (first..arms.len()).find_map(|arm| Some((arm, outer.matching(&arms[arm].pattern, &subject, &self.work)?)));
         let (arm, env) = matching.unwrap_or_else(|| stuck());
         match arms[arm].guard {
             Some(guard) => self.premise(guard, env.clone(), Frame::Guard { expr, arm, subject, outer, env }),

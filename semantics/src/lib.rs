@@ -36,6 +36,7 @@ mod signal;
 mod store;
 mod trace;
 mod value;
+mod work;
 
 pub use machine::Oracle;
 pub use outline::{Outline, OutlineGroup, OutlineSignal};

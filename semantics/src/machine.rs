@@ -11,6 +11,7 @@ use crate::rule::Rule;
 use crate::store::{SignalId, Store};
 use crate::trace::{Redex, Step};
 use crate::value::{Env, Val};
+use crate::work::Work;
 
 /// How many frames the continuation may have.
 const MAX_DEPTH: usize = 5_000_000;
@@ -27,7 +28,7 @@ pub struct Oracle<'p> {
     /// The generation of the signals that are now being made.
     pub(crate) generation: usize,
     pub(crate) budget: u64,
-    pub(crate) steps_left: u64,
+    pub(crate) work: Work,
     pub(crate) checks_types: bool,
     pub(crate) tracer: Option<Box<dyn FnMut(Step) + 'p>>,
     interrupter: Interrupter,
@@ -148,7 +149,7 @@ impl<'p> Oracle<'p> {
             failure: None,
             generation: 0,
             budget: Self::DEFAULT_BUDGET,
-            steps_left: 0,
+            work: Work::default(),
             checks_types: false,
             tracer: None,
             interrupter: Interrupter::unused(),
@@ -181,6 +182,7 @@ impl<'p> Oracle<'p> {
     }
 
     /// How often `rule` has been taken.
+    #[doc(hidden)]
     pub fn uses(&self, rule: Rule) -> u64 {
         self.uses[rule as usize]
     }
@@ -224,7 +226,7 @@ impl<'p> Oracle<'p> {
 
     fn exhausted(&self) -> Option<Limit> {
         let limits = [
-            (self.steps_left == 0, Limit::Steps),
+            (self.work.is_spent(), Limit::Steps),
             (self.stack.len() > MAX_DEPTH, Limit::Recursion),
             (memory::is_exhausted(), Limit::Memory),
             (self.interrupter.is_interrupted(), Limit::Interrupted),
@@ -235,7 +237,7 @@ impl<'p> Oracle<'p> {
     /// Takes one step: the only place where a rule is counted and shown.
     pub(crate) fn take(&mut self, rule: Rule, redex: Redex) {
         self.uses[rule as usize] += 1;
-        self.spend(1);
+        self.work.step();
         if self.checks_types {
             assert!(self.is_well_typed(&redex), "{rule} did not preserve the type: {}", self.describe(&redex));
         }
@@ -243,10 +245,6 @@ impl<'p> Oracle<'p> {
             tracer(Step { rule, depth: self.stack.len(), text: self.describe(&redex) });
             self.tracer = Some(tracer);
         }
-    }
-
-    pub(crate) fn spend(&mut self, steps: usize) {
-        self.steps_left = self.steps_left.saturating_sub(steps as u64);
     }
 }
 

@@ -10,6 +10,7 @@ use crate::rule::Rule;
 use crate::store::{Outcome, Progress, SignalId, Term};
 use crate::trace::Redex;
 use crate::value::{Env, Val, stuck};
+use crate::work::Work;
 
 type Emit<'e> = &'e mut dyn FnMut(Row);
 
@@ -30,7 +31,7 @@ impl Run for Oracle<'_> {
         let events = period.admit(program, self.psi.t)?.into_iter();
         let events = events.map(|(id, value)| (id, Val::import(value, program.inputs()[id.0].ty, program.types())));
         self.psi = Psi { events: events.collect(), t, dt: t - self.psi.t, sample: period.sample, ..Psi::default() };
-        self.steps_left = self.budget;
+        self.work = Work::of(self.budget);
         self.update_period(emit).inspect_err(|failure| self.failure = Some(failure.clone()))
     }
 }
@@ -38,7 +39,7 @@ impl Run for Oracle<'_> {
 impl Oracle<'_> {
     /// p-eval: the program gives the root group, and then the start period runs.
     fn evaluate_program(&mut self, emit: Emit) -> Result<(), Failure> {
-        self.steps_left = self.budget;
+        self.work = Work::of(self.budget);
         let Some(Val::Group(root)) = self.run(Control::Evaluate(self.program.root(), Env::default()))? else { stuck() };
         self.take(Rule::ProgramEval, Redex::Program(&root));
         self.root = Some(root);

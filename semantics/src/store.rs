@@ -91,7 +91,7 @@ pub(crate) struct Signal {
     pub is_frozen: bool,
     /// A discrete signal's value before this period, or a continuous one's latest sample.
     pub earlier: Earlier,
-    /// What a collection or an integral starts from.
+    /// What a fold, a collection or an integral starts from.
     pub start: Option<Val>,
     /// A failure in an earlier period.
     pub failure: Option<Failure>,

@@ -7,6 +7,7 @@ use tesel_lang::{Limit, Opaque, Value, limits};
 
 use crate::memory::{Counted, deeper};
 use crate::store::SignalId;
+use crate::work::Work;
 
 #[derive(Clone)]
 pub(crate) enum Val {
@@ -76,17 +77,20 @@ impl Env {
     }
 
     /// This environment with the variables of `pattern`, if it matches `value`.
-    pub fn matching(&self, pattern: &Pattern, value: &Val) -> Option<Env> {
+    pub fn matching(&self, pattern: &Pattern, value: &Val, work: &Work) -> Option<Env> {
         let each = |patterns: &[Pattern], values: &[Val]| {
             deeper(|| {
-                patterns.iter().zip(values).try_fold(self.clone(), |env, (pattern, value)| env.matching(pattern, value))
+                patterns
+                    .iter()
+                    .zip(values)
+                    .try_fold(self.clone(), |env, (pattern, value)| env.matching(pattern, value, work))
             })
         };
         match (pattern, value) {
             (Pattern::Ignore, _) => Some(self.clone()),
             (Pattern::Var(var), _) => Some(self.with(Names::One(*var, value.clone()))),
             (Pattern::Literal(literal), _) => {
-                value.compare(&literal.into()).is_some_and(|order| order.is_eq()).then(|| self.clone())
+                value.compare(&literal.into(), work).is_some_and(|order| order.is_eq()).then(|| self.clone())
             }
             (Pattern::Tuple(patterns), _) => each(patterns, value.parts()),
             (Pattern::Variant(tag, _), Val::Variant(other, _)) if tag != other => None,
@@ -98,9 +102,11 @@ impl Env {
             }
             (Pattern::List(first, Some(rest)), _) => {
                 let (items, others) = value.parts().split_at_checked(first.len())?;
-                each(first, items)?.matching(rest, &Val::list(others.to_vec()))
+                let env = each(first, items)?;
+                work.add(others.len());
+                env.matching(rest, &Val::list(others.to_vec()), work)
             }
-            (Pattern::Alternatives(all), _) => all.iter().find_map(|pattern| self.matching(pattern, value)),
+            (Pattern::Alternatives(all), _) => all.iter().find_map(|pattern| self.matching(pattern, value, work)),
         }
     }
 }
@@ -176,32 +182,36 @@ impl Val {
         (parameter, *body, env)
     }
 
-    /// The order of `==` and `<`: part by part, with a NaN unordered.
-    pub fn compare(&self, other: &Val) -> Option<std::cmp::Ordering> {
+    /// The order of `==` and `<`: part by part, with a NaN unordered. It gives up if `work` runs out.
+    pub fn compare(&self, other: &Val, work: &Work) -> Option<std::cmp::Ordering> {
         match (self, other) {
             (Val::Int(a), Val::Int(b)) => a.partial_cmp(b),
             (Val::Float(a), Val::Float(b)) => a.partial_cmp(b),
             (Val::Bool(a), Val::Bool(b)) => a.partial_cmp(b),
             (Val::String(a), Val::String(b)) => a.as_str().partial_cmp(b),
             (Val::Variant(a, _), Val::Variant(b, _)) if a != b => a.partial_cmp(b),
+            _ if work.is_spent() => None,
             _ => {
+                work.add(1);
                 let (xs, ys) = (self.parts(), other.parts());
-                let mut orders = xs.iter().zip(ys).map(|(x, y)| deeper(|| x.compare(y)));
+                let mut orders = xs.iter().zip(ys).map(|(x, y)| deeper(|| x.compare(y, work)));
                 orders.find(|order| order.is_none_or(|order| order.is_ne())).unwrap_or(xs.len().partial_cmp(&ys.len()))
             }
         }
     }
 
-    /// Whether both have the same bits, counting all NaNs as one.
-    pub fn is_identical(&self, other: &Val) -> bool {
+    /// Whether both have the same bits, counting all NaNs as one. It gives up if `work` runs out.
+    pub fn is_identical(&self, other: &Val, work: &Work) -> bool {
         match (self, other) {
             (Val::Float(a), Val::Float(b)) => a.to_bits() == b.to_bits() || (a.is_nan() && b.is_nan()),
             (Val::Variant(a, _), Val::Variant(b, _)) if a != b => false,
             (Val::Tuple(xs) | Val::List(xs) | Val::Variant(_, xs), _) => {
-                xs.len() == other.parts().len()
-                    && xs.iter().zip(other.parts()).all(|(x, y)| deeper(|| x.is_identical(y)))
+                work.add(1);
+                !work.is_spent()
+                    && xs.len() == other.parts().len()
+                    && xs.iter().zip(other.parts()).all(|(x, y)| deeper(|| x.is_identical(y, work)))
             }
-            _ => self.compare(other).is_some_and(|order| order.is_eq()),
+            _ => self.compare(other, work).is_some_and(|order| order.is_eq()),
         }
     }
 

@@ -55,7 +55,7 @@ impl Premises<'_, '_> {
                 None => silent(Rule::NoEvent),
             },
             Term::Changes(discrete) => match self.news(*discrete)? {
-                Some(value) if !value.is_identical(&self.earlier(*discrete)?) => gives(Rule::Changes, value),
+                Some(value) if self.differ(&value, &self.earlier(*discrete)?)? => gives(Rule::Changes, value),
                 _ => silent(Rule::NoEvent),
             },
             Term::SampleWith(function, continuous, event) => {

@@ -1,8 +1,8 @@
 //! The premises that a signal's rule can have.
 
-use tesel_lang::Failure;
+use tesel_lang::{Failure, Limit};
 
-use crate::machine::{Attempt, Oracle, Psi};
+use crate::machine::{Attempt, Oracle, Psi, limit};
 use crate::store::{Earlier, Outcome, Signal, SignalId};
 use crate::value::{Val, stuck};
 
@@ -74,6 +74,16 @@ impl<'a, 'p> Premises<'a, 'p> {
         match (&self.this.earlier, &self.this.start) {
             (Earlier::Known(Ok(value)), _) | (_, Some(value)) => value.clone(),
             _ => stuck(),
+        }
+    }
+
+    /// v ≠ v′, by their bits.
+    pub fn differ(&self, new: &Val, old: &Val) -> Premise<bool> {
+        let differ = !new.is_identical(old, &self.oracle.work);
+        if self.oracle.work.is_spent() {
+            Err(Missing::Failure(limit(Limit::Steps, self.this.span)))
+        } else {
+            Ok(differ)
         }
     }
 
