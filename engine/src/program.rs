@@ -72,6 +72,7 @@ impl Engine {
     }
 
     /// A run of the same code that has not started.
+    #[doc(hidden)]
     #[must_use]
     pub fn restart(self, threads: Threads) -> Self {
         let image = self.image.clone();
@@ -177,7 +178,7 @@ impl Engine {
                 let Some(value) = graph.read(member)? else { return Ok(None) };
                 let (span, item) = image.describe(graph.op_id(member));
                 // SAFETY: the node holds a value of the type that its site gives.
-                unsafe { exporter.export(value.cast(), item) }
+                unsafe { exporter.export(value.cast(), item, graph.threads()) }
                     .map(Some)
                     .map_err(|limit| raise(FailureKind::Limit(limit), span))
             });

@@ -3,7 +3,13 @@
 //! A node may be run although nothing that it reads has changed, but at most once in an instant. A
 //! continuous node is run at a sample if an input has changed or it has asked to be.
 
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
 use super::{Call, Fault, Flags, Graph, Kind, NodeId, Phase, Ptr, Role, State};
+
+/// A lift with more inputs than this is a join.
+const MOST_LIFTED: usize = 5;
 
 /// What came of running a node.
 pub(super) enum Step {
@@ -90,12 +96,32 @@ impl Graph {
     fn lift(&mut self, id: NodeId, mut changed: bool, arguments: &mut Vec<Ptr>) -> Stepped {
         let inputs = self.inputs(id);
         arguments.reserve(inputs.len());
+        if inputs.len() > MOST_LIFTED && self.gather(inputs, arguments) {
+            changed = changed || inputs.iter().any(|&input| self.is_at(input, Phase::Changed));
+            return Ok(if changed { Step::Compute } else { Step::Rest });
+        }
         for &input in inputs {
             changed |= self.has_changed(input)?;
             // An event that has not fired may have no value, but then the lift rests.
             arguments.push(self.node(input).value);
         }
         Ok(if changed { Step::Compute } else { Step::Rest })
+    }
+
+    /// Adds to `arguments` the values of a join's many inputs, unless one has failed.
+    fn gather(&self, inputs: &[NodeId], arguments: &mut Vec<Ptr>) -> bool {
+        let (nodes, has_failed) = (&self.nodes, AtomicBool::new(false));
+        self.threads.fill(&mut arguments.spare_capacity_mut()[..inputs.len()], |position| {
+            let node = &nodes[inputs[position].index()];
+            if node.flags.contains(Flags::FAILED) {
+                has_failed.store(true, Relaxed);
+            }
+            node.value
+        });
+        let is_whole = !has_failed.into_inner();
+        // SAFETY: that many more have been written.
+        unsafe { arguments.set_len(arguments.len() + if is_whole { inputs.len() } else { 0 }) };
+        is_whole
     }
 
     fn reference(&mut self, id: NodeId) -> Stepped {

@@ -1,9 +1,10 @@
 //! Whether to share work among threads, decided from what it has cost before.
 
+use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Instant;
 
 use rayon::{Scope, ThreadPool, ThreadPoolBuilder};
@@ -14,6 +15,9 @@ const LEAST_SHARED_NANOS: f32 = 150_000.0;
 const CHEAP_NANOS: f32 = 150.0;
 /// How many short loops go unmeasured after each measurement.
 const TRUSTED_LOOPS: u32 = 15;
+/// What fetching a value is taken to cost, and the fewest that even eager threads share.
+const FETCH_NANOS: f32 = 2.0;
+const LEAST_FILLED: usize = 32;
 /// Shared work is cut into this many pieces for each thread, to even out their loads.
 const PIECES_PER_THREAD: usize = 16;
 
@@ -86,6 +90,19 @@ impl Threads {
             size => size,
         };
         range.clone().step_by(size).map(move |start| start..range.end.min(start + size))
+    }
+
+    /// Writes every slot, each with `item` of its position, which only fetches a value.
+    pub(crate) fn fill<T: Send>(&self, slots: &mut [MaybeUninit<T>], item: impl Fn(usize) -> T + Sync) {
+        let write = |first: usize, slots: &mut [MaybeUninit<T>]| {
+            (first..).zip(slots).for_each(|(position, slot)| _ = slot.write(item(position)))
+        };
+        if slots.len() < LEAST_FILLED || !self.pay_for(slots.len(), FETCH_NANOS * slots.len() as f32) {
+            return write(0, slots);
+        }
+        let size = slots.len().div_ceil(self.count() * PIECES_PER_THREAD);
+        let pieces: Vec<_> = (0..).step_by(size).zip(slots.chunks_mut(size).map(Mutex::new)).collect();
+        self.share::<_, ()>(&pieces, |(first, slots), _| write(*first, &mut slots.lock().expect("it is taken once")));
     }
 
     /// Hands out the pieces in order. Each thread adds to a list of its own, and the result is those lists joined.

@@ -8,6 +8,7 @@ use tesel_lang::{Limit, Opaque, Value, limits};
 
 use super::compare::payload;
 use super::{Image, List, Object, Payloads, Sites};
+use crate::graph::Threads;
 
 fn deeper<T>(level: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(64 << 10, 4 << 20, level)
@@ -121,8 +122,9 @@ impl Exporter {
 
     /// # Safety
     /// The address holds a live value of type `ty`.
-    pub unsafe fn export(&mut self, at: *const u64, ty: TypeId) -> Result<Value, Limit> {
-        let mut walk = Walk { rows: &mut self.rows, sites: &self.image.compiled.sites, size: 0, depth: 0, limit: None };
+    pub unsafe fn export(&mut self, at: *const u64, ty: TypeId, threads: &Threads) -> Result<Value, Limit> {
+        let (rows, sites) = (&mut self.rows, &self.image.compiled.sites);
+        let mut walk = Walk { rows, sites, threads, size: 0, depth: 0, limit: None };
         // SAFETY: the caller's promise.
         let value = unsafe { walk.value(at, ty, 0) };
         walk.limit.map_or(Ok(value), Err)
@@ -133,6 +135,7 @@ impl Exporter {
 struct Walk<'w> {
     rows: &'w mut [FxHashMap<ListKey, Exported>; 2],
     sites: &'w Sites,
+    threads: &'w Threads,
     /// How many parts it has given, counting a shared list each time.
     size: usize,
     /// The greatest depth that it has reached in the current list.
@@ -244,10 +247,14 @@ impl Walk<'_> {
         items
     }
 
-    unsafe fn numbers(&mut self, list: List, depth: usize, number: impl Fn(u64) -> Value) -> Arc<[Value]> {
+    unsafe fn numbers(&mut self, list: List, depth: usize, number: impl Fn(u64) -> Value + Sync) -> Arc<[Value]> {
         self.count(list.length);
         self.reach(if list.length > 0 { depth } else { 0 });
-        // SAFETY: the list is alive, and each of its items is one word.
-        unsafe { list.items() }.iter().copied().map(number).collect()
+        // SAFETY: the list is alive, and each of its items is one word. Every value is written.
+        unsafe {
+            let (words, mut values) = (list.items::<u64>(), Arc::new_uninit_slice(list.length));
+            self.threads.fill(Arc::get_mut(&mut values).expect("it is new"), |index| number(words[index]));
+            values.assume_init()
+        }
     }
 }

@@ -9,7 +9,7 @@ use tesel_lang::{FailureKind, Span};
 
 use super::compare::{Order, Strictness};
 use super::image::raise;
-use super::{Behaviour, Class, Entry, Image, Layout, List, Object, SignalSite};
+use super::{Behaviour, Entry, Image, Layout, List, Object, SignalSite};
 use crate::graph::{Call, Env, Failed, Fault, Host, Kernel, Loop, Ptr, Tracer, call_one_by_one};
 
 pub(super) struct CompiledKernel {
@@ -109,10 +109,12 @@ impl Kernel for CompiledKernel {
                 (Behaviour::Elements(entry), _) => return self.step_elements(code.entry(*entry), call, host),
                 (Behaviour::Join, _) => {
                     let (list, layout) = self.new_list(arguments.len())?;
-                    for (index, value) in arguments.iter().enumerate() {
-                        match layout.words[..] {
-                            [class] if class != Class::Ref => list.at(layout, index).cast::<u64>().write(*value.get()),
-                            _ => layout.copy(value.cast(), list.at(layout, index), 1),
+                    if layout.words.len() == 1 && layout.references.is_empty() && !arguments.is_empty() {
+                        let words = std::slice::from_raw_parts_mut(list.data.cast(), list.length);
+                        host.threads().fill(words, |index| *arguments[index].get::<u64>());
+                    } else {
+                        for (index, value) in arguments.iter().enumerate() {
+                            layout.copy(value.cast(), list.at(layout, index), 1);
                         }
                     }
                     out.cast::<List>().write(list);

@@ -83,18 +83,29 @@ impl List {
     ///
     /// # Safety
     /// Both are alive, and have items of this layout.
+    #[inline(always)]
     pub(super) unsafe fn append(self, more: List, item: &Layout) -> Result<Self, Limit> {
         let (length, end) = (self.length + more.length, self.at(item, self.length));
         let may_extend = !self.owner.is_null() && !item.may_hold_itself && length <= limits::LENGTH;
-        // SAFETY: the caller's promise; and what is claimed or newly made has room for what is copied.
+        // SAFETY: the caller's promise; and what is claimed has room for what is copied.
         unsafe {
             if more.length == 0 || may_extend && Object::claim(self.owner, end, more.length * item.size) {
                 item.copy(more.data, end, more.length);
                 Object::retain(self.owner);
                 return Ok(Self { length, ..self });
             }
-            let is_growing = self.length > more.length && !item.may_hold_itself;
-            let both = Self::with_room(item, length, if is_growing { length + length / 2 } else { length })?;
+            self.append_anew(more, item)
+        }
+    }
+
+    /// # Safety
+    /// As for [`List::append`].
+    #[inline(never)]
+    unsafe fn append_anew(self, more: List, item: &Layout) -> Result<Self, Limit> {
+        let (length, is_growing) = (self.length + more.length, self.length > more.length && !item.may_hold_itself);
+        let both = Self::with_room(item, length, if is_growing { length + length / 2 } else { length })?;
+        // SAFETY: the caller's promise; and the new list has room for both.
+        unsafe {
             item.copy(self.data, both.data, self.length);
             item.copy(more.data, both.at(item, self.length), more.length);
             Ok(both)

@@ -56,6 +56,7 @@ impl Object {
     ///
     /// # Safety
     /// The object is alive and `end` lies in it. The caller fills what it claims before it lets go of it.
+    #[inline]
     pub(super) unsafe fn claim(object: *mut Object, end: *const u8, more: usize) -> bool {
         // SAFETY: the caller's promise.
         let (header, used) = (unsafe { &*object }, end.addr() - Self::data(object).addr());

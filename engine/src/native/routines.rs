@@ -57,6 +57,7 @@ impl<'c> Request<'_, 'c, '_> {
         unsafe { next.cast::<T>().read() }
     }
 
+    #[inline(always)]
     unsafe fn give<T>(&self, result: Result<T, Limit>) -> Done {
         let result = result.map_err(|limit| raise(FailureKind::Limit(limit), self.typed().2))?;
         // SAFETY: the caller knows the result's type.
@@ -64,6 +65,7 @@ impl<'c> Request<'_, 'c, '_> {
         Ok(())
     }
 
+    #[inline]
     fn typed(&self) -> (TypeId, &'c Layout, Span) {
         let Site::Typed { ty, layout, span } = self.context.image.compiled.sites.get(self.site) else {
             unreachable!("the site of a routine")

@@ -10,9 +10,10 @@ use tesel_lang::core::{Binding, ExprId, ExprKind, Pattern, Type, TypeId, Var};
 /// A function with more expressions than this, counting those that it would inline, is inlined only if it
 /// is used once.
 const SMALL: usize = 300;
-/// A function whose argument has more words than this is inlined at any size: a call would copy them all through
-/// memory, where the inlined code touches only those that it uses.
+/// A function whose argument has more words than this is inlined up to a greater size: a call would copy them all
+/// through memory, where the inlined code touches only those that it uses.
 const WIDE: usize = 32;
+const SMALL_IF_WIDE: usize = 10_000;
 
 pub(super) struct Analysis<'p> {
     program: &'p Program,
@@ -147,10 +148,10 @@ impl<'p> Analysis<'p> {
         let (captures, group): (Rc<[Var]>, Rc<[_]>) =
             (summary.free.iter().copied().collect(), functions.as_slice().into());
         for &(var, function) in &functions {
+            let most = if !is_recursive && self.has_wide_argument(function) { SMALL_IF_WIDE } else { SMALL };
             let variable = &mut self.variables[var.index()];
-            let is_worth_inlining = size <= SMALL || variable.uses <= 1 + usize::from(is_recursive);
+            let is_worth_inlining = size <= most || variable.uses <= 1 + usize::from(is_recursive);
             variable.inlined_size = if is_worth_inlining { size } else { 0 };
-            let is_worth_inlining = is_worth_inlining || !is_recursive && self.has_wide_argument(function);
             let group = if is_recursive { group.clone() } else { Rc::default() };
             self.functions.insert(function, FunctionFacts { captures: captures.clone(), group, is_worth_inlining });
         }

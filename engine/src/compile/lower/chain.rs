@@ -101,6 +101,7 @@ impl Search<'_> {
         while let Some(expr) = waiting.pop() {
             let (kind, ty) = (&self.program[expr].kind, self.program[expr].ty);
             let is_function = matches!(self.program.types()[ty], Type::Function(..));
+            let is_on_heap = !self.sites.layout(ty).references.is_empty();
             match kind {
                 _ if !seen.insert(expr) => continue,
                 _ if seen.len() > LARGEST => return false,
@@ -109,11 +110,7 @@ impl Search<'_> {
                 _ if is_function => return false,
                 ExprKind::Prim(Prim::Signal(_) | Prim::Sample | Prim::Now | Prim::MkGroup, _) => return false,
                 ExprKind::Prim(Prim::Index | Prim::Slice | Prim::Range | Prim::Fold | Prim::Fail, _) => {}
-                ExprKind::Prim(..) | ExprKind::List(_) | ExprKind::Variant(..) => {
-                    if !self.sites.layout(ty).references.is_empty() {
-                        return false;
-                    }
-                }
+                ExprKind::Prim(..) | ExprKind::List(_) | ExprKind::Variant(..) if is_on_heap => return false,
                 _ => {}
             }
             waiting.extend(kind.parts());
