@@ -6,12 +6,11 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use tesel_engine::Counts;
-use tesel_lang::{Period, Program};
 use tesel_semantics::Rule;
 
 use crate::case_file;
 use crate::compare::{Comparer, Comparison, Difference, Verdict, Zeal};
-use crate::generate::{Case, Dice, Inputs, PERIODS};
+use crate::generate::{Case, Dice};
 use crate::shrink::minimise;
 
 /// The oracle's steps for one period of a generated program. One that needs more is inconclusive.
@@ -122,7 +121,7 @@ impl Case {
 }
 
 impl Tally {
-    fn add(&mut self, comparison: &Comparison, periods: usize) {
+    pub(crate) fn add(&mut self, comparison: &Comparison, periods: usize) {
         *match comparison.verdict {
             Verdict::Agreed => &mut self.agreed,
             Verdict::FailedAlike(_) => &mut self.failed_alike,
@@ -165,55 +164,5 @@ impl fmt::Display for Tally {
             f,
             "programs that used   lanes {lanes}, fused loops {loops}, fused lifts {lifts}, batches {batches}, threads {threads}"
         )
-    }
-}
-
-/// What came of comparing a user's program on generated periods.
-#[doc(hidden)]
-pub enum Verification {
-    /// The counts, and the first verdict that was a failure or a limit.
-    Alike(Tally, Option<Verdict>),
-    /// The difference on the shrunk periods, and the program as a case file with those.
-    Differed(Difference, String),
-}
-
-impl Comparer {
-    /// Compares on `count` generated sequences of periods. `goes_on` is asked after each.
-    #[doc(hidden)]
-    pub fn verify(
-        &self,
-        text: &str,
-        program: &Program,
-        count: u64,
-        seed: u64,
-        goes_on: &dyn Fn() -> bool,
-    ) -> Verification {
-        let (inputs, mut tally, mut example) = (Inputs::of(program), Tally::default(), None);
-        for index in 0..count {
-            let periods = inputs.periods(PERIODS, &mut Dice::new(seed_of_case(seed, index)));
-            let comparison = self.examine(program, &periods, &[if index % 2 == 0 { Zeal::Usual } else { Zeal::Eager }]);
-            match &comparison.verdict {
-                Verdict::Differed(difference) => return self.report(text, program, periods, difference),
-                Verdict::Agreed => {}
-                verdict => _ = example.get_or_insert_with(|| verdict.clone()),
-            }
-            tally.add(&comparison, periods.len());
-            if !goes_on() || comparison.is_over_at_start {
-                break;
-            }
-        }
-        Verification::Alike(tally, example)
-    }
-
-    fn report(&self, text: &str, program: &Program, periods: Vec<Period>, first: &Difference) -> Verification {
-        let mut difference = first.clone();
-        let periods = minimise(periods, |periods| match self.compare(program, periods) {
-            Verdict::Differed(simpler) => {
-                difference = simpler;
-                true
-            }
-            _ => false,
-        });
-        Verification::Differed(difference, case_file::write(text, self.oracle(program), &periods))
     }
 }

@@ -27,6 +27,7 @@ fn marked(text: &str) -> impl Iterator<Item = (usize, &str, &str)> {
 }
 
 /// The periods in a case file, unless it has no marked lines.
+#[doc(hidden)]
 pub fn case_periods(source: &Source, program: &Program) -> Result<Option<Vec<Period>>, String> {
     let mut periods: Vec<Period> = Vec::new();
     for (number, given, _) in marked(source.text()).filter(|(_, given, _)| given.starts_with('{')) {
@@ -56,12 +57,13 @@ pub(crate) fn write(text: &str, mut oracle: Oracle, periods: &[Period]) -> Strin
 }
 
 /// Runs a case file on the oracle and on the engine. The error says what is not as the file wants.
+#[doc(hidden)]
 pub fn check_case(source: &Source, loader: &dyn Loader) -> Result<(), String> {
     let name = source.name();
     let (_, first, _) = marked(source.text()).next().ok_or(format!("{name} has no `{MARK}` lines"))?;
     let program = match (compile(source.clone(), loader), first.strip_prefix("rejected")) {
         (Ok(program), None) => program,
-        (Err(diagnostic), Some(word)) if mentions(&diagnostic.to_string(), word) => return Ok(()),
+        (Err(diagnostic), Some(word)) if mentions(&without_source(&diagnostic.to_string()), word) => return Ok(()),
         (Err(diagnostic), _) => return Err(diagnostic.to_string()),
         (Ok(_), Some(_)) => return Err(format!("{name} is accepted")),
     };
@@ -92,6 +94,12 @@ pub fn check_case(source: &Source, loader: &dyn Loader) -> Result<(), String> {
         Verdict::Differed(difference) => Err(format!("{name}: {difference}")),
         _ => Ok(()),
     }
+}
+
+/// A message without its place and the lines that it quotes, among which may be the word that is wanted.
+fn without_source(message: &str) -> String {
+    let is_quoted = |line: &str| line.starts_with("-->") || line.starts_with(|c: char| c.is_ascii_digit());
+    message.lines().filter(|line| !is_quoted(line.trim_start())).collect::<Vec<_>>().join("\n")
 }
 
 fn mentions(message: &str, quoted: &str) -> bool {

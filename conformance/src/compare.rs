@@ -62,13 +62,6 @@ pub struct Difference {
     engine: String,
 }
 
-impl Difference {
-    /// The period, counting the start period as 0.
-    pub fn period(&self) -> usize {
-        self.period
-    }
-}
-
 impl fmt::Display for Difference {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { period, what, oracle, engine } = self;
@@ -127,7 +120,7 @@ fn around_difference(texts: [String; 2]) -> [String; 2] {
     })
 }
 
-/// Compares a run of any length, one period at a time, in constant memory.
+/// Compares a run of any length, one period at a time, and keeps no rows.
 #[doc(hidden)]
 pub struct SideBySide<'p> {
     program: &'p Program,

@@ -1,5 +1,5 @@
 //! Holds the engine to the oracle: generated programs and periods, comparison, shrinking, properties and
-//! case files. It uses both only as any user would.
+//! case files.
 //!
 //! The generators work with proptest:
 //!
@@ -32,8 +32,9 @@ mod nodes;
 mod property;
 mod shrink;
 mod strategy;
+mod verification;
 
-pub use campaign::{Campaign, Extent, Finding, Tally, Verification, seed_of_case};
+pub use campaign::{Campaign, Extent, Finding, Tally, seed_of_case};
 pub use case_file::{case_periods, check_case};
 pub use chronogram::Chronogram;
 pub use compare::{Comparer, Difference, SideBySide, Verdict};
@@ -42,6 +43,7 @@ pub use generate::Case;
 pub use nodes::NodeCase;
 pub use property::{Counterexample, Judgement};
 pub use strategy::{cases, periods};
+pub use verification::Verification;
 
 /// The generator's table of forms.
 #[doc(hidden)]

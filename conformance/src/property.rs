@@ -84,7 +84,7 @@ impl Comparer {
         let types =
             property.parameters.iter().map(|&(_, id)| Ty::of(id, &file.types, &|id| prefix(id).unwrap_or_default()));
         let types: Vec<Ty> = types.collect();
-        if let Some(ty) = types.iter().find(|ty| enums.depth(ty, &mut Vec::new()).is_none()) {
+        if let Some(ty) = types.iter().find(|ty| !enums.is_writable(ty, None)) {
             let problem = Problem::new(property.span, format!("no value of type {ty} can be generated"));
             return Err(file.explain(
                 problem.hint("its constructors must be in scope here, and one must not hold the type itself"),
@@ -115,7 +115,8 @@ impl Tester<'_> {
         let Builder { mut dice, inputs, .. } = builder;
         let arguments = Script { inputs, definitions: Vec::new(), results, enums: Arc::new(enums.clone()) };
         // A property may also read inputs that its own file declares.
-        let periods = self.compile(&arguments).map(|program| Inputs::of(&program).periods(PERIODS, &mut dice));
+        let count = if dice.percent(10) { 4 * PERIODS } else { PERIODS };
+        let periods = self.compile(&arguments).map(|program| Inputs::of(&program).periods(count, &mut dice));
         Trial { arguments, periods: periods.unwrap_or_default() }
     }
 

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use super::enums::Enums;
 use super::grammar::{Hole, PRODUCTIONS, Piece, Production};
 use super::term::{Term, Writer, components};
-use super::ty::{Bindings, Enums, Head, KINDS, Ty};
+use super::ty::{Bindings, Head, KINDS, Ty};
 use super::values::Dice;
 
 /// How much of the language is used.
@@ -118,14 +119,14 @@ impl Builder {
     /// A literal, a function, a tuple, a record, a list or a constructor.
     fn introduction(&mut self, ty: &Ty, size: usize, is_decided: bool) -> Term {
         if let Some(variants) = self.enums.variants(ty) {
-            let is_recursive = |payload: &Ty| self.enums.depth(payload, &mut vec![ty.clone()]).is_none();
+            let is_recursive = |payload: &Ty| !self.enums.is_writable(payload, Some(ty));
             let (name, payload) = match self.dice.pick(&variants) {
                 (_, Some(payload)) if is_recursive(payload) && (size == 0 || self.dialect != Dialect::Arguments) => {
                     &variants[self.enums.simplest(ty, &variants)]
                 }
                 chosen => chosen,
             };
-            let is_writable = |payload: &&Ty| self.enums.depth(payload, &mut Vec::new()).is_some();
+            let is_writable = |payload: &&Ty| self.enums.is_writable(payload, None);
             return match payload.as_ref().filter(is_writable) {
                 None if payload.is_some() => Term::least(ty, &self.enums),
                 payload => {
@@ -140,7 +141,14 @@ impl Builder {
             (_, "String") => return Term::atom(ty, format_args!("{:?}", self.dice.string())),
             (Head::Function, _) => return self.function(ty, size, is_decided),
             (Head::Named(_), _) => components(ty),
-            (Head::List, _) if self.enums.depth(&ty.arguments[0], &mut Vec::new()).is_none() => Vec::new(),
+            (Head::List, _) if !self.enums.is_writable(&ty.arguments[0], None) => Vec::new(),
+            (Head::List, _)
+                if self.dialect == Dialect::Arguments
+                    && ty.arguments[0].arguments.is_empty()
+                    && self.dice.percent(8) =>
+            {
+                vec![ty.arguments[0].clone(); 6 + self.dice.below(35)]
+            }
             (Head::List, _) => {
                 vec![ty.arguments[0].clone(); *self.dice.pick(&[0, 1, 2, 2, 3, 5][..if size > 0 { 6 } else { 4 }])]
             }

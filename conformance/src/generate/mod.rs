@@ -2,6 +2,7 @@
 
 mod builder;
 mod choice;
+mod enums;
 mod grammar;
 mod term;
 mod ty;
@@ -13,10 +14,11 @@ use std::sync::Arc;
 use tesel_lang::{Diagnostic, NoFiles, Period, Program, Source, compile};
 
 pub(crate) use builder::{Builder, Dialect};
+use enums::DECLARATIONS;
+pub(crate) use enums::Enums;
 pub(crate) use grammar::TABLE;
 pub(crate) use term::{Term, Writer};
-use ty::DECLARATIONS;
-pub(crate) use ty::{Enums, Head, Ty};
+pub(crate) use ty::{Head, Ty};
 pub(crate) use values::{Dice, Inputs};
 
 use crate::shrink::{Shrink, simpler_periods};
@@ -56,7 +58,8 @@ impl Script {
     pub fn restrict(&self, periods: &[Period]) -> Vec<Period> {
         let text = self.text("");
         let mut periods = periods.to_vec();
-        periods.iter_mut().for_each(|period| period.events.retain(|(name, _)| mentions(&text, name)));
+        let is_left_out = |name: &Arc<str>| self.inputs.iter().any(|(own, _)| own == name) && !mentions(&text, name);
+        periods.iter_mut().for_each(|period| period.events.retain(|(name, _)| !is_left_out(name)));
         periods
     }
 

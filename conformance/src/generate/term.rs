@@ -3,7 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::ty::{Enums, Head, Ty};
+use super::enums::Enums;
+use super::ty::{Head, Ty};
 use crate::shrink::nearer_zero;
 
 #[derive(Clone, Debug)]

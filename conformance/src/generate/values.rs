@@ -6,8 +6,9 @@ use fastrand::Rng;
 use tesel_lang::core::{ExprKind, Literal, Pattern, Prim, SignalPrim, TypeId};
 use tesel_lang::{Period, Program, Value};
 
+use super::enums::Enums;
 use super::term::components;
-use super::ty::{Enums, Head, KINDS, Ty};
+use super::ty::{Head, KINDS, Ty};
 
 const EDGE_INTS: [i64; 9] = [i64::MIN, i64::MAX, i64::MIN + 1, -1, 63, 64, 1 << 32, 1 << 53, -(1 << 31)];
 const EDGE_FLOATS: [f64; 12] =
@@ -106,7 +107,7 @@ impl Inputs {
         let all = read.map(|(_, input)| (input.name.clone(), Ty::of(input.ty, program.types(), &prefix)));
         let enums = Enums::of(program.types(), &|id| Some(prefix(id)));
         Self {
-            all: all.filter(|(_, ty)| enums.depth(ty, &mut Vec::new()).is_some()).collect(),
+            all: all.filter(|(_, ty)| enums.is_writable(ty, None)).collect(),
             enums,
             notable,
             are_required: program.drives_node(),
@@ -135,9 +136,7 @@ impl Inputs {
         };
         if let Some(variants) = self.enums.variants(ty) {
             let (name, payload) = match dice.pick(&variants) {
-                chosen @ (_, payload)
-                    if depth > 0 && payload.iter().all(|ty| self.enums.depth(ty, &mut Vec::new()).is_some()) =>
-                {
+                chosen @ (_, payload) if depth > 0 && payload.iter().all(|ty| self.enums.is_writable(ty, None)) => {
                     chosen
                 }
                 _ => &variants[self.enums.simplest(ty, &variants)],
@@ -153,7 +152,7 @@ impl Inputs {
             (Head::Named(_), _) => Value::Tuple(each(&components(ty), dice)),
             (Head::Record(names), _) => Value::Record(names.iter().cloned().zip(each(&ty.arguments, dice)).collect()),
             (Head::List, _) => {
-                let has_items = depth > 0 && self.enums.depth(&ty.arguments[0], &mut Vec::new()).is_some();
+                let has_items = depth > 0 && self.enums.is_writable(&ty.arguments[0], None);
                 let length = if has_items { *dice.pick(&[0, 1, 2, 2, 3, 5, 9]) } else { 0 };
                 each(&vec![ty.arguments[0].clone(); length], dice).into()
             }

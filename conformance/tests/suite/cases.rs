@@ -43,6 +43,7 @@ fn a_case_that_wants_the_wrong_thing_fails() {
         "mkGroup(constantD(1))\n//| start => [1]\n//| child => [1]",
         "mkGroup(split(lift(fun(_) => [1], after(0.0))))\n//| start => [null]",
         "mkGroup(constantD(1))\n//| rejected \"Int\"",
+        "mkGroup(constantD(1)\n//| rejected \"zebra\"",
         "mkGroup(constantD(1))",
     ];
     for text in wrong {
