@@ -42,12 +42,20 @@ impl Film {
         };
         // Beside the film, since a file cannot be renamed to another disk.
         let drafts = tempfile::Builder::new().prefix(".tesel-").suffix(".part").tempdir_in(path.with_file_name(""));
-        let drafts = drafts.map_err(|error| Error::Output { path: path.clone(), reason: error.kind().to_string() })?;
+        let reason = |kind| {
+            if kind == std::io::ErrorKind::NotFound {
+                "its folder does not exist".to_owned()
+            } else {
+                format!("{kind}")
+            }
+        };
+        let drafts = drafts.map_err(|error| Error::Output { path: path.clone(), reason: reason(error.kind()) })?;
         let mut film = Self { path, format, count: 0, drafts };
         film.attempt(|film| film.draft(1).map(drop)).map(|()| film)
     }
 
     /// The folder of unfinished files. Dropping the film removes it; a process that ends without that should.
+    #[doc(hidden)]
     pub fn drafts(&self) -> &Path {
         self.drafts.path()
     }

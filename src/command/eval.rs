@@ -1,17 +1,23 @@
 //! `tesel eval`.
 
 use std::io::{self, BufWriter, Write};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
+use std::thread;
+use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 use tesel::conformance::Chronogram;
 use tesel::{Period, Program, Row, Run};
 
 use super::error::{Error, Outcome};
+use super::interrupt::uninterrupted;
 use super::options::{Budget, ProgramFile, ThreadCount};
 use super::periods::PeriodSource;
 
 /// How many lines of a table are held back to find the widths of its columns.
 const HELD_LINES: usize = 500;
+/// How long an interruption waits for the rows so far to be written.
+const GRACE: Duration = Duration::from_secs(1);
 
 /// Print the root group's values in each period
 #[derive(Args)]
@@ -61,16 +67,17 @@ impl Eval {
         let program = self.program.load()?;
         let table = (self.format == Format::Table)
             .then(|| Chronogram::new(program.member_names(), self.periods.periods.is_some()));
-        let mut printer = Printer { out: BufWriter::new(io::stdout().lock()), table };
+        let printer = Printer(Arc::new(Mutex::new(Held { out: BufWriter::new(io::stdout()), table })));
+        let _on_interrupt = uninterrupted(|chores| chores.add(printer.last_flush()));
         let result = match self.on {
-            Implementation::Engine => self.print_all(&program, &mut self.threads.engine(&program)?, &mut printer),
-            Implementation::Oracle => self.print_all(&program, &mut self.budget.oracle(&program), &mut printer),
+            Implementation::Engine => self.print_all(&program, &mut self.threads.engine(&program)?, &printer),
+            Implementation::Oracle => self.print_all(&program, &mut self.budget.oracle(&program), &printer),
         };
         // The periods before a failure are printed too.
         result.and(printer.flush().map_err(Error::from))
     }
 
-    fn print_all(&self, program: &Program, run: &mut dyn Run, printer: &mut Printer) -> Outcome {
+    fn print_all(&self, program: &Program, run: &mut dyn Run, printer: &Printer) -> Outcome {
         let (periods, is_live) = (self.periods.open(program)?, self.periods.is_live());
         for period in [None].into_iter().chain(periods.map(Some)) {
             let (period, mut written) = (period.transpose()?, Ok(()));
@@ -93,18 +100,46 @@ impl Eval {
     }
 }
 
-struct Printer {
-    out: BufWriter<io::StdoutLock<'static>>,
+#[derive(Clone)]
+struct Printer(Arc<Mutex<Held>>);
+
+struct Held {
+    out: BufWriter<io::Stdout>,
     table: Option<Chronogram>,
 }
 
 impl Printer {
-    fn print(&mut self, period: Option<&Period>, row: &Row) -> io::Result<()> {
-        let Some(table) = &mut self.table else { return writeln!(self.out, "{}", row.to_json()) };
-        table.push(period, row);
-        if table.waiting() < HELD_LINES { Ok(()) } else { self.flush() }
+    fn held(&self) -> MutexGuard<'_, Held> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    fn print(&self, period: Option<&Period>, row: &Row) -> io::Result<()> {
+        let held = &mut *self.held();
+        let Some(table) = &mut held.table else { return writeln!(held.out, "{}", row.to_json()) };
+        table.push(period, row);
+        if table.waiting() < HELD_LINES { Ok(()) } else { held.flush() }
+    }
+
+    fn flush(&self) -> io::Result<()> {
+        self.held().flush()
+    }
+
+    /// The rows before an endless loop tell where it is. A reader that has stalled is not waited for.
+    fn last_flush(&self) -> impl FnOnce() + Send + use<> {
+        let (printer, (done, finished)) = (self.clone(), mpsc::channel());
+        move || {
+            thread::spawn(move || {
+                let mut held = printer.held();
+                done.send(held.flush()).ok();
+                // No part of a later row must follow.
+                std::mem::forget(held);
+            });
+            finished.recv_timeout(GRACE).ok();
+        }
+    }
+}
+
+impl Held {
     fn flush(&mut self) -> io::Result<()> {
         self.table.iter_mut().try_for_each(|table| self.out.write_all(table.take().as_bytes()))?;
         self.out.flush()

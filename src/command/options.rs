@@ -81,6 +81,10 @@ pub struct Seed {
 }
 
 impl Seed {
+    pub fn is_given(&self) -> bool {
+        self.seed.is_some()
+    }
+
     pub fn or_random(&self) -> u64 {
         self.seed.unwrap_or_else(|| fastrand::u32(..).into())
     }

@@ -7,13 +7,24 @@ use std::path::Path;
 use super::error::Outcome;
 use super::interrupt::uninterrupted;
 
+/// Refuses to write over one of `inputs`, or over what by its name is a source file.
+pub fn spare(path: &Path, inputs: impl IntoIterator<Item: AsRef<Path>>) -> Outcome {
+    let Ok(target) = path.canonicalize() else { return Ok(()) };
+    let reason = if inputs.into_iter().any(|input| input.as_ref().canonicalize().is_ok_and(|input| input == target)) {
+        "this command reads it"
+    } else if path.extension().is_some_and(|end| end.eq_ignore_ascii_case("tesel") || end.eq_ignore_ascii_case("sap")) {
+        "it is a source file"
+    } else {
+        return Ok(());
+    };
+    Err(format!("cannot write {}: {reason}", path.display()).into())
+}
+
 /// Lets `write` fill a new file, which takes the place of `path` only if that succeeds and it is none of `inputs`.
 pub fn replace<T>(path: &Path, inputs: &[&Path], write: impl FnOnce(&mut File) -> Outcome<T>) -> Outcome<T> {
     let refuse = |reason: &dyn std::fmt::Display| format!("cannot write {}: {reason}", path.display());
     let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    if inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == target)) {
-        return Err(refuse(&"this command reads it").into());
-    }
+    spare(path, inputs)?;
     if target.exists() && !target.is_file() {
         return Err(refuse(&"it is not an ordinary file").into());
     }
@@ -22,7 +33,10 @@ pub fn replace<T>(path: &Path, inputs: &[&Path], write: impl FnOnce(&mut File) -
         let folder = tempfile::Builder::new().prefix(".tesel-").suffix(".part").tempdir_in(beside)?;
         io::Result::Ok((chores.remove_folder(folder.path()), folder))
     })
-    .map_err(|error| refuse(&error.kind()))?;
+    .map_err(|error| match error.kind() {
+        io::ErrorKind::NotFound => refuse(&"its folder does not exist"),
+        kind => refuse(&kind),
+    })?;
     let draft = folder.path().join("draft");
     let result = write(&mut File::create(&draft).map_err(|error| refuse(&error))?)?;
     fs::rename(&draft, &target).map_err(|error| refuse(&error))?;

@@ -36,6 +36,11 @@ impl PeriodSource {
         self.periods.is_some() || self.frames.is_some()
     }
 
+    /// These periods, or if none are given this many frames.
+    pub fn or_frames(&self, count: u64) -> Self {
+        if self.is_given() { self.clone() } else { Self { periods: None, frames: Some(count), fps: None } }
+    }
+
     /// Whether the next period may be long in coming, so that results should not wait in a buffer.
     pub fn is_live(&self) -> bool {
         self.periods.as_deref().is_some_and(|path| path == Path::new("-") || !path.is_file())

@@ -4,15 +4,15 @@ use std::io::{Write, stdout};
 use std::time::{Duration, Instant};
 
 use clap::Args;
-use tesel::{Engine, Period, Program, Run};
+use tesel::{Engine, Program, Run};
 use tesel_lang::Span;
 
 use super::error::{Error, Outcome};
 use super::options::{ProgramFile, ThreadCount};
-use super::periods::{PeriodSource, Periods};
+use super::periods::PeriodSource;
 
 /// How many frames are run if no periods are given, and how many signals are listed.
-const FRAMES: u32 = 120;
+const FRAMES: u64 = 120;
 const LISTED: usize = 20;
 
 /// Show where the engine's time goes, and why a function is not vectorised
@@ -50,9 +50,8 @@ impl Profile {
         started.map_err(|failure| Error::of_run(&failure, &program, None))?;
         let at_start = engine.profile().costs;
 
-        let frames = || Box::new((1..=FRAMES).map(|frame| Ok(Period::frame(f64::from(frame) / 60.0)))) as Periods;
         let (mut count, mut total) = (0, Duration::ZERO);
-        for period in if self.periods.is_given() { self.periods.open(&program)? } else { frames() } {
+        for period in self.periods.or_frames(FRAMES).open(&program)? {
             let period = period?;
             let (result, time) = timed(|| engine.step(&period, &mut drop));
             result.map_err(|failure| Error::of_run(&failure, &program, Some(&period)))?;

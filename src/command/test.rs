@@ -35,6 +35,9 @@ pub struct Test {
 
 impl Test {
     pub fn run(self) -> Outcome {
+        if self.program.node.is_some() {
+            return Err("properties are declared in a Tesel file, so there is no --node".to_owned().into());
+        }
         let files = Files::new();
         let properties = Properties::of(self.program.read(&files)?, &files)?;
         if properties.all.is_empty() {
@@ -65,7 +68,7 @@ impl Test {
                     (
                         false,
                         format!(
-                            "FALSE   {name}, in case {}. The least counterexample found:\n\n{indented}",
+                            "FALSE   {name}, in case {}. The smallest counterexample found:\n\n{indented}",
                             counterexample.case
                         ),
                     )

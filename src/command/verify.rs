@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use clap::Args;
 use tesel::conformance::{Comparer, Difference, SideBySide, Verdict, Verification, case_periods};
 use tesel::{Files, Period, Program, Source};
+use tesel_lang::nodes::holds_nodes;
 use tesel_lang::text::printable;
 
 use super::error::{Error, Outcome, announce, report};
@@ -53,7 +54,7 @@ impl Verify {
         }
         let comparer = Comparer::new().with_budget(self.budget.steps);
         match case_periods(&source, &program)? {
-            Some(periods) if self.cases.is_none() => {
+            Some(periods) if self.cases.is_none() && !self.seed.is_given() => {
                 conclude(comparer.compare(&program, &periods), &program, None, "on the case's periods")
             }
             _ => self.on_generated_periods(&comparer, &source, &program),
@@ -84,7 +85,9 @@ impl Verify {
         match verification {
             Verification::Differed(difference, case) => {
                 // Beside the program, so that its imports are found.
-                let saved = save_case(&self.program.file.with_extension(format!("differs-{seed}.tesel")), &case);
+                let extension = if holds_nodes(source) { "sap" } else { "tesel" };
+                let path = self.program.file.with_extension(format!("differs-{seed}.{extension}"));
+                let saved = save_case(&path, &case, self.program.node.as_deref());
                 differ(&difference).and(saved).and(Err(Error::Reported))
             }
             Verification::Alike(tally, example) => {

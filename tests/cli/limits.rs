@@ -86,3 +86,33 @@ fn a_switch_that_makes_itself_ends() {
     let program = "let rec again(n: Int): DSignal<Int> = switch(lift(again, constant(n + 1)))\nmkGroup(again(0))";
     assert_both_stop(program, "10000 generations");
 }
+
+#[test]
+fn the_oracle_pays_in_steps_for_walking_and_copying_values() {
+    let grow = "type T = Leaf | Fork(T, T) let rec grow(n, t) = if n == 0 then t else grow(n - 1, Fork(t, t))";
+    let total = "let rec total(xs, n) = match xs with | [] => n | [x, ..rest] => total(rest, n + x) end";
+    for program in [
+        format!("{grow} mkGroup(constant(grow(60, Leaf) == grow(60, Leaf)))"),
+        format!("{grow} mkGroup(changes(foldpD(grow(60, Leaf), fun(_, _) => grow(60, Leaf), constant(()))))"),
+        format!("{total} mkGroup(constant(total(range(0, 200000), 0)))"),
+    ] {
+        assert_stops(&program, "--on oracle --steps 100000", "steps");
+    }
+}
+
+/// Each of these has 2 to the 40th paths through it.
+#[test]
+fn what_is_shared_in_a_program_is_not_walked_once_for_each_path() {
+    let levels = |line: fn(usize, usize) -> String| (1..=40).map(|n| line(n, n - 1) + "\n").collect::<String>();
+    let enums = format!("type E0 = A0 | B0\n{}", levels(|n, m| format!("type E{n} = A{n}(E{m}) | B{n}(E{m})")));
+    Shell::with(&format!("{enums}input e : E40\nmkGroup(external(e))")).tesel("verify main.tesel --cases 2").results();
+
+    let enums = format!("type E0 = A0 | B0\n{}", levels(|n, m| format!("type E{n} = A{n}(E{m}) | B{n}(E{m}) | N{n}")));
+    let test = "mkGroup(predicate(fun(t) => (if t > 1.0 then N40 else A40(N39)) == N40))";
+    Shell::with(&format!("{enums}{test}")).tesel("check main.tesel").results();
+
+    let calls = levels(|n, m| format!("let f{n}(w: (Mat4, Mat4, Mat4)) = f{m}(f{m}(w))"));
+    let unused = "mkGroup(lift(fun(t) => if t < 0.0 then f40(identity, identity, identity).0.0.x else t, time()))";
+    let wide = format!("let f0(w: (Mat4, Mat4, Mat4)) = (w.1, w.2, w.0)\n{calls}{unused}");
+    Shell::with(&wide).tesel("eval main.tesel --frames 1").results();
+}

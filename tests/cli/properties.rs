@@ -45,3 +45,18 @@ fn a_property_that_only_reaches_limits_does_not_pass() {
 fn a_file_without_properties_does_not_pass() {
     Shell::with_cart().tesel("test main.tesel").assert_fails_with(&["declares no property"]);
 }
+
+#[test]
+fn arguments_shrink_when_the_property_reads_an_input_of_its_file() {
+    let text = "input key : Int\nproperty small(n: Int) = always(lift(fun(k) => k < 5, hold(0, external(key))))";
+    let report = Shell::with(text).tesel("test main.tesel --seed 3").exits(1).stdout;
+    assert!(report.contains("n = 0\n"), "{report}");
+}
+
+#[test]
+fn some_lists_and_runs_are_long() {
+    let text = "property short(xs: [Int]) = len(xs) < 20
+property few(e: ESignal<Int>) = always(lift(fun(n) => n < 25, foldp(0, fun(n, _) => n + 1, e)))";
+    let report = Shell::with(text).tesel("test main.tesel --seed 1").exits(1).stdout;
+    assert_eq!(report.matches("FALSE").count(), 2, "{report}");
+}

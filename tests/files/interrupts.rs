@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use signal_hook::consts::SIGINT;
+use tesel::{Engine, FailureKind, Limit, NoFiles, Oracle, Run, Source, compile};
 
 use crate::folder::{DRAWING, Folder, piped, results};
 
@@ -88,6 +89,20 @@ fn an_evaluation_in_an_endless_loop_ends() {
 }
 
 #[test]
+fn an_interrupted_evaluation_prints_the_rows_that_it_has_held_back() {
+    // The row is longer than the buffer, so all but its end is written at once.
+    let folder = Folder::with(
+        "let rec spin(n): [Int] = spin(n + 1)\nmkGroup(foldp(range(0, 5000), fun(_, _) => spin(0), external(renderEvt)))",
+    );
+    let mut child = start(&mut folder.tesel("eval main.tesel --frames 1 --format jsonl"));
+    let (mut out, mut rest) = (child.stdout.take().unwrap(), String::new());
+    out.read_exact(&mut [0]).unwrap();
+    interrupt(&mut child);
+    out.read_to_string(&mut rest).unwrap();
+    assert!(rest.ends_with("4999]]}\n"));
+}
+
+#[test]
 fn a_campaign_leaves_no_process_and_no_file() {
     let folder = Folder::with("");
     let mut child = start(folder.tesel("fuzz --seconds 1000000").env("TMPDIR", folder.path("")));
@@ -98,4 +113,19 @@ fn a_campaign_leaves_no_process_and_no_file() {
     child.stderr.take().unwrap().read_to_string(&mut said).unwrap();
     assert!(!said.contains("crashed"), "{said}");
     assert_eq!(folder.files(), ["main.tesel"]);
+}
+
+#[test]
+fn a_host_stops_an_endless_loop_on_both_implementations() {
+    let text = "let rec spin(n): Int = spin(n + 1)\nmkGroup(constant(spin(0)))";
+    let program = compile(Source::new("spin.tesel", text), &NoFiles).unwrap();
+    let (mut engine, mut oracle) = (Engine::new(&program).unwrap(), Oracle::new(&program).with_budget(u64::MAX));
+    let runs: [(_, &mut dyn Run); 2] = [(engine.interrupter(), &mut engine), (oracle.interrupter(), &mut oracle)];
+    for (interrupter, run) in runs {
+        std::thread::spawn(move || {
+            std::thread::sleep(Duration::from_millis(50));
+            interrupter.interrupt();
+        });
+        assert_eq!(run.start(&mut drop).unwrap_err().kind(), &FailureKind::Limit(Limit::Interrupted));
+    }
 }

@@ -24,3 +24,20 @@ fn a_recording_replaces_an_older_one_only_if_the_run_succeeds() {
     assert_eq!(folder.read("keys.jsonl"), "{\"t\": 1.0, \"events\": {\"key\": 2}}\n");
     assert_eq!(folder.files(), ["keys-2.jsonl", "keys.csv", "keys.jsonl", "last.png", "main.tesel"]);
 }
+
+#[test]
+fn a_slip_in_the_name_of_an_output_loses_nothing() {
+    let folder = Folder::with(DRAWING);
+    folder.write("other.tesel", "precious");
+    for (flags, words) in [
+        ("--out a.png --record other.tesel", "it is a source file"),
+        ("--out a.png --record ./a.png", "the same file"),
+        ("--out nowhere/a.png", "its folder does not exist"),
+    ] {
+        assert!(
+            message(1, &mut folder.tesel(&format!("run main.tesel --frames 1 {flags}"))).contains(words),
+            "{flags}"
+        );
+    }
+    assert_eq!((folder.files().len(), folder.read("other.tesel")), (2, "precious".to_owned()));
+}

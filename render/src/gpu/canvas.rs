@@ -26,6 +26,7 @@ pub struct Canvas {
 /// What a [`Canvas`] has done, and what it holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub struct Statistics {
     /// Pictures drawn so far. One that repeats the last is not drawn.
     pub pictures: usize,
@@ -77,6 +78,7 @@ impl Canvas {
     }
 
     /// What has been drawn and uploaded so far.
+    #[doc(hidden)]
     pub fn statistics(&self) -> Statistics {
         let Resources { pipelines, meshes, lists, images, .. } = &self.resources;
         Statistics {

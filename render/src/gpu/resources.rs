@@ -67,7 +67,7 @@ impl Resources {
         Ok((view, sampler))
     }
 
-    /// Drops what the picture just drawn did not use.
+    /// Ends a picture, and drops what has gone unused for too long.
     pub fn sweep(&mut self) {
         self.pipelines.sweep();
         self.meshes.sweep();

@@ -23,7 +23,7 @@ impl Mesh {
         Self::new(Rows::of(vertices), Some(indices.into())).checked()
     }
 
-    /// The inside of a polygon, which need not be convex. Its vertices are the corners.
+    /// The inside of a polygon, which need not be convex but whose edges do not cross. Its vertices are the corners.
     pub fn filled(corners: &[DVec2]) -> Self {
         let mut indices = Vec::new();
         if corners.iter().all(|corner| corner.is_finite()) {

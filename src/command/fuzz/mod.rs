@@ -61,15 +61,16 @@ impl Fuzz {
         announce(format_args!(
             "{what}\n\n{case_file}\nbefore shrinking, this case is: tesel fuzz --seed {seed} --cases 1"
         ))?;
-        save_case(&self.out.join(format!("differs-{seed}.tesel")), case_file).and(Err(Error::Reported))
+        save_case(&self.out.join(format!("differs-{seed}.tesel")), case_file, None).and(Err(Error::Reported))
     }
 }
 
 /// Writes a case file, and prints the command that replays it.
-pub fn save_case(path: &Path, text: &str) -> Outcome {
+pub fn save_case(path: &Path, text: &str, node: Option<&str>) -> Outcome {
     let write = || path.parent().map_or(Ok(()), std::fs::create_dir_all).and_then(|()| std::fs::write(path, text));
     write().map_err(|error| format!("cannot write {}: {error}", path.display()))?;
     let shown = path.display().to_string();
     let is_plain = shown.chars().all(|c| c.is_alphanumeric() || "./\\:_-".contains(c));
-    announce(format_args!("replay it with: tesel verify {}", if is_plain { shown } else { format!("{shown:?}") }))
+    let node = node.map(|node| format!(" --node {node}")).unwrap_or_default();
+    announce(format_args!("replay it with: tesel verify {}{node}", if is_plain { shown } else { format!("{shown:?}") }))
 }

@@ -1,6 +1,7 @@
 //! Watches the process that runs the cases, and shrinks a case that kills or stalls it.
 
-use std::io::{self, IsTerminal, Read, Write};
+use std::ffi::OsString;
+use std::io::{self, IsTerminal, Read};
 use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
@@ -9,7 +10,7 @@ use tesel::conformance::{Case, Extent};
 
 use super::Fuzz;
 use super::journal::{Entry, Journal};
-use crate::command::error::{Error, Outcome, say};
+use crate::command::error::{Error, Outcome, announce, say};
 use crate::command::interrupt::{self, uninterrupted};
 use crate::command::options::progress;
 
@@ -29,8 +30,8 @@ pub fn run(fuzz: &Fuzz) -> Outcome {
     let extent = fuzz.seconds.map_or(format!("--cases={}", fuzz.cases), |seconds| format!("--seconds={seconds}"));
     let mut command = tesel().map_err(cannot)?;
     command
-        .args(["fuzz", &extent, &format!("--seed={seed}"), "--out"])
-        .arg(&fuzz.out)
+        .args(["fuzz", &extent, &format!("--seed={seed}")])
+        .arg(OsString::from_iter(["--out=".as_ref(), fuzz.out.as_os_str()]))
         .arg("--journal")
         .arg(folder.path());
     let mut child = command.stdout(Stdio::piped()).spawn().map_err(cannot)?;
@@ -47,7 +48,7 @@ pub fn run(fuzz: &Fuzz) -> Outcome {
     .map_err(cannot)?;
     // Ctrl-C at a terminal reaches the child too, and that is no crash.
     interrupt::yield_if_heard();
-    io::stdout().write_all(&results)?;
+    String::from_utf8_lossy(&results).lines().try_for_each(announce)?;
     match status.and_then(|status| status.code()) {
         Some(0) => Ok(()),
         Some(1) => Err(Error::Reported),

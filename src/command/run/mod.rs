@@ -56,6 +56,10 @@ pub struct Run {
 impl Run {
     pub fn run(self) -> Outcome {
         quieten_mesa();
+        let [record, out] = [&self.record, &self.out].map(|path| std::path::absolute(path.as_ref()?).ok());
+        if record.is_some() && record == out {
+            return Err("--record and --out name the same file".to_owned().into());
+        }
         let files = Files::new();
         let application = self.start(&files)?;
         let inputs = files.paths().into_iter().chain(self.periods.periods.clone());

@@ -10,10 +10,10 @@ use crate::command::error::{Outcome, say};
 use crate::command::interrupt::uninterrupted;
 use crate::command::periods::PeriodSource;
 
-const FIVE_SECONDS: PeriodSource = PeriodSource { periods: None, frames: Some(300), fps: Some(60.0) };
+const FIVE_SECONDS: u64 = 300;
 
 pub fn render(mut application: Application, source: &PeriodSource, recording: &mut Recording, out: &Path) -> Outcome {
-    let source = if source.is_given() { source } else { &FIVE_SECONDS };
+    let source = source.or_frames(FIVE_SECONDS);
     let (_on_interrupt, mut film) =
         uninterrupted(|chores| Film::create(out).map(|film| (chores.remove_folder(film.drafts()), film)))?;
     let (program, mut canvas) = (application.program.clone(), Canvas::new()?);

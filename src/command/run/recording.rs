@@ -8,6 +8,7 @@ use tesel::Period;
 
 use crate::command::error::{Error, Outcome, say};
 use crate::command::interrupt::{Chore, uninterrupted};
+use crate::command::output::spare;
 
 /// Periods on their way to a file. An older file is replaced only when the run succeeds or is interrupted. Until
 /// then they go to a file beside it, where they stay if the run fails.
@@ -33,12 +34,8 @@ struct Successor {
 
 impl Recording {
     /// A recording to `path`, which must be none of the run's `inputs`. Without a path it keeps nothing.
-    pub fn new(path: Option<PathBuf>, mut inputs: impl Iterator<Item = PathBuf>) -> Outcome<Self> {
-        if let Some(target) = path.as_ref().and_then(|path| path.canonicalize().ok())
-            && let Some(input) = inputs.find(|input| input.canonicalize().is_ok_and(|input| input == target))
-        {
-            return Err(format!("cannot record to {}, which this run reads", input.display()).into());
-        }
+    pub fn new(path: Option<PathBuf>, inputs: impl Iterator<Item = PathBuf>) -> Outcome<Self> {
+        path.as_ref().map_or(Ok(()), |path| spare(path, inputs))?;
         Ok(Self { path, tape: None })
     }
 

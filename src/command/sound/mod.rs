@@ -100,10 +100,14 @@ impl Sound {
     fn constants(&self, program: &Program) -> Outcome<Vec<(Arc<str>, Value)>> {
         let rate = program.input("rate").map(|_| ("rate".to_owned(), self.rate.to_string()));
         let silence = program.input("keys").filter(|_| self.set.iter().all(|(name, _)| name != "keys"));
-        let mut constants = Vec::new();
+        let mut constants: Vec<(Arc<str>, Value)> = Vec::new();
         for (name, json) in
             self.set.iter().cloned().chain(rate).chain(silence.map(|_| ("keys".to_owned(), "0".to_owned())))
         {
+            if constants.iter().any(|(given, _)| **given == *name) {
+                let advice = if name == "rate" { "is given by --rate" } else { "is set twice" };
+                return Err(format!("the input `{name}` {advice}").into());
+            }
             let line = format!(r#"{{"t": 0, "events": {{{}: {json}}}}}"#, Value::from(&*name).to_json());
             constants.extend(
                 Period::from_json(&line, program, 0.0).map_err(|e| format!("cannot set {name:?}: {e}"))?.events,
