@@ -104,7 +104,7 @@ const fn collection(name: &'static str, signature: &'static str, prim: S) -> Pri
 type Needs = &'static [Need<&'static str>];
 /// Its types multiply in either order, which leaves out a matrix over a vector.
 const QUOTIENT: &[Need<&str>] =
-    &[Need::Product("a", "b", "c"), Need::OneOf("b", Sorts::NUMERIC), Need::Product("b", "a", "c")];
+    &[Need::OneOf("b", Sorts::NUMERIC), Need::Product("a", "b", "c"), Need::Product("b", "a", "c")];
 const LINEAR: Needs = &[Need::OneOf("a", Sorts::LINEAR)];
 const NUMERIC: Needs = &[Need::OneOf("a", Sorts::NUMERIC)];
 const BITS: Needs = &[Need::OneOf("a", Sorts::BITS)];

@@ -189,7 +189,7 @@ fn each_limit_is_a_message() {
             format!("let f0(x) = x.a\n{}", lines(30, |n| format!("let f{n}(x) = f{0}(f{0}(x))", n - 1))),
         ),
         (
-            "can be checked",
+            "2000000 steps",
             format!(
                 "type T = {}let f(x) = match x with {} end",
                 lines(9000, |n| format!("| C{n}")),

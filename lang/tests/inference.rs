@@ -49,3 +49,30 @@ fn a_property_is_tried_at_types_with_many_values() {
         assert_eq!(file.all[0].parameters, file.all[1].parameters, "{text}");
     }
 }
+
+#[test]
+fn a_property_decides_nothing_for_the_program_and_its_products_have_defaults() {
+    assert_accepted(&[
+        "let s = constant(1.0)\nproperty p() = same(s, constant(1.0))\nmkGroup(integral(s))",
+        "property p(m: Mat4, k) = m / k == m / k",
+        "property p(m: Mat4, v) = (m * v).x == (m * v).x",
+        "property p(a, b) = (a * b).x == a.x * b.x",
+    ]);
+}
+
+#[test]
+fn a_name_for_another_name_hides_a_module() {
+    assert_accepted(&[
+        "import animation\nlet f(r) = let animation = r in animation.linear\nlet one: Int = f({ linear = 1 })",
+    ]);
+}
+
+#[test]
+fn an_annotation_does_not_change_how_a_printed_application_is_read() {
+    assert_accepted(&["let f(x) = x + 1\nlet p = (1, 2)\nlet both = [(f (p).0), (f (p).0 : Int)]"]);
+}
+
+#[test]
+fn a_long_run_of_bars_is_read() {
+    assert_accepted(&[&format!("let n = match 1 with | 0 | 1 => 1 | _ => 3 end{}", " | 1".repeat(10_000))]);
+}

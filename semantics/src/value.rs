@@ -188,13 +188,15 @@ impl Val {
             (Val::Int(a), Val::Int(b)) => a.partial_cmp(b),
             (Val::Float(a), Val::Float(b)) => a.partial_cmp(b),
             (Val::Bool(a), Val::Bool(b)) => a.partial_cmp(b),
-            (Val::String(a), Val::String(b)) => a.as_str().partial_cmp(b),
+            (Val::String(a), Val::String(b)) => {
+                work.add(a.len().min(b.len()) / 16);
+                a.as_str().partial_cmp(b)
+            }
             (Val::Variant(a, _), Val::Variant(b, _)) if a != b => a.partial_cmp(b),
             _ if work.is_spent() => None,
             _ => {
-                work.add(1);
                 let (xs, ys) = (self.parts(), other.parts());
-                let mut orders = xs.iter().zip(ys).map(|(x, y)| deeper(|| x.compare(y, work)));
+                let mut orders = xs.iter().zip(ys).inspect(|_| work.add(1)).map(|(x, y)| deeper(|| x.compare(y, work)));
                 orders.find(|order| order.is_none_or(|order| order.is_ne())).unwrap_or(xs.len().partial_cmp(&ys.len()))
             }
         }
@@ -206,10 +208,13 @@ impl Val {
             (Val::Float(a), Val::Float(b)) => a.to_bits() == b.to_bits() || (a.is_nan() && b.is_nan()),
             (Val::Variant(a, _), Val::Variant(b, _)) if a != b => false,
             (Val::Tuple(xs) | Val::List(xs) | Val::Variant(_, xs), _) => {
-                work.add(1);
                 !work.is_spent()
                     && xs.len() == other.parts().len()
-                    && xs.iter().zip(other.parts()).all(|(x, y)| deeper(|| x.is_identical(y, work)))
+                    && xs
+                        .iter()
+                        .zip(other.parts())
+                        .inspect(|_| work.add(1))
+                        .all(|(x, y)| deeper(|| x.is_identical(y, work)))
             }
             _ => self.compare(other, work).is_some_and(|order| order.is_eq()),
         }

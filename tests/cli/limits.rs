@@ -94,6 +94,7 @@ fn the_oracle_pays_in_steps_for_walking_and_copying_values() {
     for program in [
         format!("{grow} mkGroup(constant(grow(60, Leaf) == grow(60, Leaf)))"),
         format!("{grow} mkGroup(changes(foldpD(grow(60, Leaf), fun(_, _) => grow(60, Leaf), constant(()))))"),
+        "let xs = range(0, 200000) let rec go(n) = if xs == xs then go(n + 1) else n mkGroup(constant(go(0)))".into(),
         format!("{total} mkGroup(constant(total(range(0, 200000), 0)))"),
     ] {
         assert_stops(&program, "--on oracle --steps 100000", "steps");
@@ -110,6 +111,15 @@ fn what_is_shared_in_a_program_is_not_walked_once_for_each_path() {
     let enums = format!("type E0 = A0 | B0\n{}", levels(|n, m| format!("type E{n} = A{n}(E{m}) | B{n}(E{m}) | N{n}")));
     let test = "mkGroup(predicate(fun(t) => (if t > 1.0 then N40 else A40(N39)) == N40))";
     Shell::with(&format!("{enums}{test}")).tesel("check main.tesel").results();
+
+    let grow = "type T = Leaf | Fork(T, T) let rec grow(n, t) = if n == 0 then t else grow(n - 1, Fork(t, t))";
+    let same = "let t = grow(40, Leaf) mkGroup(constant(t == grow(40, Leaf)), constant(Fork(t, t) == Fork(t, Leaf)))";
+    assert!(
+        Shell::with(&format!("{grow} {same}"))
+            .tesel("eval main.tesel --format jsonl")
+            .results()
+            .contains("[true, false]")
+    );
 
     let calls = levels(|n, m| format!("let f{n}(w: (Mat4, Mat4, Mat4)) = f{m}(f{m}(w))"));
     let unused = "mkGroup(lift(fun(t) => if t < 0.0 then f40(identity, identity, identity).0.0.x else t, time()))";

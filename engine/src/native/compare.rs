@@ -2,11 +2,15 @@
 
 use std::cmp::Ordering;
 
+use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 use tesel_lang::core::{Comparison, Type, TypeId};
 
 use super::{List, Object, Payloads, Sites};
 use crate::compile::Compiled;
+
+/// How many parts are compared before any pair is remembered.
+const UNRECORDED: usize = 1 << 16;
 
 /// How two values stand. Each is one bit, so that a comparison is a mask.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -75,7 +79,8 @@ impl Order {
                 (0..sites.layout(ty).words.len()).map(|word| at.add(word).read()).collect::<Words>()
             };
             let mut tasks: SmallVec<[Task; 4]> = smallvec![Task::Values(read(a, ty), read(b, ty), ty)];
-            // Sharing can make a value exponentially larger than its memory. After an interruption no result is used.
+            let (mut visits, mut met) = (0, FxHashSet::default());
+            // After an interruption no result is used.
             while let Some(task) = tasks.pop().filter(|_| !compiled.interrupter.is_interrupted()) {
                 let (a, b, ty) = match task {
                     Task::Values(a, b, ty) => (a, b, ty),
@@ -86,6 +91,12 @@ impl Order {
                     }
                     Task::Items(a, b, ..) => (smallvec![a.length as u64], smallvec![b.length as u64], TypeId::INT),
                 };
+                // Sharing can make a value exponentially larger than its memory. A pair that is met again was equal.
+                visits += 1;
+                let may_be_shared = matches!(types[ty], Type::Enum(_) | Type::List(_)) && visits > UNRECORDED;
+                if may_be_shared && !sites.layout(ty).references.is_empty() && !met.insert((ty, a.clone(), b.clone())) {
+                    continue;
+                }
                 let list = |words: &Words| words.as_ptr().cast::<List>().read();
                 let order = match (&types[ty], strictness) {
                     (Type::Float, Strictness::Numbers) => f64::from_bits(a[0]).partial_cmp(&f64::from_bits(b[0])),

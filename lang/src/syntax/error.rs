@@ -144,6 +144,8 @@ pub(crate) fn lookalike(text: &str) -> Option<&'static str> {
 
 fn hint(before: &str, rest: &str, word: &str, expected: &[Rule]) -> Option<&'static str> {
     let expects = |rule| expected.contains(&rule);
+    let line = before.trim_end().rsplit('\n').next().unwrap_or_default();
+    let words = || line.split("//").next().unwrap_or_default().split_whitespace();
     Some(match word {
         "“" | "”" | "„" | "‘" | "’" | "'" => "put a string between straight double quotes: \"like this\"",
         "→" => "type -> in a type, and => in a function or a `match`",
@@ -160,8 +162,8 @@ fn hint(before: &str, rest: &str, word: &str, expected: &[Rule]) -> Option<&'sta
         _ if expects(Rule::arrow) && before.lines().next_back().is_some_and(|line| line.contains("->")) => {
             "a function's body follows =>; what follows -> is a type"
         }
-        _ if word == "or" || matches!(before.split_whitespace().next_back(), Some("or")) => "write || for `or`",
-        _ if expects(Rule::equals) && before.split_whitespace().nth_back(1) == Some("and") => {
+        _ if word == "or" || words().next_back() == Some("or") => "write || for `or`",
+        _ if expects(Rule::equals) && words().skip(1).any(|word| word == "and") => {
             "`and` starts another definition; write && between conditions"
         }
         "=" if expects(Rule::kw_then) => "compare with ==",

@@ -233,16 +233,16 @@ impl Reader<'_> {
             return Ok(self.make(span, ExprKind::Apply(function.into(), argument.into())));
         }
         let pairs: Vec<Pair> = std::iter::from_fn(|| parts.optional(Rule::expr)).collect();
-        if let [only] = pairs.as_slice()
+        let mut expr = if let [only] = pairs.as_slice()
             && let Some((function, argument)) = selecting_argument(only)
-            && parts.is_empty()
         {
             let (function, argument) =
                 self.nested(span, 1, |this| Ok((this.chain(function)?, this.chain(argument)?)))?;
-            return Ok(self.make(span, ExprKind::Apply(function.into(), argument.into())));
-        }
-        let exprs = pairs.into_iter().map(|pair| self.expr(pair)).collect::<Read<_>>()?;
-        let mut expr = self.tuple(span, exprs);
+            self.make(span, ExprKind::Apply(function.into(), argument.into()))
+        } else {
+            let exprs = pairs.into_iter().map(|pair| self.expr(pair)).collect::<Read<_>>()?;
+            self.tuple(span, exprs)
+        };
         // No pair can be negated, so `(- (a, b))` is the printed application of subtraction.
         if let ExprKind::Apply(minus, operand) = &mut expr.kind
             && matches!((&minus.kind, &operand.kind), (ExprKind::Operator("-_"), ExprKind::Tuple(pair)) if pair.len() == 2)

@@ -87,11 +87,6 @@ impl<'t> Parts<'t> {
         self.0.next_if(|pair| pair.as_rule() == rule)
     }
 
-    pub fn is_empty(&mut self) -> bool {
-        self.skip_tokens();
-        self.0.peek().is_none()
-    }
-
     fn skip_tokens(&mut self) {
         while self.0.next_if(|pair| super::error::token(pair.as_rule()).is_some()).is_some() {}
     }

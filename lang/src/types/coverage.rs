@@ -41,7 +41,7 @@ impl Checker {
         let rows = patterns.into_iter().map(|pattern| vec![Some(pattern)]).collect();
         let mut work = limits::MATCH_WORK;
         let missing = self.missing(rows, 1, &mut work).map_err(|TooMuchWork| {
-            Problem::new(span, "these patterns are over the limit of what can be checked")
+            Problem::new(span, format!("checking these patterns is over the limit of {} steps", limits::MATCH_WORK))
                 .hint("split the `match` in two")
         })?;
         Ok(missing.and_then(|mut columns| columns.pop()))

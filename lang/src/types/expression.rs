@@ -160,14 +160,16 @@ impl Checker {
         let ExprKind::Field(subject, item) = &expr.kind else { return None };
         let ExprKind::Name(name) = &subject.kind else { return None };
         let module = self.scope.modules.get(name)?;
-        let hidden = match self.scope.values.get(name) {
-            Some(Item::Variable(_, ty)) => match self.store.head(*ty) {
-                Some(Head::Record(fields)) if fields.contains(&item.name) => true,
-                None | Some(Head::Vector(_)) => true,
-                Some(_) => !module.values.contains_key(&item.name),
-            },
-            _ => false,
+        let variable = match self.scope.values.get(name) {
+            Some(Item::Variable(_, ty)) => Some(*ty),
+            Some(Item::Generic { scheme, .. }) if self.store.head(scheme.ty) != Some(Head::Function) => Some(scheme.ty),
+            _ => None,
         };
+        let hidden = variable.is_some_and(|ty| match self.store.head(ty) {
+            Some(Head::Record(fields)) if fields.contains(&item.name) => true,
+            None | Some(Head::Vector(_)) => true,
+            Some(_) => !module.values.contains_key(&item.name),
+        });
         (!hidden).then(|| (Ident { name: name.clone(), span: subject.span }, item.clone()))
     }
 

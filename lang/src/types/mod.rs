@@ -31,7 +31,7 @@ pub(crate) use store::{EnumId, Fuel, Head, Ty};
 use crate::core::InputId;
 use crate::diagnostic::Problem;
 use crate::primitives::Primitive;
-use crate::source::{Provenance, Sources};
+use crate::source::{Provenance, Sources, Span};
 use crate::syntax::ast::{File, Ident, Name, NodeId};
 
 pub(crate) type Check<T = ()> = Result<T, Problem>;
@@ -62,6 +62,8 @@ pub(crate) struct Checker {
     /// The variables written in the annotations of the enclosing definitions.
     type_variables: Vec<(Name, Ty)>,
     pending: Vec<Wanted>,
+    /// The parameters of the properties whose open types have not been given defaults.
+    open_properties: Vec<(Ty, Span)>,
     /// How many expressions enclose the current place.
     depth: usize,
     /// How many written types and aliases are being read within each other.

@@ -92,8 +92,24 @@ impl Checker {
         self.check(arguments, types[0])
     }
 
+    /// Takes the defaults. Those of properties come last, since they may share types with the program.
     pub(crate) fn finish(&mut self) -> Check {
-        self.settle_from(0)
+        self.settle_from(0)?;
+        // A property holds for any type in place of a variable, and is tried at `Int`.
+        let int = self.store.constant(Head::Int);
+        for (parameters, span) in std::mem::take(&mut self.open_properties) {
+            for part in self.store.parts(parameters).map_err(|_| Self::too_large(span))? {
+                match self.store.shape(part) {
+                    Some((Head::Signal, arguments)) if self.store.head(arguments[0]).is_none() => {
+                        let discrete = self.store.signal(Kind::Discrete, arguments[1]);
+                        self.expect(discrete, part, span)?;
+                    }
+                    Some(_) => {}
+                    None => self.expect(int, part, span)?,
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Checks a file in a scope of its own, and gives the names that it offers.
@@ -261,19 +277,7 @@ impl Checker {
             let bool = self.store.constant(Head::Bool);
             self.expect(bool, claim, function.span)?;
         }
-        // A property holds for any type in place of a variable, and is tried at `Int`.
-        self.settle_from(first_need)?;
-        let int = self.store.constant(Head::Int);
-        for part in self.store.parts(parameters).map_err(|_| Self::too_large(function.span))? {
-            match self.store.shape(part) {
-                Some((Head::Signal, arguments)) if self.store.head(arguments[0]).is_none() => {
-                    let discrete = self.store.signal(Kind::Discrete, arguments[1]);
-                    self.expect(discrete, part, function.span)?;
-                }
-                Some(_) => {}
-                None => self.expect(int, part, function.span)?,
-            }
-        }
+        self.open_properties.push((parameters, function.span));
         if self.store.head(claim) == Some(Head::Bool) {
             return Ok(());
         }

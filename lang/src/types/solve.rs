@@ -189,6 +189,7 @@ impl Checker {
             [Some(Float), ..] => (b, Sorts::SCALABLE),
             [None | Some(Vector(_) | Matrix), Some(Float), _] => (a, Sorts::SCALABLE),
             [Some(Matrix), Some(Vector(4)), _] => (b, Sorts::SCALABLE),
+            [Some(Matrix), None, Some(Vector(4))] => return self.expect(c, b, span).map(|()| Progress::Met),
             _ if self.store.find(a) == self.store.find(b) => (a, Sorts::LINEAR),
             [Some(Vector(_)), None, _] => return self.expect(c, a, span).map(|()| Progress::Waiting),
             [None, Some(Vector(_)), _] => return self.expect(c, b, span).map(|()| Progress::Waiting),
@@ -226,6 +227,10 @@ impl Checker {
     fn decide(&mut self, wanted: &Wanted) -> Check {
         let subject = wanted.need.types()[0];
         let choice = match &wanted.need {
+            &Need::Product(a, b, _) if self.store.head(a) == Some(Head::Matrix) && self.is_never_a_matrix(b) => {
+                let float = self.store.constant(Head::Float);
+                return self.expect(float, b, wanted.span);
+            }
             Need::Product(_, b, _) => *b,
             Need::OneOf(_, sorts) => {
                 let head = sorts.first().expect("an empty set of sorts is an error at once");
@@ -244,8 +249,23 @@ impl Checker {
         self.expect(subject, choice, wanted.span)
     }
 
-    /// The least record or tuple that has all that is selected from `subject`.
+    fn is_never_a_matrix(&self, ty: Ty) -> bool {
+        self.pending.iter().any(|wanted| {
+            matches!(&wanted.need, Need::OneOf(other, sorts)
+                if self.store.find(*other) == self.store.find(ty) && !sorts.contains(&Head::Matrix))
+        })
+    }
+
+    /// The least record or tuple that has all that is selected from `subject`, unless it must be a vector.
     fn least_with_selectors(&mut self, subject: Ty, span: Span) -> Check<Ty> {
+        let is_subject = |ty| self.store.find(ty) == self.store.find(subject);
+        if self
+            .pending
+            .iter()
+            .any(|w| matches!(w.need, Need::Product(a, b, c) if [a, b, c].into_iter().any(is_subject)))
+        {
+            return Ok(self.store.constant(Head::Vector(4)));
+        }
         let (mut fields, mut parts): (HashMap<Name, Ty>, usize) = (HashMap::new(), 2);
         for wanted in self.pending.iter().filter(|w| self.store.find(w.need.types()[0]) == self.store.find(subject)) {
             match &wanted.need {

@@ -70,12 +70,8 @@ pub(super) fn explain(file: FileId, text: &str, error: &Error<Rule>) -> Problem 
     let expects = |rule| positives.contains(&rule);
     match &text[at..] {
         rest if rest.starts_with("--") => problem.hint("a comment starts with #; two minus signs need a space between"),
-        _ if let Some(advice) = from_lustre(line_around(text, at)) => problem.hint(advice),
         rest if rest.starts_with("=>") || rest.starts_with('⇒') => {
             problem.hint("an arm is written `C -> …`, and an implication `not a or b`")
-        }
-        rest if rest.starts_with("->") && expects(Rule::kw_fby) => {
-            problem.hint("for Lustre's `a -> b`, write `if (True fby False) then a else b`")
         }
         rest if let Some(advice) = lookalike(rest) => problem.hint(advice),
         rest if rest.starts_with(['“', '”', '„', '‘', '’', '"']) => {
@@ -83,15 +79,20 @@ pub(super) fn explain(file: FileId, text: &str, error: &Error<Rule>) -> Problem 
         }
         rest if rest.starts_with('=') && expects(Rule::operator) => problem.hint("compare with =="),
         rest if rest.starts_with("/*") => problem.hint("this comment has no closing */"),
+        _ if let Some(advice) = from_lustre(line_around(text, at)) => problem.hint(advice),
+        rest if rest.starts_with("->") && expects(Rule::kw_fby) => {
+            problem.hint("for Lustre's `a -> b`, write `if (True fby False) then a else b`")
+        }
         _ if expects(Rule::kw_end) => problem.hint("a `match` closes with `end`"),
         _ if expects(Rule::kw_else) => problem.hint("an `if` always has an `else`"),
         _ => problem,
     }
 }
 
+/// The line that has this place, up to any comment.
 fn line_around(text: &str, at: usize) -> &str {
     let start = text[..at].rfind('\n').map_or(0, |end| end + 1);
-    text[start..].lines().next().and_then(|line| line.split('#').next()).unwrap_or_default()
+    ["\n", "#", "//", "/*"].into_iter().fold(&text[start..], |code, end| code.split(end).next().unwrap_or(code))
 }
 
 /// What to write for the first of Lustre's forms that `code` has.
