@@ -86,16 +86,38 @@ impl List {
     #[inline(always)]
     pub(super) unsafe fn append(self, more: List, item: &Layout) -> Result<Self, Limit> {
         let (length, end) = (self.length + more.length, self.at(item, self.length));
-        let may_extend = !self.owner.is_null() && !item.may_hold_itself && length <= limits::LENGTH;
         // SAFETY: the caller's promise; and what is claimed has room for what is copied.
         unsafe {
-            if more.length == 0 || may_extend && Object::claim(self.owner, end, more.length * item.size) {
+            if more.length == 0
+                || self.may_extend(length, item) && Object::claim(self.owner, end, more.length * item.size)
+            {
                 item.copy(more.data, end, more.length);
                 Object::retain(self.owner);
                 return Ok(Self { length, ..self });
             }
             self.append_anew(more, item)
         }
+    }
+
+    /// As [`List::append`], but the result takes the place of this list, unless there is none.
+    ///
+    /// # Safety
+    /// As for [`List::append`], and the caller owns this list.
+    #[inline(always)]
+    pub(super) unsafe fn append_consuming(self, more: List, item: &Layout) -> Result<Self, Limit> {
+        let (length, end) = (self.length + more.length, self.at(item, self.length));
+        // SAFETY: the caller's promise; and what is claimed has room for what is copied.
+        unsafe {
+            if self.may_extend(length, item) && Object::claim_alone(self.owner, end, more.length * item.size) {
+                item.copy(more.data, end, more.length);
+                return Ok(Self { length, ..self });
+            }
+            self.append(more, item).inspect(|_| Object::release(self.owner))
+        }
+    }
+
+    fn may_extend(self, length: usize, item: &Layout) -> bool {
+        !self.owner.is_null() && !item.may_hold_itself && length <= limits::LENGTH
     }
 
     /// # Safety

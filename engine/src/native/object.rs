@@ -64,6 +64,22 @@ impl Object {
             && header.used.compare_exchange(used, used + more, Ordering::Relaxed, Ordering::Relaxed).is_ok()
     }
 
+    /// As [`Object::claim`], but only if the object has no other owner, and so no thread to race with.
+    ///
+    /// # Safety
+    /// As for [`Object::claim`], and the caller owns a reference that it has not lent to another thread.
+    #[inline]
+    pub(super) unsafe fn claim_alone(object: *mut Object, end: *const u8, more: usize) -> bool {
+        // SAFETY: the caller's promise.
+        let (header, used) = (unsafe { &*object }, end.addr() - Self::data(object).addr());
+        let is_alone = header.count.load(Ordering::Acquire) == 1;
+        let has_room = is_alone && header.used.load(Ordering::Relaxed) == used && used + more <= header.capacity;
+        if has_room {
+            header.used.store(used + more, Ordering::Relaxed);
+        }
+        has_room
+    }
+
     /// # Safety
     /// The object is alive, or null.
     pub unsafe extern "C" fn retain(object: *mut Object) {

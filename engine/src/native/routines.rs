@@ -36,6 +36,7 @@ routines!(
     append,
     append_text,
     push,
+    push_consuming,
     concat,
     count_characters,
     show,
@@ -101,9 +102,22 @@ impl<'c> Request<'_, 'c, '_> {
         // SAFETY: a list and an item give a list.
         unsafe {
             let list: List = self.take();
-            let item = List { owner: std::ptr::null_mut(), data: self.arguments.cast_mut().cast(), length: 1 };
-            self.give(list.append(item, self.typed().1))
+            self.give(list.append(self.last_alone(), self.typed().1))
         }
+    }
+
+    /// As `push`, but if it succeeds the caller no longer owns the list.
+    unsafe fn push_consuming(&mut self) -> Done {
+        // SAFETY: an owned list and an item give a list.
+        unsafe {
+            let list: List = self.take();
+            self.give(list.append_consuming(self.last_alone(), self.typed().1))
+        }
+    }
+
+    /// The one argument that is left, as a list.
+    fn last_alone(&self) -> List {
+        List { owner: std::ptr::null_mut(), data: self.arguments.cast_mut().cast(), length: 1 }
     }
 
     unsafe fn concat(&mut self) -> Done {

@@ -10,6 +10,7 @@ use cranelift_jit::JITModule;
 use cranelift_module::{FuncId, Module as _};
 use rustc_hash::FxHashMap;
 
+use super::anchor::Anchors;
 use super::distant::distant;
 use super::homes::homes;
 use super::wide::{Held, VECTORS, vector_type};
@@ -26,7 +27,8 @@ pub(super) struct Emitter<'a> {
     pub context: Value,
     pub values: Vec<Option<Held>>,
     is_distant: Vec<bool>,
-    pub homes: FxHashMap<Reg, StackSlot>,
+    homes: FxHashMap<Reg, StackSlot>,
+    pub anchors: Anchors,
     /// Where a call's arguments and results pass through.
     scratch: Option<StackSlot>,
     signatures: FxHashMap<(Vec<Type>, Vec<Type>), SigRef>,
@@ -78,6 +80,7 @@ pub(super) fn emit<'a>(
         values,
         is_distant: distant(function),
         homes,
+        anchors: Anchors::default(),
         scratch,
         signatures,
         unwinds,
@@ -92,11 +95,16 @@ pub(super) fn emit<'a>(
 }
 
 impl Emitter<'_> {
-    pub fn stmt(&mut self, stmt: &Stmt) {
+    pub fn stmts(&mut self, stmts: &[Stmt]) {
+        stmts.iter().for_each(|stmt| self.stmt(stmt));
+    }
+
+    fn stmt(&mut self, stmt: &Stmt) {
         match stmt {
             Stmt::Let(reg, op) => {
                 let value = self.operation(*reg, op);
                 self.define(*reg, value);
+                self.anchor(*reg, op);
             }
             Stmt::Store { address, offset, value } => {
                 let is_wide = [address, value].iter().any(|&&operand| self.function.type_of(operand).is_wide);
@@ -144,7 +152,7 @@ impl Emitter<'_> {
         if let (Held::One(value), true) = (held, home.is_some() || self.is_distant[reg.0 as usize]) {
             let slot = home.unwrap_or_else(|| word_slot(&mut self.builder));
             self.builder.ins().stack_store(WORD, value, slot, 0);
-            held = Held::Stacked(slot, 0);
+            held = Held::Stacked(slot);
         }
         self.values[reg.0 as usize] = Some(held);
     }
@@ -239,7 +247,7 @@ impl Emitter<'_> {
         let mut next = || parameters.next().expect("the block was made for these registers");
         for &reg in regs {
             let held = match self.homes.get(&reg) {
-                Some(&home) => Held::Stacked(home, 0),
+                Some(&home) => Held::Stacked(home),
                 None if self.function.type_of(reg).is_wide => Held::Vectors([(); VECTORS].map(|()| next())),
                 None => Held::One(next()),
             };
@@ -330,7 +338,7 @@ impl Emitter<'_> {
         self.builder.inst_results(call)
     }
 
-    /// Calls an `extern "C"` function of the engine.
+    /// Calls a function of the engine that has the C convention.
     pub fn call_host(&mut self, function: *const (), arguments: &[Value], results: &[Type]) -> &[Value] {
         let code = self.builder.ins().iconst(WORD, function.expose_provenance() as i64);
         self.call_address(code, arguments, results)
@@ -384,7 +392,7 @@ impl Emitter<'_> {
     }
 }
 
-fn word_slot(builder: &mut FunctionBuilder) -> StackSlot {
+pub(super) fn word_slot(builder: &mut FunctionBuilder) -> StackSlot {
     builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 8, 3))
 }
 

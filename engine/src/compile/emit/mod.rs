@@ -1,11 +1,11 @@
 //! From the intermediate form to machine code, with Cranelift.
 
+mod anchor;
 mod blend;
 mod distant;
 mod function;
 mod homes;
 mod operation;
-mod together;
 mod wide;
 
 use std::sync::LazyLock;

@@ -18,8 +18,8 @@ pub(super) enum Held {
     Vectors([Value; VECTORS]),
     /// Lane by lane, which suits addresses, and the operations that vectors lack.
     Apart([Value; LANES]),
-    /// A narrow value that is loaded at each use, from this offset. [`Emitter::held`] never gives this.
-    Stacked(StackSlot, i32),
+    /// A narrow value that is loaded at each use. [`Emitter::held`] never gives this.
+    Stacked(StackSlot),
 }
 
 pub(super) fn vector_type(class: Class) -> Type {
@@ -31,12 +31,9 @@ impl Emitter<'_> {
         let (class, bits) = match operand {
             Operand::Reg(reg) => {
                 return match self.values[reg.0 as usize].expect("a register is defined before it is used") {
-                    Held::Stacked(slot, offset) => Held::One(self.builder.ins().stack_load(
-                        WORD,
-                        scalar_type(self.function.class(reg)),
-                        slot,
-                        offset,
-                    )),
+                    Held::Stacked(slot) => {
+                        Held::One(self.builder.ins().stack_load(WORD, scalar_type(self.function.class(reg)), slot, 0))
+                    }
                     held => held,
                 };
             }

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use tesel_lang::Span;
 use tesel_lang::core::{Comparison, Math};
 
-use crate::native::{Class, SiteId};
+use crate::native::{Class, Routine, SiteId};
 
 /// How many items run side by side in a [`Stmt::Lanes`]: two vectors of two, whose latencies overlap.
 pub(super) const LANES: usize = 4;
@@ -75,7 +75,7 @@ pub(super) enum Stmt {
         details: Vec<Operand>,
         unwind: Unwind,
     },
-    /// The arguments are borrowed and the results owned.
+    /// The arguments are borrowed, unless the callee says that it consumes one, and the results are owned.
     Call {
         callee: Callee,
         arguments: Vec<Operand>,
@@ -199,6 +199,10 @@ impl Operand {
 
     pub fn size(n: usize) -> Self {
         Self::Constant(Class::Int, n as u64)
+    }
+
+    pub fn routine(routine: Routine) -> Self {
+        Self::size(routine as usize)
     }
 
     pub fn reg(self) -> Option<Reg> {

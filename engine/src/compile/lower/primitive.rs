@@ -142,7 +142,7 @@ impl Lowerer<'_> {
         arguments: Vec<Operand>,
         results: &[Class],
     ) -> Vec<Operand> {
-        let (code, env) = (Operand::size(routine as usize), Operand::size(self.sites.add(site).index()));
+        let (code, env) = (Operand::routine(routine), Operand::size(self.sites.add(site).index()));
         self.code.call(Callee::Entry { code, env }, arguments, results)
     }
 

@@ -1,9 +1,11 @@
-//! Improvements to the intermediate form. None changes a result: each item's operations stay the same and
-//! in the same order.
+//! Improvements to the intermediate form. None changes a result: each operation keeps its operands, and
+//! whatever can fail keeps its order.
 
 mod batch;
+mod consume;
 mod fuse;
 mod lanes;
+mod order;
 mod prune;
 mod share;
 mod varying;
@@ -37,6 +39,8 @@ pub(super) fn optimise(module: &mut Module, sites: &mut Sites, eager: bool) -> V
     for function in &mut module.functions {
         lanes::add_lanes(function, eager, &mut remarks);
         prune::prune(function);
+        order::reorder(&mut function.body);
+        consume::consume(&mut function.body);
     }
     remarks
 }
