@@ -22,11 +22,11 @@ pub const LENGTH: usize = 1 << 26;
 pub const ROUNDS: u64 = 4_000_000_000;
 /// Levels of one value that leaves a program.
 pub const VALUE_DEPTH: usize = 1_000;
-/// Parts of one value that leaves a program. What it shares counts each time.
+/// Parts of the values in one row of output. What they share counts each time.
 pub const VALUE_SIZE: usize = 1 << 25;
-/// Bytes of lists, strings, closures and recursive enums.
-pub const MEMORY: usize = 4 << 30;
-/// Signals alive at once.
+/// Bytes of lists, strings, closures and recursive enums. The oracle's signals count too; the engine's have as much again.
+pub const MEMORY: usize = 2 << 30;
+/// Signals alive at once, on the engine.
 pub const SIGNALS: usize = 1 << 24;
 /// Signals in one period, each made by a function of the one before.
 pub const GENERATIONS: usize = 10_000;

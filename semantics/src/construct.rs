@@ -143,10 +143,9 @@ impl Oracle<'_> {
     }
 
     fn admit(&mut self, signal: Signal) -> Made {
-        match signal {
-            _ if self.store.alive.len() >= limits::SIGNALS => Err(FailureKind::Limit(Limit::Signals)),
-            _ if signal.generation > limits::GENERATIONS => Err(FailureKind::Limit(Limit::Generations)),
-            _ => Ok(self.store.add(signal)),
+        if signal.generation > limits::GENERATIONS {
+            return Err(FailureKind::Limit(Limit::Generations));
         }
+        Ok(self.store.add(signal))
     }
 }

@@ -49,7 +49,10 @@ pub(crate) fn delta(prim: Prim, arguments: &[Val], work: &Work) -> Result<Val, F
         (Prim::ToString, [Bool(b)]) => Val::string(b),
         (Prim::ToString, [text]) => text.clone(),
 
-        (Prim::Len, [String(text)]) => Int(text.chars().count() as i64),
+        (Prim::Len, [String(text)]) => {
+            work.add(text.len() / 16);
+            Int(text.chars().count() as i64)
+        }
         (Prim::Len, [List(items)]) => Int(items.len() as i64),
         (Prim::Append, [String(a), String(b)]) => {
             within_limit((a.len() + b.len()) as i64)?;
@@ -71,8 +74,8 @@ pub(crate) fn delta(prim: Prim, arguments: &[Val], work: &Work) -> Result<Val, F
         }
 
         (Prim::Fail, [String(message)]) => return Err(FailureKind::Explicit(message.as_str().into())),
-        (Prim::MkGroup, [List(members)]) => Val::Group(members.iter().map(Val::signal).collect()),
-        (Prim::MkGroup, members) => Val::Group(members.iter().map(Val::signal).collect()),
+        (Prim::MkGroup, [List(members)]) => Val::group(members),
+        (Prim::MkGroup, members) => Val::group(members),
         _ => stuck(),
     })
 }
@@ -115,7 +118,7 @@ fn holds(comparison: Comparison, a: &Val, b: &Val, work: &Work) -> Result<bool, 
 
 fn concat(lists: &[Val]) -> Result<Val, FailureKind> {
     within_limit(lists.iter().map(|list| list.parts().len() as i64).sum())?;
-    Ok(Val::list(lists.iter().flat_map(Val::parts).cloned().collect()))
+    Ok(Val::list(lists.iter().map(Val::parts).collect::<Vec<_>>().concat()))
 }
 
 fn within_limit(length: i64) -> Result<(), FailureKind> {

@@ -1,7 +1,6 @@
 //! The machine: what it is doing, what remains to be done, and the store.
 
 use std::collections::HashMap;
-use std::rc::Rc;
 
 use tesel_lang::core::{Binding, ExprId, InputId, Program, Var};
 use tesel_lang::{Failure, FailureKind, Interrupter, Limit, Span};
@@ -10,7 +9,7 @@ use crate::memory;
 use crate::rule::Rule;
 use crate::store::{SignalId, Store};
 use crate::trace::{Redex, Step};
-use crate::value::{Env, Val};
+use crate::value::{Env, Group, Val};
 use crate::work::Work;
 
 /// How many frames the continuation may have.
@@ -23,7 +22,7 @@ pub struct Oracle<'p> {
     pub(crate) stack: Vec<Frame<'p>>,
     pub(crate) psi: Psi,
     /// The root group, once the program has been evaluated.
-    pub(crate) root: Option<Rc<[SignalId]>>,
+    pub(crate) root: Option<Group>,
     pub(crate) failure: Option<Failure>,
     /// The generation of the signals that are now being made.
     pub(crate) generation: usize,

@@ -1,42 +1,78 @@
 //! What keeps a large or deep value from exhausting the machine.
 
-use std::cell::Cell;
+use std::any::Any;
+use std::cell::{Cell, RefCell};
 use std::ops::Deref;
 use std::rc::Rc;
 
 use tesel_lang::limits;
 
-thread_local!(static TAKEN: Cell<usize> = const { Cell::new(0) });
+/// How many values may be in the course of being dropped, each within the one before.
+const DROPS: usize = 100;
 
-/// Whether the values of this thread's oracles take more memory than they may.
+thread_local! {
+    static TAKEN: Cell<usize> = const { Cell::new(0) };
+    static DROPPING: Cell<usize> = const { Cell::new(0) };
+    /// What lay too deep to be dropped at once. The outermost drop sees to it.
+    static PUT_OFF: RefCell<Vec<Box<dyn Any>>> = const { RefCell::new(Vec::new()) };
+}
+
+/// Whether the values and signals of this thread's oracles take more memory than they may.
 pub(crate) fn is_exhausted() -> bool {
     TAKEN.get() > limits::MEMORY
 }
 
-/// Runs one level of a walk over a value, which may be deeper than any one stack.
+/// Runs one level of a walk that may be deeper than any one stack.
 pub(crate) fn deeper<T>(level: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(64 << 10, 4 << 20, level)
 }
 
-/// Something on the heap, whose bytes count towards the limit while it lives.
-pub(crate) struct Counted<T: Default> {
-    contents: T,
-    bytes: usize,
+/// The bytes of something on the heap, which count towards the limit while this lives.
+pub(crate) struct Charge(usize);
+
+impl Charge {
+    pub fn of(bytes: usize) -> Self {
+        // The count, the header and the allocator's own take about this much.
+        let bytes = bytes + 80;
+        TAKEN.set(TAKEN.get() + bytes);
+        Self(bytes)
+    }
 }
+
+impl Drop for Charge {
+    fn drop(&mut self) {
+        TAKEN.set(TAKEN.get() - self.0);
+    }
+}
+
+/// The contents of a value, with their charge.
+pub(crate) struct Counted<T: Default + 'static>(T, #[expect(dead_code, reason = "it is only dropped")] Charge);
 
 impl<T: Default> Counted<T> {
     pub fn new(contents: T, bytes: usize) -> Rc<Self> {
-        // The count, the header and the allocator's own take about this much.
-        let bytes = bytes + 64;
-        TAKEN.set(TAKEN.get() + bytes);
-        Rc::new(Self { contents, bytes })
+        Rc::new(Self(contents, Charge::of(bytes)))
+    }
+}
+
+impl<T> Counted<Vec<T>> {
+    pub fn items(items: Vec<T>) -> Rc<Self> {
+        let bytes = items.capacity() * size_of::<T>();
+        Self::new(items, bytes)
     }
 }
 
 impl<T: Default> Drop for Counted<T> {
     fn drop(&mut self) {
-        TAKEN.set(TAKEN.get() - self.bytes);
-        deeper(|| drop(std::mem::take(&mut self.contents)));
+        let (contents, depth) = (std::mem::take(&mut self.0), DROPPING.get());
+        if depth == DROPS {
+            return PUT_OFF.with_borrow_mut(|put_off| put_off.push(Box::new(contents)));
+        }
+        DROPPING.set(depth + 1);
+        drop(contents);
+        if depth == 0 {
+            std::iter::from_fn(|| PUT_OFF.with_borrow_mut(Vec::pop)).for_each(drop);
+        }
+        DROPPING.set(depth);
     }
 }
 
@@ -44,6 +80,6 @@ impl<T: Default> Deref for Counted<T> {
     type Target = T;
 
     fn deref(&self) -> &T {
-        &self.contents
+        &self.0
     }
 }

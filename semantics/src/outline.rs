@@ -1,13 +1,13 @@
 //! The shape of the signal graph, for `tesel graph`.
 
 use std::collections::{HashMap, HashSet};
-use std::rc::Rc;
 
 use tesel_lang::Span;
 use tesel_lang::core::{Kind, TypeId};
 
 use crate::machine::Oracle;
 use crate::store::{Earlier, SignalId, Term};
+use crate::value::Group;
 
 /// The signals that the root group reads, by group. The root group is the first.
 #[doc(hidden)]
@@ -40,7 +40,7 @@ impl Oracle<'_> {
     /// The graph as it now stands.
     #[doc(hidden)]
     pub fn outline(&self) -> Outline {
-        let mut groups: Vec<Rc<[SignalId]>> = Vec::from_iter(self.root.clone());
+        let mut groups: Vec<Group> = Vec::from_iter(self.root.clone());
         let (mut known, mut found) = (HashSet::new(), Vec::new());
         while let Some(members) = groups.get(found.len()).cloned() {
             let (mut seen, mut waiting) = (HashSet::new(), members.to_vec());

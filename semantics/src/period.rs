@@ -1,7 +1,5 @@
 //! The rules for groups, periods and programs.
 
-use std::rc::Rc;
-
 use tesel_lang::core::Kind;
 use tesel_lang::{Failure, Limit, Period, Row, Run, limits};
 
@@ -9,7 +7,7 @@ use crate::machine::{Control, Oracle, Psi, limit};
 use crate::rule::Rule;
 use crate::store::{Outcome, Progress, SignalId, Term};
 use crate::trace::Redex;
-use crate::value::{Env, Val, stuck};
+use crate::value::{Env, Group, Val, stuck};
 use crate::work::Work;
 
 type Emit<'e> = &'e mut dyn FnMut(Row);
@@ -52,7 +50,9 @@ impl Oracle<'_> {
         // For each depth: the splits whose items are being handed out, and how many children they have had.
         let mut open = vec![(self.instant(Vec::new(), emit)?, 0)];
         let mut children = 0;
-        while let Some((splits, next)) = open.last_mut() {
+        loop {
+            self.free_unreachable(&open);
+            let Some((splits, next)) = open.last_mut() else { return Ok(()) };
             let items = splits.iter().filter_map(|(split, list)| Some((*split, list.parts().get(*next)?.clone())));
             self.psi = Psi { t: self.psi.t, is_child: true, items: items.collect(), ..Psi::default() };
             let Some(&first) = self.psi.items.keys().min() else {
@@ -68,8 +68,14 @@ impl Oracle<'_> {
             self.take(Rule::ChildPeriod, Redex::Period(&path));
             open.push((self.instant(path, emit)?, 0));
         }
-        self.store.free_unreachable(&self.root());
-        Ok(())
+    }
+
+    /// Keeps what the root group can reach, and the splits that have items left.
+    fn free_unreachable(&mut self, open: &[(Splits, usize)]) {
+        let unfinished =
+            open.iter().flat_map(|(splits, next)| splits.iter().filter(|(_, list)| list.parts().len() > *next));
+        let roots = unfinished.flat_map(|(split, list)| [Val::Signal(*split), list.clone()]);
+        self.store.free_unreachable(roots.chain([Val::Group(self.root())]));
     }
 
     /// Runs one period or child period, and shows it if it should be.
@@ -77,10 +83,10 @@ impl Oracle<'_> {
         self.evaluate_group()?;
         let root = self.root();
         if child.is_empty() || root.iter().any(|&member| matches!(self.outcome(member), Outcome::New(_))) {
+            let mut room = limits::VALUE_SIZE;
             let values = root.iter().map(|&member| match self.outcome(member) {
                 Outcome::New(value) | Outcome::Kept(value) => {
-                    let exported =
-                        value.export(self.store[member].item, self.program.types(), 0, &mut { limits::VALUE_SIZE });
+                    let exported = value.export(self.store[member].item, self.program.types(), 0, &mut room);
                     exported.map(Some).map_err(|which| limit(which, self.store[member].span))
                 }
                 _ => Ok(None),
@@ -137,7 +143,7 @@ impl Oracle<'_> {
         changes_over
     }
 
-    fn root(&self) -> Rc<[SignalId]> {
+    fn root(&self) -> Group {
         self.root.clone().expect("the program has been evaluated")
     }
 

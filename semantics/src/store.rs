@@ -7,7 +7,8 @@ use std::rc::Rc;
 use tesel_lang::core::{InputId, Kind, TypeId, Var};
 use tesel_lang::{Failure, Span};
 
-use crate::value::{Env, Names, Val};
+use crate::memory::Charge;
+use crate::value::{Env, Group, Names, Val};
 
 /// Signals are numbered in the order of their birth.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -19,7 +20,7 @@ pub(crate) enum Term {
     // Chapter 5. The signal's kind tells `LIFTE` from `LIFTD` and `LIFTC`, and likewise for the next two.
     Lift(Val, Vec<SignalId>),
     Constant(Val),
-    Link(Rc<[SignalId]>, SignalId),
+    Link(Group, SignalId),
     Merge(Vec<SignalId>),
     After {
         delay: f64,
@@ -263,7 +264,7 @@ impl Signal {
 
 #[derive(Default)]
 pub(crate) struct Store {
-    signals: Vec<Option<Box<Signal>>>,
+    signals: Vec<Option<Box<(Signal, Charge)>>>,
     pub alive: Vec<SignalId>,
     /// An input is one signal, however often the program asks for it.
     pub externals: HashMap<InputId, SignalId>,
@@ -274,20 +275,21 @@ impl Index<SignalId> for Store {
     type Output = Signal;
 
     fn index(&self, id: SignalId) -> &Signal {
-        self.signals[id.0].as_ref().expect("a signal that can be reached is alive")
+        &self.signals[id.0].as_ref().expect("a signal that can be reached is alive").0
     }
 }
 
 impl IndexMut<SignalId> for Store {
     fn index_mut(&mut self, id: SignalId) -> &mut Signal {
-        self.signals[id.0].as_mut().expect("a signal that can be reached is alive")
+        &mut self.signals[id.0].as_mut().expect("a signal that can be reached is alive").0
     }
 }
 
 impl Store {
     pub fn add(&mut self, signal: Signal) -> SignalId {
         let id = SignalId(self.signals.len());
-        self.signals.push(Some(Box::new(signal)));
+        let charge = Charge::of(size_of::<Signal>() + signal.inputs().count() * size_of::<SignalId>());
+        self.signals.push(Some(Box::new((signal, charge))));
         self.alive.push(id);
         id
     }
@@ -309,12 +311,12 @@ impl Store {
     }
 
     /// Frees the signals that `roots` cannot reach, whenever the store has doubled.
-    pub fn free_unreachable(&mut self, roots: &Rc<[SignalId]>) {
+    pub fn free_unreachable(&mut self, roots: impl Iterator<Item = Val>) {
         if self.alive.len() <= 2 * self.alive_after_freeing {
             return;
         }
         let (mut signals, mut shared) = (HashSet::new(), HashSet::<*const ()>::new());
-        let mut waiting = vec![Val::Group(roots.clone()), Val::Group(self.externals.values().copied().collect())];
+        let mut waiting: Vec<Val> = roots.chain(self.externals.values().copied().map(Val::Signal)).collect();
         while let Some(value) = waiting.pop() {
             match value {
                 Val::Signal(id) if signals.insert(id) => {
@@ -325,7 +327,7 @@ impl Store {
                         waiting.push(value.clone());
                     }
                 }
-                Val::Group(members) if shared.insert(members.as_ptr().cast()) => {
+                Val::Group(members) if shared.insert(Rc::as_ptr(&members).cast()) => {
                     waiting.extend(members.iter().copied().map(Val::Signal))
                 }
                 Val::Tuple(parts) | Val::List(parts) | Val::Variant(_, parts)

@@ -1,6 +1,8 @@
 //! Values (v) and environments (σ).
 
+use std::cmp::Ordering;
 use std::rc::Rc;
+use std::slice;
 
 use tesel_lang::core::{ExprId, ExprKind, Literal, Pattern, Program, Type, TypeId, Types, Var};
 use tesel_lang::{Limit, Opaque, Value, limits};
@@ -23,10 +25,11 @@ pub(crate) enum Val {
     /// A `fun` and the environment in which it was written.
     Closure(ExprId, Env),
     Signal(SignalId),
-    Group(Rc<[SignalId]>),
+    Group(Group),
 }
 
 pub(crate) type Parts = Counted<Vec<Val>>;
+pub(crate) type Group = Rc<Counted<Vec<SignalId>>>;
 
 #[derive(Clone, Default)]
 pub(crate) struct Env(pub Option<Rc<Counted<Scope>>>);
@@ -47,11 +50,6 @@ impl Default for Names {
     fn default() -> Self {
         Names::Functions(Vec::new())
     }
-}
-
-fn counted(values: Vec<Val>) -> Rc<Parts> {
-    let bytes = values.capacity() * size_of::<Val>();
-    Counted::new(values, bytes)
 }
 
 impl Env {
@@ -94,9 +92,7 @@ impl Env {
             }
             (Pattern::Tuple(patterns), _) => each(patterns, value.parts()),
             (Pattern::Variant(tag, _), Val::Variant(other, _)) if tag != other => None,
-            (Pattern::Variant(_, payload), _) => {
-                each(payload.as_deref().map_or(&[], std::slice::from_ref), value.parts())
-            }
+            (Pattern::Variant(_, payload), _) => each(payload.as_deref().map_or(&[], slice::from_ref), value.parts()),
             (Pattern::List(first, None), _) => {
                 each(first, value.parts()).filter(|_| first.len() == value.parts().len())
             }
@@ -135,7 +131,7 @@ impl Val {
     }
 
     pub fn tuple(parts: Vec<Val>) -> Val {
-        Val::Tuple(counted(parts))
+        Val::Tuple(Counted::items(parts))
     }
 
     pub fn pair(first: &Val, second: &Val) -> Val {
@@ -148,11 +144,15 @@ impl Val {
     }
 
     pub fn list(items: Vec<Val>) -> Val {
-        Val::List(counted(items))
+        Val::List(Counted::items(items))
     }
 
     pub fn variant(tag: usize, payload: Vec<Val>) -> Val {
-        Val::Variant(tag, counted(payload))
+        Val::Variant(tag, Counted::items(payload))
+    }
+
+    pub fn group(members: &[Val]) -> Val {
+        Val::Group(Counted::items(members.iter().map(Val::signal).collect()))
     }
 
     pub fn parts(&self) -> &[Val] {
@@ -183,40 +183,50 @@ impl Val {
     }
 
     /// The order of `==` and `<`: part by part, with a NaN unordered. It gives up if `work` runs out.
-    pub fn compare(&self, other: &Val, work: &Work) -> Option<std::cmp::Ordering> {
-        match (self, other) {
-            (Val::Int(a), Val::Int(b)) => a.partial_cmp(b),
-            (Val::Float(a), Val::Float(b)) => a.partial_cmp(b),
-            (Val::Bool(a), Val::Bool(b)) => a.partial_cmp(b),
-            (Val::String(a), Val::String(b)) => {
-                work.add(a.len().min(b.len()) / 16);
-                a.as_str().partial_cmp(b)
-            }
-            (Val::Variant(a, _), Val::Variant(b, _)) if a != b => a.partial_cmp(b),
-            _ if work.is_spent() => None,
-            _ => {
-                let (xs, ys) = (self.parts(), other.parts());
-                let mut orders = xs.iter().zip(ys).inspect(|_| work.add(1)).map(|(x, y)| deeper(|| x.compare(y, work)));
-                orders.find(|order| order.is_none_or(|order| order.is_ne())).unwrap_or(xs.len().partial_cmp(&ys.len()))
-            }
-        }
+    pub fn compare(&self, other: &Val, work: &Work) -> Option<Ordering> {
+        self.compare_by(other, f64::partial_cmp, work)
     }
 
     /// Whether both have the same bits, counting all NaNs as one. It gives up if `work` runs out.
     pub fn is_identical(&self, other: &Val, work: &Work) -> bool {
-        match (self, other) {
-            (Val::Float(a), Val::Float(b)) => a.to_bits() == b.to_bits() || (a.is_nan() && b.is_nan()),
-            (Val::Variant(a, _), Val::Variant(b, _)) if a != b => false,
-            (Val::Tuple(xs) | Val::List(xs) | Val::Variant(_, xs), _) => {
-                !work.is_spent()
-                    && xs.len() == other.parts().len()
-                    && xs
-                        .iter()
-                        .zip(other.parts())
-                        .inspect(|_| work.add(1))
-                        .all(|(x, y)| deeper(|| x.is_identical(y, work)))
+        let by_bits = |a: &f64, b: &f64| Some(if a.is_nan() && b.is_nan() { Ordering::Equal } else { a.total_cmp(b) });
+        self.compare_by(other, by_bits, work) == Some(Ordering::Equal)
+    }
+
+    /// The order of the first parts that are not equal.
+    fn compare_by(&self, other: &Val, floats: fn(&f64, &f64) -> Option<Ordering>, work: &Work) -> Option<Ordering> {
+        // The parts that are left at this level, and at each level around it.
+        let (mut left, mut around) = ((slice::from_ref(self), slice::from_ref(other)), Vec::new());
+        loop {
+            let order = match left {
+                ([], []) if let Some(outer) = around.pop() => {
+                    left = outer;
+                    continue;
+                }
+                ([x, xs @ ..], [y, ys @ ..]) => {
+                    left = (xs, ys);
+                    work.add(1);
+                    match (x, y) {
+                        (Val::Int(a), Val::Int(b)) => a.cmp(b),
+                        (Val::Float(a), Val::Float(b)) => floats(a, b)?,
+                        (Val::Bool(a), Val::Bool(b)) => a.cmp(b),
+                        (Val::String(a), Val::String(b)) => {
+                            work.add(a.len().min(b.len()) / 16);
+                            a.as_str().cmp(b)
+                        }
+                        (Val::Variant(a, _), Val::Variant(b, _)) if a != b => a.cmp(b),
+                        _ if work.is_spent() => return None,
+                        _ => {
+                            around.push(std::mem::replace(&mut left, (x.parts(), y.parts())));
+                            Ordering::Equal
+                        }
+                    }
+                }
+                (xs, ys) => return Some(xs.len().cmp(&ys.len())),
+            };
+            if order.is_ne() {
+                return Some(order);
             }
-            _ => self.compare(other, work).is_some_and(|order| order.is_eq()),
         }
     }
 

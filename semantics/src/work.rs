@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 /// A step that walks or copies values costs one more for this many parts.
-const PARTS_PER_STEP: u64 = 16;
+const PARTS_PER_STEP: u64 = 4;
 
 /// What is left of a period's budget, in parts.
 #[derive(Default)]

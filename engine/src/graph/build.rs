@@ -6,6 +6,9 @@ use super::edges::Edges;
 use super::node::UNRANKED;
 use super::{Cause, Env, Fault, Flags, Graph, Kind, Limit, Node, NodeId, Op, OpId, Phase, Ptr, Role, State};
 
+/// An edge is in a list of inputs and in one of readers, each of which may have as much room to spare.
+const EDGE_BYTES: usize = 4 * size_of::<NodeId>();
+
 /// Everything that a new node needs. It owns the environments, also if it is refused.
 pub(crate) struct Blueprint<'a> {
     pub op: OpId,
@@ -50,10 +53,10 @@ impl Graph {
         let flags = if kind == Kind::Discrete { Flags::NEWBORN | Flags::UNKNOWN } else { Flags::NEWBORN };
         let (value, next) = (self.allocate(op), NodeId::NONE);
         let (stamp, rank, serial) = (0, UNRANKED, 0);
-        let mut node =
+        let node =
             Node { stamp, rank, next, op, serial, flags, env, value, inputs: Edges::EMPTY, readers: Edges::EMPTY };
-        self.spills.set(&mut node.inputs, inputs);
         let id = self.place(node);
+        self.set_inputs(id, inputs);
 
         let state = match extra {
             Extra::Nothing => None,
@@ -85,7 +88,14 @@ impl Graph {
         if self.nodes.len() - self.free.len() >= Limit::Signals.most() {
             return Some(Limit::Signals);
         }
+        if self.is_full() {
+            return Some(Limit::Memory);
+        }
         (self.generation > Limit::Generations.most()).then_some(Limit::Generations)
+    }
+
+    pub(super) fn is_full(&self) -> bool {
+        self.arena_bytes + self.edge_count * EDGE_BYTES > Limit::Memory.most()
     }
 
     fn place(&mut self, node: Node) -> NodeId {
@@ -125,6 +135,7 @@ impl Graph {
     }
 
     pub(super) fn set_inputs(&mut self, id: NodeId, inputs: &[NodeId]) {
+        self.edge_count = self.edge_count + inputs.len() - self.inputs(id).len();
         self.spills.set(&mut self.nodes[id.index()].inputs, inputs);
     }
 

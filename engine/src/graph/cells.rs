@@ -4,7 +4,7 @@
 //! written to the spare cell, which then becomes the current one, so the earlier value stays readable
 //! for the rest of the instant and nothing has to be copied when the instant ends.
 
-use super::{Call, Env, Fault, Flags, Graph, Host, Kernel, Kind, Node, NodeId, Op, OpId, Phase, Ptr};
+use super::{Call, Cause, Env, Fault, Flags, Graph, Host, Kernel, Kind, Limit, Node, NodeId, Op, OpId, Phase, Ptr};
 
 const WORD: usize = size_of::<u64>();
 
@@ -110,7 +110,9 @@ impl Graph {
                 .extend(one)
                 .and_then(|(both, _)| both.align_to(if op.cells == Cells::Words { 2 * WORD } else { 1 }));
             let both = both.expect("a value takes less than half of all memory");
-            Ptr::to_mut(self.arena.alloc_layout(if op.kind == Kind::Event { one } else { both }).as_ptr())
+            let slot = if op.kind == Kind::Event { one } else { both };
+            self.arena_bytes += slot.size();
+            Ptr::to_mut(self.arena.alloc_layout(slot).as_ptr())
         })
     }
 
@@ -214,12 +216,15 @@ impl Graph {
     }
 
     /// A copy of the node's current value.
-    pub(super) fn stash(&mut self, id: NodeId) -> Stash {
+    pub(super) fn stash(&mut self, id: NodeId) -> Result<Stash, Fault> {
         let op = self.node(id).op;
+        if self.is_full() {
+            return Err(Fault::new(Cause::Limit(Limit::Memory, op)));
+        }
         let at = self.allocate(op);
         // SAFETY: the slot is empty, and has room for the node's shape.
         unsafe { self.op(id).shape.copy(self.current(id), at) };
-        Stash { op, at }
+        Ok(Stash { op, at })
     }
 
     pub(super) fn discard(&mut self, Stash { op, at }: Stash) {

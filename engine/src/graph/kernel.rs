@@ -214,6 +214,8 @@ pub(crate) enum Cause {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Limit {
     Signals,
+    /// Bytes in the slots of values and in edges.
+    Memory,
     Generations,
     ChildDepth,
     Children,
@@ -223,6 +225,7 @@ impl Limit {
     pub const fn most(self) -> usize {
         match self {
             Limit::Signals => 1 << 24,
+            Limit::Memory => 2 << 30,
             Limit::Generations => 10_000,
             Limit::ChildDepth => 4_096,
             Limit::Children => 2_000_000,

@@ -51,6 +51,9 @@ pub(crate) struct Graph {
     spills: Spills,
     /// Where values live. A slot never moves, and is reused within its op.
     arena: Bump,
+    arena_bytes: usize,
+    /// How many inputs all nodes have.
+    edge_count: usize,
     free: Vec<NodeId>,
 
     // What only some nodes have.
@@ -130,6 +133,8 @@ impl Graph {
             ops: Vec::new(),
             spills: Spills::default(),
             arena: Bump::new(),
+            arena_bytes: 0,
+            edge_count: 0,
             free: Vec::new(),
             states: FxHashMap::default(),
             faults: FxHashMap::default(),

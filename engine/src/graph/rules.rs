@@ -173,7 +173,7 @@ impl Graph {
             (Role::After | Role::Every, _) => return Ok(self.timer(id, role)),
             (Role::Split, &[lists]) => {
                 if self.has_changed(lists)? {
-                    let list = self.stash(lists);
+                    let list = self.stash(lists)?;
                     self.splits.push((id, list));
                 }
                 return Ok(self.fire_staged(id));
@@ -266,7 +266,7 @@ impl Graph {
 
     fn save_occurrence(&mut self, id: NodeId, event: NodeId) -> Result<(), Fault> {
         if self.has_changed(event)? {
-            let occurrence = self.stash(event);
+            let occurrence = self.stash(event)?;
             let Some(State::Changing { waiting, .. }) = self.states.get_mut(&id) else {
                 unreachable!("this role has a second function")
             };

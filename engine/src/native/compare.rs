@@ -11,6 +11,8 @@ use crate::compile::Compiled;
 
 /// How many parts are compared before any pair is remembered.
 const UNRECORDED: usize = 1 << 16;
+/// After that, one in this many is. More would take more memory than the values do.
+const SPARSE: usize = 32;
 
 /// How two values stand. Each is one bit, so that a comparison is a mask.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -79,7 +81,7 @@ impl Order {
                 (0..sites.layout(ty).words.len()).map(|word| at.add(word).read()).collect::<Words>()
             };
             let mut tasks: SmallVec<[Task; 4]> = smallvec![Task::Values(read(a, ty), read(b, ty), ty)];
-            let (mut visits, mut met) = (0, FxHashSet::default());
+            let (mut visits, mut new_pairs, mut met) = (0, 0_usize, FxHashSet::default());
             // After an interruption no result is used.
             while let Some(task) = tasks.pop().filter(|_| !compiled.interrupter.is_interrupted()) {
                 let (a, b, ty) = match task {
@@ -94,8 +96,13 @@ impl Order {
                 // Sharing can make a value exponentially larger than its memory. A pair that is met again was equal.
                 visits += 1;
                 let may_be_shared = matches!(types[ty], Type::Enum(_) | Type::List(_)) && visits > UNRECORDED;
-                if may_be_shared && !sites.layout(ty).references.is_empty() && !met.insert((ty, a.clone(), b.clone())) {
-                    continue;
+                if may_be_shared && !sites.layout(ty).references.is_empty() {
+                    let pair = (ty, a.clone(), b.clone());
+                    if met.contains(&pair) {
+                        continue;
+                    }
+                    new_pairs += 1;
+                    met.extend(new_pairs.is_multiple_of(SPARSE).then_some(pair));
                 }
                 let list = |words: &Words| words.as_ptr().cast::<List>().read();
                 let order = match (&types[ty], strictness) {

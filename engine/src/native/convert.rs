@@ -88,6 +88,8 @@ unsafe fn write(value: &Value, ty: TypeId, mut words: &mut [u64], sites: &Sites)
 /// mesh that many entities share, or a texture that has not changed, is converted once and known by its address.
 pub(crate) struct Exporter {
     rows: [FxHashMap<ListKey, Exported>; 2],
+    /// How many parts this row has so far.
+    size: usize,
     image: Arc<Image>,
 }
 
@@ -112,21 +114,23 @@ impl Drop for Exported {
 
 impl Exporter {
     pub fn new(image: Arc<Image>) -> Self {
-        Self { rows: Default::default(), image }
+        Self { rows: Default::default(), size: 0, image }
     }
 
     pub fn end_row(&mut self) {
         self.rows.swap(0, 1);
         self.rows[0].clear();
+        self.size = 0;
     }
 
     /// # Safety
     /// The address holds a live value of type `ty`.
     pub unsafe fn export(&mut self, at: *const u64, ty: TypeId, threads: &Threads) -> Result<Value, Limit> {
         let (rows, sites) = (&mut self.rows, &self.image.compiled.sites);
-        let mut walk = Walk { rows, sites, threads, size: 0, depth: 0, limit: None };
+        let mut walk = Walk { rows, sites, threads, size: self.size, depth: 0, limit: None };
         // SAFETY: the caller's promise.
         let value = unsafe { walk.value(at, ty, 0) };
+        self.size = walk.size;
         walk.limit.map_or(Ok(value), Err)
     }
 }
@@ -136,7 +140,7 @@ struct Walk<'w> {
     rows: &'w mut [FxHashMap<ListKey, Exported>; 2],
     sites: &'w Sites,
     threads: &'w Threads,
-    /// How many parts it has given, counting a shared list each time.
+    /// How many parts the row has, counting a shared list each time.
     size: usize,
     /// The greatest depth that it has reached in the current list.
     depth: usize,

@@ -137,6 +137,7 @@ impl Image {
             Cause::Limit(limit, op) => {
                 let limit = match limit {
                     graph::Limit::Signals => Limit::Signals,
+                    graph::Limit::Memory => Limit::Memory,
                     graph::Limit::Generations => Limit::Generations,
                     graph::Limit::ChildDepth => Limit::ChildDepth,
                     graph::Limit::Children => Limit::Children,
@@ -158,6 +159,7 @@ pub(crate) fn raise(kind: FailureKind, span: Span) -> Fault {
 // The graph states its limits itself, since it is also built without the language.
 const _: () = {
     use tesel_lang::limits;
+    assert!(graph::Limit::Memory.most() == limits::MEMORY);
     assert!(graph::Limit::Signals.most() == limits::SIGNALS && graph::Limit::Generations.most() == limits::GENERATIONS);
     assert!(
         graph::Limit::ChildDepth.most() == limits::CHILD_DEPTH && graph::Limit::Children.most() == limits::CHILDREN

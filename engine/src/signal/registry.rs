@@ -113,6 +113,7 @@ impl Registry {
             Cause::Limit(limit, op) => {
                 let what = match limit {
                     Limit::Signals => "signals alive at once",
+                    Limit::Memory => "bytes in signals",
                     Limit::Generations => "generations of new signals in one period",
                     Limit::ChildDepth => "levels of child periods",
                     Limit::Children => "child periods in one period",

@@ -51,13 +51,13 @@ pub enum Limit {
     Steps,
     /// The length of a list or string.
     Length,
-    /// Memory for values.
+    /// Memory for values and signals.
     Memory,
     /// The size of the machine code.
     Code,
     /// The depth of a value in the output.
     ValueDepth,
-    /// The size of a value in the output.
+    /// The size of a row of the output.
     ValueSize,
     /// The host's patience: it has interrupted the run.
     Interrupted,
@@ -149,8 +149,10 @@ impl fmt::Display for Limit {
                 write!(f, "the oracle reached its limit of steps for one period, perhaps in endless recursion")
             }
             Limit::Length => write!(f, "a list or string grew past the limit of {} elements", limits::LENGTH),
-            Limit::Memory => write!(f, "values take more memory than the limit of {} GiB", limits::MEMORY >> 30),
-            Limit::ValueSize => write!(f, "a value in the output is over the limit of {} parts", limits::VALUE_SIZE),
+            Limit::Memory => {
+                write!(f, "values and signals take more memory than the limit of {} GiB", limits::MEMORY >> 30)
+            }
+            Limit::ValueSize => write!(f, "a row of the output is over the limit of {} parts", limits::VALUE_SIZE),
             Limit::Interrupted => write!(f, "the run was interrupted"),
             Limit::Code => write!(f, "this program is over the limit of what can be compiled for this machine"),
             Limit::ValueDepth => {
