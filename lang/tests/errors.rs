@@ -192,8 +192,8 @@ fn each_limit_is_a_message() {
             "2000000 steps",
             format!(
                 "type T = {}let f(x) = match x with {} end",
-                lines(9000, |n| format!("| C{n}")),
-                lines(9000, |n| format!("| C{n} => 0"))
+                lines(2000, |n| format!("| C{n}")),
+                lines(2000, |n| format!("| (C{n}, C1) => 0 | (_, C{n}) => 1"))
             ),
         ),
     ];

@@ -73,6 +73,27 @@ fn an_annotation_does_not_change_how_a_printed_application_is_read() {
 }
 
 #[test]
+fn a_bracket_after_a_space_is_no_call_or_index() {
+    let befores = ["f(1)", "[1]", "{ a = 1 }", "match 1 with | _ => 1 end"];
+    for before in befores {
+        assert_accepted(&[&format!("let f(x) = x\nlet y = {before}\n(mkGroup(time()))")]);
+    }
+}
+
+#[test]
 fn a_long_run_of_bars_is_read() {
-    assert_accepted(&[&format!("let n = match 1 with | 0 | 1 => 1 | _ => 3 end{}", " | 1".repeat(10_000))]);
+    let bars = " | 1".repeat(10_000);
+    assert_accepted(&[
+        &format!("let n = match 1 with | 0 | 1 => 1 | _ => 3 end{bars}"),
+        &format!("let n = match 1 with | 0 => 1{bars} + 1 | 2{bars} => (1{bars}) | _ => 3{bars} end"),
+    ]);
+}
+
+#[test]
+fn ten_thousand_enums_may_form_a_chain_or_a_ring() {
+    let links: String = (0..10_000).map(|n| format!("type E{n} = A{n} | B{n}(E{})\n", n + 1)).collect();
+    let with = |last| format!("{links}type E10000 = Last({last})\nlet same = A0 == A0");
+    assert_accepted(&[&with("Int"), &with("E0")]);
+    let refusal = check(Source::new("main.tesel", with("E5000 -> Int")), &NoFiles).unwrap_err().to_string();
+    assert!(refusal.contains("main.tesel:10002:"), "{refusal}");
 }

@@ -63,6 +63,8 @@ pub(crate) struct Lowerer<'c> {
     pub code: Code,
     /// What each type variable of the enclosing copies stands for.
     substitution: HashMap<Ty, TypeId>,
+    /// The types that have no variable, and so are the same in every copy.
+    closed: HashMap<Ty, TypeId>,
     /// The variable that each pattern binds in the current copy.
     variables: HashMap<NodeId, Var>,
     /// The copies that are wanted of each polymorphic `let` not yet reached.
@@ -90,8 +92,8 @@ struct Copies {
 
 impl<'c> Lowerer<'c> {
     pub fn new(checker: &'c Checker) -> Self {
-        let (code, substitution, variables, wanted, shaders, natives, intervals) = Default::default();
-        Self { checker, code, substitution, variables, wanted, call: None, shaders, natives, intervals }
+        let (code, substitution, closed, variables, wanted, shaders, natives, intervals) = Default::default();
+        Self { checker, code, substitution, closed, variables, wanted, call: None, shaders, natives, intervals }
     }
 
     fn add(&mut self, kind: ExprKind, ty: TypeId, span: Span) -> ExprId {

@@ -16,6 +16,8 @@ struct Walk {
     fuel: Fuel,
     /// The enums whose constructors are being translated.
     open: Vec<EnumId>,
+    /// How many type variables it has met.
+    variables: usize,
     span: Span,
 }
 
@@ -26,14 +28,28 @@ impl Lowerer<'_> {
 
     /// The type that `ty` is in the current copy. A variable that nothing decides is `Unit`.
     pub fn ground(&mut self, ty: Ty, span: Span) -> Lowered<TypeId> {
-        self.translate(ty, &mut Walk { fuel: Fuel::new(), open: Vec::new(), span: self.call.unwrap_or(span) })
+        self.translate(
+            ty,
+            &mut Walk { fuel: Fuel::new(), open: Vec::new(), variables: 0, span: self.call.unwrap_or(span) },
+        )
     }
 
     fn translate(&mut self, ty: Ty, walk: &mut Walk) -> Lowered<TypeId> {
+        let (ty, before) = (self.checker.store.find(ty), walk.variables);
+        if let Some(&id) = self.closed.get(&ty) {
+            return Ok(id);
+        }
+        let id = self.translate_anew(ty, walk)?;
+        self.closed.extend((walk.variables == before).then_some((ty, id)));
+        Ok(id)
+    }
+
+    fn translate_anew(&mut self, ty: Ty, walk: &mut Walk) -> Lowered<TypeId> {
         walk.fuel.burn().map_err(|_| Checker::too_large(walk.span))?;
         let store = &self.checker.store;
         let Some((head, arguments)) = store.shape(ty) else {
-            return Ok(self.substitution.get(&store.find(ty)).copied().unwrap_or(TypeId::UNIT));
+            walk.variables += 1;
+            return Ok(self.substitution.get(&ty).copied().unwrap_or(TypeId::UNIT));
         };
         let arguments =
             arguments.iter().map(|&argument| self.translate(argument, walk)).collect::<Lowered<Vec<_>>>()?;

@@ -92,7 +92,7 @@ pub(crate) fn unexpected<'a>(
             expected.push(description);
         }
     }
-    let word = word_at(&text[at..]);
+    let word = ["=>", "->"].into_iter().find(|arrow| text[at..].starts_with(arrow)).unwrap_or(word_at(&text[at..]));
     let (span, found) = match word {
         "" => {
             let end = text.trim_end().len();

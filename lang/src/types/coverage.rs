@@ -62,9 +62,17 @@ impl Checker {
             let others = rows.into_iter().filter(|(first, _)| first.is_none()).map(|(_, rest)| rest).collect();
             return Ok(self.missing(others, width - 1, work)?.map(|rest| [rest, vec!["_".to_owned()]].concat()));
         }
-        for form in forms {
-            *work = work.checked_sub(rows.len() / 16).ok_or(TooMuchWork)?;
-            let specialised = rows.iter().filter_map(|(first, rest)| {
+        // A row that starts with a variant concerns that form alone.
+        let (mut by_tag, mut others) = (vec![Vec::new(); forms.len()], Vec::new());
+        for row in &rows {
+            match row.0.filter(|first| matches!(first.kind, PatternKind::Variant(..))) {
+                Some(variant) => by_tag[self.constructor(variant).tag].push(row),
+                None => others.push(row),
+            }
+        }
+        for (form, own) in forms.into_iter().zip(by_tag) {
+            *work = work.checked_sub(others.len() / 16).ok_or(TooMuchWork)?;
+            let specialised = own.iter().chain(&others).filter_map(|(first, rest)| {
                 Some(rest.iter().copied().chain(self.parts_as(&form, *first)?.into_iter().rev()).collect())
             });
             if let Some(mut columns) = self.missing(specialised.collect(), width - 1 + self.arity(&form), work)? {

@@ -2,6 +2,9 @@
 
 use std::collections::{HashMap, HashSet};
 
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
+
 use super::scope::{Constructor, Item, TypeItem};
 use super::store::{Clash, EnumId, Head, Ty};
 use super::{Check, Checker};
@@ -99,29 +102,36 @@ impl Checker {
                 self.bind(&name.name, Item::Constructor(Constructor { of: id, tag }));
             }
         }
-        for (id, (declaration, _)) in (first..).map(EnumId).zip(&enums) {
-            self.survey(id, EnumId(first)).map_err(|_| Self::too_large(declaration.name.span))?;
-        }
-        Ok(())
+        self.survey(first, &enums.iter().map(|(declaration, _)| declaration.name.span).collect::<Vec<_>>())
     }
 
-    /// Finds whether an enum mentions itself, or code. The enums before `first` are already surveyed.
-    fn survey(&mut self, id: EnumId, first: EnumId) -> Result<(), Clash> {
-        let (mut seen, mut waiting, mut holds_code) = (HashSet::new(), vec![id], false);
-        while let Some(next) = waiting.pop() {
-            for payload in self.enums[next.0].variants.iter().filter_map(|&(_, payload)| payload) {
-                holds_code |= self.holds_code(payload)?;
-                for part in self.store.parts(payload)? {
-                    if let Some(Head::Enum(other)) = self.store.head(part)
-                        && other.0 >= first.0
-                        && seen.insert(other)
+    /// Finds which enums mention themselves, and which hold code. They are those from `first` on, named at `places`.
+    fn survey(&mut self, first: usize, places: &[Span]) -> Check {
+        let mut mentions = DiGraph::<EnumId, (), usize>::default();
+        (first..self.enums.len()).for_each(|id| _ = mentions.add_node(EnumId(id)));
+        for (node, &place) in mentions.node_indices().zip(places) {
+            let (id, too_large) = (mentions[node], |_| Self::too_large(place));
+            for payload in Vec::from_iter(self.enums[id.0].variants.iter().filter_map(|&(_, payload)| payload)) {
+                self.enums[id.0].holds_code |= self.holds_code(payload).map_err(too_large)?;
+                for part in self.store.parts(payload).map_err(too_large)? {
+                    if let Some(Head::Enum(EnumId(other))) = self.store.head(part)
+                        && other >= first
                     {
-                        waiting.push(other);
+                        mentions.add_edge(node, (other - first).into(), ());
                     }
                 }
             }
         }
-        (self.enums[id.0].recursive, self.enums[id.0].holds_code) = (seen.contains(&id), holds_code);
+        // Each component comes after those that it mentions.
+        for component in kosaraju_scc(&mentions) {
+            let mut mentioned = component.iter().flat_map(|&node| mentions.neighbors(node).chain([node]));
+            let holds_code = mentioned.any(|node| self.enums[mentions[node].0].holds_code);
+            let recursive = component.len() > 1 || mentions.contains_edge(component[0], component[0]);
+            for node in component {
+                let declared = &mut self.enums[mentions[node].0];
+                (declared.recursive, declared.holds_code) = (recursive, holds_code);
+            }
+        }
         Ok(())
     }
 
