@@ -26,13 +26,24 @@ fn a_string_has_a_greatest_length() {
     assert_both_stop("let rec grow(s): String = grow(s ++ s)\nmkGroup(constant(grow(\"ab\")))", "67108864 elements");
 }
 
-/// The engine stores items in their list, so it asks for all 8 GiB at once and is refused before using any. The oracle
-/// would have to fill its 4 GiB first.
+/// These fill gigabytes, so they run one after another.
 #[test]
-fn memory_is_bounded() {
-    let program = "let four(x) = (x, x, x, x) let heavy = map(fun(_) => four(four(identity)), range(0, 1 << 22))
-mkGroup(constant(heavy))";
-    assert_stops(program, "--on engine", "memory");
+fn memory_and_the_size_of_a_row_are_bounded_whatever_fills_them() {
+    let for_ever = |start: &str, next: &str| format!("let rec go(x): Int = go({next}) mkGroup(constant(go({start})))");
+    for program in [
+        format!("type Chain = End | Link(Chain) {}", for_ever("End", "Link(Link(Link(Link(x))))")),
+        format!("type Pile = End | Pile([Int], Pile) {}", for_ever("End", "Pile(range(0, 1000), x)")),
+        format!("let e = never() let all = repeat(10000, e) {}", for_ever("e", "merge(all ++ [x])")),
+    ] {
+        assert_both_stop(&program, "2 GiB");
+    }
+    let heavy = "let four(x) = (x, x, x, x) let heavy = map(fun(_) => four(four(identity)), range(0, 1 << 22))";
+    assert_stops(&format!("{heavy} mkGroup(constant(heavy))"), "--on engine", "2 GiB");
+    let signals = for_ever("constant(0)", "lift(fun(n) => n + 1, x)");
+    assert_stops(&signals, "--on oracle", "2 GiB");
+    assert_stops(&signals, "--on engine", "16777216");
+    assert_both_stop("mkGroup(constant(repeat(100000, range(0, 100000))))", "33554432 parts");
+    assert_both_stop("let s = constant(repeat(1000, range(0, 1000))) mkGroup(repeat(100, s))", "33554432 parts");
 }
 
 #[test]
@@ -46,11 +57,6 @@ fn an_output_has_a_greatest_depth() {
 }
 
 #[test]
-fn an_output_has_a_greatest_size_even_if_it_shares_its_parts() {
-    assert_stops("mkGroup(constant(repeat(100000, range(0, 100000))))", "--on engine", "33554432 parts");
-}
-
-#[test]
 fn a_type_has_a_greatest_size() {
     let program = "let f(x) = (x, x) let g(x) = f(f(f(f(x)))) mkGroup(constant(g(g(g(g(g(g(1))))))))";
     assert_both_stop(program, "50000 parts");
@@ -61,7 +67,7 @@ fn a_split_that_feeds_an_until_ends() {
     let program = "let rec again(n) = until(constantD(n), split(lift(fun(_) => [n + 1], after(0.0))), again)
 mkGroup(continuous(again(0)))
 ";
-    assert_stops(program, "--on engine", "4096 levels");
+    assert_both_stop(program, "4096 levels");
 }
 
 #[test]
@@ -69,16 +75,13 @@ fn a_split_that_feeds_itself_ends() {
     let program = "let child(n) = split(lift(fun(_) => [n + 1], after(0.0)))
 let rec depth = switch(hold(child(0), lift(child, depth)))
 mkGroup(filter(fun(_) => false, depth))";
-    assert_stops(program, "--on engine", "4096 levels");
-    // The oracle steps every signal made so far in each child period, so it is slow to get as deep.
-    let ended = Shell::with(program).tesel("eval main.tesel --on oracle --steps 100000");
-    ended.assert_fails_with(&["limit of steps", "main.tesel:"]);
+    assert_both_stop(program, "4096 levels");
 }
 
 #[test]
 fn a_period_has_a_greatest_number_of_children() {
     let program = "mkGroup(filter(fun(_) => false, split(lift(fun(_) => range(0, 2000001), after(0.0)))))";
-    assert_stops(program, "--on engine", "2000000 child periods");
+    assert_both_stop(program, "2000000 child periods");
 }
 
 #[test]
@@ -98,6 +101,29 @@ fn the_oracle_pays_in_steps_for_walking_and_copying_values() {
         format!("{total} mkGroup(constant(total(range(0, 200000), 0)))"),
     ] {
         assert_stops(&program, "--on oracle --steps 100000", "steps");
+    }
+}
+
+#[test]
+fn tail_calls_take_no_stack_however_large_their_surroundings() {
+    let lets = |count, line: fn(usize, usize) -> String| (1..=count).map(|n| line(n, n - 1)).collect::<String>();
+    let large = lets(1600, |n, m| format!("let v{n} = v{m} * 3 + v{m} / 7 in\n"));
+    let ring = format!(
+        "let rec large(v0) = {large} if v0 < 0 then 1 + a(0) else v1600
+and a(n) = let next(m) = b(m) in if n == 0 then 7 else next(n - 1)
+and b(n) = if n < 0 then 1 + large(n) else c(n) and c(n) = d(n) and d(n) = a(n)
+mkGroup(constant(a(30000000)))"
+    );
+    let under_closures = |count| {
+        let closures = lets(count, |n, m| format!("let f{n}(x) = f{m}(x) in\n"));
+        format!(
+            "let run(k) = let f0(x) = k in {closures}
+let rec go(n) = let next() = go(n - 1) in if n == 0 then f{count}(n) else next() in go(30000000)
+mkGroup(constant(run(7)))"
+        )
+    };
+    for program in (28..36).map(under_closures).chain([ring]) {
+        assert!(Shell::with(&program).tesel("eval main.tesel --format jsonl").results().contains("[7]"));
     }
 }
 

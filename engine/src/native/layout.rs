@@ -7,16 +7,19 @@
 //! | list, `String`, `SignalGroup` | a [`List`] |
 //! | function | its code, and an object that holds what it captures |
 //! | enum | a tag, and enough words of each class for any payload; the unused ones are zero |
-//! | recursive enum | a tag, and an object that holds the payload |
+//! | recursive or wide enum | a tag, and an object that holds the payload |
 //!
 //! A word keeps its class whatever the tag is, so references are counted and traced without knowing types.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
-use tesel_lang::core::{Type, TypeId, Types};
+use tesel_lang::core::{Type, TypeId, Types, Variant};
 
 use super::List;
+
+/// An enum with a payload of more words than this keeps its payloads in objects.
+const WIDE: usize = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Class {
@@ -102,17 +105,17 @@ impl Layout {
             Type::Tuple(_) | Type::Record(_) | Type::Vector(_) | Type::Matrix => {
                 types.parts(id).into_iter().flat_map(words_of).collect()
             }
-            Type::Enum(declared) if declared.recursive => {
-                payloads = Payloads::Boxed;
-                vec![Class::Int, Class::Ref]
-            }
-            Type::Enum(_) => {
+            Type::Enum(declared) => {
                 let mut words = vec![Class::Int];
-                let each = types
-                    .variants(id)
-                    .iter()
-                    .map(|variant| overlay(&mut words, &variant.payload.map(&mut words_of).unwrap_or_default()));
-                payloads = Payloads::InPlace(each.collect());
+                let place = |variant: &Variant| {
+                    let payload = variant.payload.map(&mut words_of).unwrap_or_default();
+                    (payload.len() <= WIDE).then(|| overlay(&mut words, &payload))
+                };
+                let places = if declared.recursive { None } else { types.variants(id).iter().map(place).collect() };
+                (payloads, words) = match places {
+                    Some(places) => (Payloads::InPlace(places), words),
+                    None => (Payloads::Boxed, vec![Class::Int, Class::Ref]),
+                };
                 words
             }
         };
@@ -124,7 +127,7 @@ impl Layout {
 }
 
 /// Finds each word of a payload a place of its class after the tag, adding places as needed.
-fn overlay(words: &mut Vec<Class>, payload: &[Class]) -> Vec<usize> {
+pub(crate) fn overlay(words: &mut Vec<Class>, payload: &[Class]) -> Vec<usize> {
     let mut searched = [1; 5];
     let place = |&class: &Class| {
         let from = searched[class as usize];

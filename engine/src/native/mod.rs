@@ -21,7 +21,7 @@ pub(crate) use compare::Order;
 pub(crate) use context::{Context, Entry, Routine};
 pub(crate) use convert::{Exporter, import};
 pub(crate) use image::{Globals, Image, raise};
-pub(crate) use layout::{Class, Layout, Payloads};
+pub(crate) use layout::{Class, Layout, Payloads, overlay};
 pub(crate) use list::List;
 pub(crate) use object::Object;
 pub(crate) use sites::{Behaviour, Feed, Origin, SignalSite, Site, SiteId, Sites};

@@ -14,6 +14,8 @@ const SMALL: usize = 300;
 /// through memory, where the inlined code touches only those that it uses.
 const WIDE: usize = 32;
 const SMALL_IF_WIDE: usize = 10_000;
+/// A loop of more functions than this is shared.
+const FEW: usize = 3;
 
 pub(super) struct Analysis<'p> {
     program: &'p Program,
@@ -28,6 +30,7 @@ struct Variable {
     uses: usize,
     /// What inlining the function that it names adds at each use.
     inlined_size: usize,
+    function: Option<ExprId>,
 }
 
 #[derive(Clone)]
@@ -40,11 +43,15 @@ pub(super) struct FunctionFacts {
 }
 
 /// How the tail calls of a recursive function become a loop.
-pub(super) struct Looping {
-    /// The function, and the others of its `let rec` that tail calls lead to.
-    pub members: Vec<ExprId>,
-    /// For a lone function of a tuple: which parts every tail call passes on unchanged.
-    pub invariant: Option<Vec<bool>>,
+pub(super) enum Looping {
+    Own {
+        /// The function, and the others of its `let rec` that tail calls lead to.
+        members: Vec<ExprId>,
+        /// For a lone function of a tuple: which parts every tail call passes on unchanged.
+        invariant: Option<Vec<bool>>,
+    },
+    /// Tail calls lead to so many functions that their loop is compiled once, whichever starts it.
+    Shared,
 }
 
 /// An expression's size, and its free local variables.
@@ -100,6 +107,29 @@ impl<'p> Analysis<'p> {
         &self.functions[&function]
     }
 
+    pub fn function_named(&self, var: Var) -> Option<ExprId> {
+        self.variables[var.index()].function
+    }
+
+    /// Whether both are one function, or belong to one `let rec`.
+    pub fn are_defined_together(&self, a: ExprId, b: ExprId) -> bool {
+        let first = |function| self.function(function).group.first().map_or(function, |&(_, first)| first);
+        first(a) == first(b)
+    }
+
+    pub fn may_share_a_loop(&self, a: ExprId, b: ExprId) -> bool {
+        self.are_defined_together(a, b) && self.result(a) == self.result(b)
+    }
+
+    pub fn result(&self, function: ExprId) -> TypeId {
+        self.program.types().inner(self.program[function].ty)
+    }
+
+    /// Whether an expression is the name of a function that is not at the top level.
+    pub fn names_a_local_function(&self, expr: ExprId) -> bool {
+        matches!(self.program[expr].kind, ExprKind::Var(var) if !self.is_top_level(var) && self.function_named(var).is_some())
+    }
+
     fn visit(&mut self, expr: ExprId, in_function: bool) -> Summary {
         let mut summary = Summary { size: 1, ..Summary::default() };
         match &self.program[expr].kind {
@@ -151,6 +181,7 @@ impl<'p> Analysis<'p> {
             let most = if !is_recursive && self.has_wide_argument(function) { SMALL_IF_WIDE } else { SMALL };
             let variable = &mut self.variables[var.index()];
             let is_worth_inlining = size <= most || variable.uses <= 1 + usize::from(is_recursive);
+            variable.function = Some(function);
             variable.inlined_size = if is_worth_inlining { size } else { 0 };
             let group = if is_recursive { group.clone() } else { Rc::default() };
             self.functions.insert(function, FunctionFacts { captures: captures.clone(), group, is_worth_inlining });
@@ -176,12 +207,16 @@ impl<'p> Analysis<'p> {
         let (mut members, mut arguments, mut next) = (vec![function], Vec::new(), 0);
         while let Some(&member) = members.get(next).filter(|_| !group.is_empty()) {
             self.tail_calls(self.program[member].kind.parts()[0], &mut |callee, argument| {
-                if let Some(&(_, target)) = group.iter().find(|&&(var, _)| var == callee) {
+                let sibling = self.function_named(callee).filter(|&other| self.may_share_a_loop(function, other));
+                if let Some(target) = sibling.filter(|_| members.len() <= FEW) {
                     members.extend((!members.contains(&target)).then_some(target));
                     arguments.push(argument);
                 }
             });
             next += 1;
+        }
+        if members.len() > FEW {
+            return Some(Looping::Shared);
         }
         let passes_on = |argument: ExprId, position: usize, part: &Pattern| match (&self.program[argument].kind, part) {
             (ExprKind::Tuple(parts), Pattern::Var(var)) => {
@@ -196,7 +231,7 @@ impl<'p> Analysis<'p> {
             }
             _ => None,
         };
-        (!arguments.is_empty()).then_some(Looping { members, invariant })
+        (!arguments.is_empty()).then_some(Looping::Own { members, invariant })
     }
 
     /// The calls of variables in tail position, also in the local functions that may be inlined there.

@@ -2,11 +2,14 @@
 
 use tesel_lang::core::{Arm, Binding, ExprId, ExprKind, Literal, TypeId, Var};
 
-use super::call::Tail;
+use super::looping::Tail;
 use super::value::{Closure, Val};
 use super::{Lowerer, builder};
 use crate::compile::ir::Operand;
 use crate::native::{Class, Payloads};
+
+/// How many closures, each captured by the next, are followed at compile time. Then one is made at run time.
+const KNOWN_CLOSURES: usize = 32;
 
 impl Lowerer<'_> {
     pub(super) fn expr(&mut self, expr: ExprId) -> Val {
@@ -39,9 +42,12 @@ impl Lowerer<'_> {
                 bindings.iter().for_each(|binding| self.binding(binding));
                 return self.expr_in(*body, tail);
             }
-            ExprKind::Apply(function, argument) => {
-                let (function, argument) = (self.expr(*function), self.expr(*argument));
-                return self.apply(&function, argument, ty, tail);
+            ExprKind::Apply(callee, argument) => {
+                let (function, argument) = (self.expr(*callee), self.expr(*argument));
+                return match tail.filter(|_| self.analysis.names_a_local_function(*callee)) {
+                    Some(tail) => self.apply_local(&function, argument, ty, tail),
+                    None => self.apply(&function, argument, ty, tail),
+                };
             }
             ExprKind::Literal(literal) => self.literal(literal),
             ExprKind::Var(var) => self.variable(*var),
@@ -134,17 +140,21 @@ impl Lowerer<'_> {
             self.define(var, reference);
         }
         if let Some(&(_, first)) = functions.first() {
-            let Closure { captures, .. } = self.closure(first);
-            functions.iter().for_each(|&(var, function)| {
-                self.define(var, Val::Closure(Closure { function, captures: captures.clone() }))
-            });
+            let closure = self.closure(first);
+            functions.iter().for_each(|&(var, function)| self.define(var, Val::Closure(closure.with_code(function))));
         }
         signals.into_iter().for_each(|(var, value)| self.define_reference(var, value));
     }
 
     fn closure(&mut self, function: ExprId) -> Closure {
         let captured = self.analysis.function(function).captures.clone();
-        Closure { function, captures: captured.iter().map(|&var| self.variable(var)).collect() }
+        // Counted from the open function, which must stay known for its tail calls to be a loop.
+        let deepest = self.inlining.last().map_or(0, |open| open.depth) + KNOWN_CLOSURES;
+        let capture = |&var: &Var| match self.variable(var) {
+            value if value.depth() >= deepest => self.words(&value).into(),
+            value => value,
+        };
+        Closure::new(function, captured.iter().map(capture).collect())
     }
 
     fn variant(&mut self, expr: ExprId, tag: usize, payload: Option<ExprId>) -> Val {

@@ -9,14 +9,17 @@ mod call;
 mod chain;
 mod expression;
 mod list;
+mod looping;
 mod pattern;
 mod primitive;
 mod signal;
 mod value;
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 use tesel_lang::Program;
-use tesel_lang::core::{ExprId, ExprKind, Var};
+use tesel_lang::core::{ExprId, ExprKind, TypeId, Var};
 
 use super::ir::{Function, FunctionId, Module, Opcode, Operand};
 use crate::native::{Class, Globals, Sites};
@@ -24,7 +27,8 @@ use analysis::Analysis;
 use builder::Builder;
 use call::Request;
 use chain::Chains;
-use value::{Template, Val};
+use looping::Round;
+use value::{Closure, Template, Val};
 
 /// The most registers in a whole program.
 const MOST_REGISTERS: usize = 30_000_000;
@@ -41,6 +45,8 @@ struct Lowerer<'p> {
     /// The functions that have been asked for, in the order of their ids, which start after main's.
     requests: Vec<Request>,
     requested: FxHashMap<Request, FunctionId>,
+    /// By the first function of a `let rec`, and a type of result.
+    shared_rounds: FxHashMap<(ExprId, TypeId), Rc<Round>>,
 
     /// The top-level variables that functions use, each with the place of its unknown words among the globals.
     globals: FxHashMap<Var, (Template, usize)>,
@@ -52,11 +58,11 @@ struct Lowerer<'p> {
     /// The top-level variables that it has defined or loaded.
     top: Scope,
     /// The functions being inlined, outermost first.
-    inlining: Vec<ExprId>,
+    inlining: Vec<Closure>,
 }
 
 pub(super) fn lower(program: &Program) -> Option<(Module, Sites, Globals)> {
-    let (requests, requested, globals, global_words, code, scope, top, inlining) = Default::default();
+    let (requests, requested, shared_rounds, globals, global_words, code, scope, top, inlining) = Default::default();
     let (analysis, sites) = (Analysis::of(program), Sites::new(program));
     let chains = Chains::of(program, &analysis, &sites);
     let mut lowerer = Lowerer {
@@ -66,6 +72,7 @@ pub(super) fn lower(program: &Program) -> Option<(Module, Sites, Globals)> {
         sites,
         requests,
         requested,
+        shared_rounds,
         globals,
         global_words,
         code,
@@ -136,6 +143,11 @@ impl Lowerer<'_> {
     fn variable(&mut self, var: Var) -> Val {
         if let Some(value) = self.scope.get(&var).or_else(|| self.top.get(&var)) {
             return value.clone();
+        }
+        if !self.analysis.is_top_level(var) {
+            let (open, sibling) = (self.inlining.last().zip(self.analysis.function_named(var)))
+                .expect("a local that is not in scope is a function of the open `let rec`");
+            return Val::Closure(open.with_code(sibling));
         }
         let (template, first) = &self.globals[&var];
         let words = self.code.in_prologue(|code| {

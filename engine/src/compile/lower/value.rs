@@ -25,6 +25,19 @@ pub(super) struct Closure {
     pub function: ExprId,
     /// In the order of [`FunctionFacts::captures`](super::analysis::FunctionFacts::captures).
     pub captures: Rc<[Val]>,
+    /// See [`Val::depth`].
+    pub depth: usize,
+}
+
+impl Closure {
+    pub fn new(function: ExprId, captures: Rc<[Val]>) -> Self {
+        Self { function, depth: 1 + captures.iter().map(Val::depth).max().unwrap_or(0), captures }
+    }
+
+    /// Another function of the same `let rec`.
+    pub fn with_code(&self, function: ExprId) -> Self {
+        Self { function, ..self.clone() }
+    }
 }
 
 impl From<Vec<Operand>> for Val {
@@ -40,6 +53,15 @@ impl From<Operand> for Val {
 }
 
 impl Val {
+    /// How many known closures lie within each other in it.
+    pub fn depth(&self) -> usize {
+        match self {
+            Val::Words(_) => 0,
+            Val::Tuple(parts) => parts.iter().map(Val::depth).max().unwrap_or(0),
+            Val::Closure(closure) => closure.depth,
+        }
+    }
+
     /// Whether both are plainly one value.
     pub fn is(&self, other: &Val) -> bool {
         match (self, other) {
@@ -121,7 +143,7 @@ impl Template {
                 Piece::Parts(parts) => Val::Tuple(parts.iter().map(|&part| values[part].clone()).collect()),
                 Piece::Closure(function, captures) => {
                     let Val::Tuple(captures) = values[*captures].clone() else { unreachable!("captures are parts") };
-                    Val::Closure(Closure { function: *function, captures })
+                    Val::Closure(Closure::new(*function, captures))
                 }
             });
         }
