@@ -29,14 +29,15 @@ fn cargo(arguments: &str, folder: &Path) -> Command {
 /// Has the `tesel` that is installed in `folder` draw text, which needs the bundled library and font.
 fn assert_draws_text(folder: &Path) {
     let program = r#"import picture as p
-p.show("Text", vec2(64.0, 64.0), constantD(p.text(40.0, "Hi") |> p.color(rgb(1.0, 0.0, 0.0))))"#;
+let text = p.text(40.0, "Hi") |> p.color(rgb(1.0, 0.0, 0.0)) |> p.move(vec2(32.0, 32.0))
+p.show("Text", vec2(64.0, 64.0), constantD(text))"#;
     let elsewhere = TempDir::new().unwrap();
     fs::write(elsewhere.path().join("text.tesel"), program).unwrap();
     let arguments = ["run", "text.tesel", "--frames", "1", "--out", "text.png"];
     output(Command::new(folder.join("bin/tesel")).args(arguments).current_dir(&elsewhere));
 
     let picture = image::open(elsewhere.path().join("text.png")).unwrap().into_rgb8();
-    let red = picture.pixels().filter(|pixel| pixel.0 == [255, 0, 0]).count();
+    let red = picture.pixels().filter(|pixel| pixel[0] > 200 && pixel[1] < 100).count();
     assert!((50..1000).contains(&red), "{red} pixels are red");
 }
 
@@ -49,11 +50,20 @@ fn it_installs_from_a_path() {
 }
 
 #[test]
-#[ignore = "builds the command again, from the last commit"]
+#[ignore = "builds the command again"]
 fn it_installs_from_git() {
     let folder = TempDir::new().unwrap();
-    let repository = format!("file://{ROOT}");
-    output(cargo("install --locked tesel --root", folder.path()).arg(folder.path()).args(["--git", &repository]));
+    // A repository of its own, since the checkout may be shallow, or have changes that are not committed.
+    let commit = "-c user.name=test -c user.email=test@example.invalid -c commit.gpgsign=false commit -m test";
+    for arguments in ["init", "add --all", commit] {
+        let mut git = Command::new("git");
+        git.args(arguments.split(' ')).current_dir(ROOT).env_remove("GIT_INDEX_FILE");
+        output(git.env("GIT_DIR", folder.path().join("tesel.git")).env("GIT_WORK_TREE", ROOT));
+    }
+    let repository = format!("file://{}/tesel.git", folder.path().display());
+    // In a shared folder Cargo would take the checkout's crates for these, and build nothing.
+    let mut install = cargo("install --locked --debug tesel --root", folder.path());
+    output(install.arg(folder.path()).args(["--git", &repository]).env_remove("CARGO_BUILD_BUILD_DIR"));
     assert_draws_text(folder.path());
 }
 
