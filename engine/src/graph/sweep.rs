@@ -172,3 +172,22 @@ impl Drop for Graph {
         std::mem::take(&mut self.splits).into_iter().for_each(|(_, list)| self.discard(list));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::signal::{DSignal, Error, Period, Runtime};
+
+    #[test]
+    fn a_place_whose_serials_have_run_out_is_not_used_again() {
+        let mut rt = Runtime::new();
+        let first: DSignal<i64> = rt.constant(1);
+        rt.step(Period::sampled(0.0)).unwrap();
+        rt.graph_mut().nodes[0].serial = u32::MAX - 1;
+        rt.graph_mut().free(super::NodeId(0));
+
+        let second: DSignal<i64> = rt.constant(2);
+        rt.step(Period::sampled(1.0)).unwrap();
+        assert_eq!((rt.graph_mut().nodes.len(), rt.value(second)), (2, Ok(&2)));
+        assert!(matches!(rt.value(first), Err(Error::Freed(_))));
+    }
+}

@@ -89,7 +89,7 @@ impl Builder {
     }
 
     #[inline]
-    pub(super) fn graph_mut(&mut self) -> &mut Graph {
+    pub(crate) fn graph_mut(&mut self) -> &mut Graph {
         &mut self.0[0]
     }
 
