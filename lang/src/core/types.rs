@@ -169,6 +169,10 @@ impl Types {
         self.variants.get(&id).map_or(&[], Vec::as_slice)
     }
 
+    pub(crate) fn has_parts(&self, id: TypeId) -> bool {
+        matches!(self[id], Type::Tuple(_) | Type::Record(_) | Type::Vector(_) | Type::Matrix)
+    }
+
     /// The parts of a tuple, record, vector or matrix; none for any other type.
     pub fn parts(&self, id: TypeId) -> Vec<TypeId> {
         match &self[id] {

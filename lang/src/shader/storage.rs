@@ -3,14 +3,13 @@
 use super::Context;
 use super::symbol::Symbol;
 use super::writer::{Scalar, Sort, Writer};
-use crate::core::{Type, TypeId};
+use crate::core::TypeId;
 
 impl Context<'_> {
     /// The parts of a tuple, record, vector or matrix. A texture has none that a shader can see.
     pub(super) fn fields(&self, ty: TypeId) -> Option<Vec<TypeId>> {
         let types = &self.code.types;
-        let has_parts = matches!(types[ty], Type::Tuple(_) | Type::Record(_) | Type::Vector(_) | Type::Matrix);
-        (has_parts && ty != self.texture).then(|| types.parts(ty))
+        (types.has_parts(ty) && ty != self.texture).then(|| types.parts(ty))
     }
 
     /// A value that is made of scalars alone, each from `next`. The error is a part that is something else.

@@ -84,7 +84,7 @@ impl Deriver<'_> {
     }
 
     pub(super) fn is_stepwise(&mut self, ty: TypeId) -> bool {
-        ty != TypeId::FLOAT && !self.has_parts(ty) && self.known_as(ty) == ty
+        ty != TypeId::FLOAT && !self.code.types.has_parts(ty) && self.known_as(ty) == ty
     }
 
     pub(super) fn choose(

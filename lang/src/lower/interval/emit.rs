@@ -96,7 +96,7 @@ impl Deriver<'_> {
             Type::Record(fields) => {
                 Type::Record(fields.into_iter().map(|(name, field)| (name, self.held_as(form, field))).collect())
             }
-            _ if self.has_parts(ty) => {
+            _ if self.code.types.has_parts(ty) => {
                 Type::Tuple(self.code.types.parts(ty).into_iter().map(|part| self.held_as(form, part)).collect())
             }
             _ => {
@@ -117,10 +117,6 @@ impl Deriver<'_> {
             Type::Enum(declared) => self.varying_enum(ty, declared).unwrap_or(ty),
             _ => ty,
         }
-    }
-
-    pub(super) fn has_parts(&self, ty: TypeId) -> bool {
-        matches!(self.code.types[ty], Type::Tuple(_) | Type::Record(_) | Type::Vector(_) | Type::Matrix)
     }
 
     pub(super) fn part(&mut self, whole: &Symbol, index: usize) -> Symbol {
@@ -149,7 +145,7 @@ impl Deriver<'_> {
                     .refusal("keeps a value that depends on time in a recursive enum, or in a function that is stored")
                     .hint("it can be kept in a tuple, a record, a list or any other enum"));
             }
-            _ if self.has_parts(ty) => {
+            _ if self.code.types.has_parts(ty) => {
                 let parts = self.parts(symbol);
                 ExprKind::Tuple(self.values(&parts, form)?)
             }
@@ -180,7 +176,7 @@ impl Deriver<'_> {
     pub(super) fn unknown(&mut self, ty: TypeId) -> ExprId {
         let kind = match ty {
             TypeId::FLOAT => self.operation("anything", &[]),
-            _ if self.has_parts(ty) => {
+            _ if self.code.types.has_parts(ty) => {
                 ExprKind::Tuple(self.code.types.parts(ty).into_iter().map(|part| self.unknown(part)).collect())
             }
             _ => ExprKind::Variant(0, None),

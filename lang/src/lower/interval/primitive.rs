@@ -59,7 +59,7 @@ impl Deriver<'_> {
                     .compare(Comparison::Equal, a, b)
                     .and_then(|same| self.prim(Prim::Not, &[same], TypeId::BOOL));
             }
-            Comparison::Equal if self.has_parts(a.ty) => {
+            Comparison::Equal if self.code.types.has_parts(a.ty) => {
                 let (mut pairs, all) =
                     (self.parts(a).into_iter().zip(self.parts(b)), self.literal(Literal::Bool(true)));
                 return pairs.try_fold(all, |all, pair| {
