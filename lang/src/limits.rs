@@ -4,6 +4,8 @@
 pub const SOURCE_BYTES: usize = 16 << 20;
 /// Bytes in one period of a file.
 pub const PERIOD_BYTES: usize = 64 << 20;
+/// Levels of JSON in one period, which leaves room for any value that a program can output.
+pub const PERIOD_DEPTH: usize = 1_024;
 /// Levels of expressions, patterns or types within each other. A run of `let`s is one level.
 pub const NESTING: usize = 12_000;
 /// Files that import each other in one chain.

@@ -2,7 +2,7 @@
 
 use std::io::BufReader;
 
-use tesel_lang::PeriodReader;
+use tesel_lang::{Period, PeriodReader};
 
 use crate::folder::{ARRAY, Folder, LINES, TABLE, message, results};
 use crate::periods::{PROGRAM, expected, refusal};
@@ -14,7 +14,10 @@ fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
 fn windows_1252(text: &str) -> Vec<u8> {
     let byte = |c| match c {
         '€' => 0x80,
+        '„' => 0x84,
+        '…' => 0x85,
         'Œ' => 0x8c,
+        '’' => 0x92,
         '“' => 0x93,
         '”' => 0x94,
         _ => u8::try_from(c).unwrap(),
@@ -46,6 +49,20 @@ fn periods_are_the_same_however_they_are_saved_and_however_they_arrive() {
                 let reader = PeriodReader::new(BufReader::with_capacity(capacity, &bytes[..]), &PROGRAM);
                 assert_eq!(reader.collect::<Result<_, _>>(), Ok(expected()), "{how}, {capacity} at a time\n{text}");
             }
+        }
+    }
+}
+
+#[test]
+fn windows_1252_that_happens_to_be_valid_utf_8_is_told_from_it() {
+    let western = ["„Gruß“", "Grüße „Gruß“", "“OLÉ”", "«\u{a0}café\u{a0}»", "CAFÉ’S", "Fuß…", "é\nFuß…"];
+    let western = western.into_iter().flat_map(|text| [(text, windows_1252(text)), (text, text.into())]);
+    let others = ["Kɔfi", "HAWAIʻI", "ABΔ", "caf頻", "USBі", "ABӒӓ", "Iaşi"].map(|text| (text, text.into()));
+    for (text, bytes) in western.chain(others) {
+        let file = [b"t,name\n1,\"", &bytes[..], b"\""].concat();
+        for capacity in [1, 4096] {
+            let periods = PeriodReader::new(BufReader::with_capacity(capacity, &file[..]), &PROGRAM);
+            assert_eq!(Vec::from_iter(periods), [Ok(Period::sampled(1.0).with("name", text))]);
         }
     }
 }
@@ -125,6 +142,8 @@ fn what_a_word_processor_types_works_or_says_what_to_type() {
     let folder = Folder::with("mkGroup(constantD((fun(x) ⇒ x + 1)(2)))");
     assert!(results(&mut folder.tesel("eval main.tesel --format jsonl")).contains("[3]"));
     folder.write("main.tesel", windows_1252("mkGroup(constantD(“a”))"));
+    assert!(message(1, &mut folder.tesel("check main.tesel")).contains("straight double quotes"));
+    folder.write("main.tesel", "mkGroup(constantD(\"a”))\n");
     assert!(message(1, &mut folder.tesel("check main.tesel")).contains("straight double quotes"));
     for (value, advice) in [
         ("case x > 0 of { True ⇒ 1, False ⇒ 0 }", "`C -> …`"),

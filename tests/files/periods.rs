@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use tesel::{NoFiles, Period, Program, Source, Value, compile};
 use tesel_lang::PeriodReader;
 
-use crate::folder::{Folder, INPUTS, TABLE, message};
+use crate::folder::{Folder, INPUTS, TABLE, message, results};
 
 pub static PROGRAM: LazyLock<Program> = LazyLock::new(|| program(INPUTS));
 
@@ -40,6 +40,11 @@ pub fn refusal(bytes: impl AsRef<[u8]>) -> String {
 #[test]
 fn a_quoted_cell_may_follow_a_space() {
     assert_eq!(read("t, name\n1, \"a, b\""), [Period::sampled(1.0).with("name", "a, b")]);
+}
+
+#[test]
+fn a_quote_within_a_plain_cell_is_text() {
+    assert_eq!(read("t,name\n1,a 5\" nail"), [Period::sampled(1.0).with("name", "a 5\" nail")]);
 }
 
 #[test]
@@ -127,6 +132,8 @@ fn errors_name_the_line_and_the_cause() {
         ("t,on\n1,maybe", 2, "`on`: expected Bool"),
         ("t,shot\n1,Mis", 2, "its constructors are Miss and Hit"),
         ("t,ball\n1,{pos}", 2, "not valid JSON"),
+        ("t,name\n1,\"Hi\" she said", 2, "after its closing quote"),
+        ("t,name\n1,\"He said \"hi\" to me\"", 2, "after its closing quote"),
         ("t,name\n1,\"a\n2,b\n", 2, "does not close it"),
         ("t,name\n1,\"a\n2,\"b\"\n", 2, "does not close it"),
     ] {
@@ -137,7 +144,15 @@ fn errors_name_the_line_and_the_cause() {
 
 #[test]
 fn deep_nesting_is_a_message() {
-    assert!(refusal(format!("{{\"t\": {}", "[".repeat(100_000))).contains("recursion limit"));
+    assert!(refusal(format!("{{\"t\": {}", "[".repeat(100_000))).contains("limit of 1024 levels"));
+}
+
+#[test]
+fn the_deepest_output_can_be_read_back() {
+    let folder = Folder::with("type Chain = End | Link(Chain) input chain : Chain mkGroup(external(chain))");
+    let chain = format!("{}\"End\"{}", "{\"Link\": ".repeat(999), "}".repeat(999));
+    folder.write("deep.jsonl", format!("{{\"t\": 1, \"events\": {{\"chain\": {chain}}}}}"));
+    assert!(results(&mut folder.tesel("eval main.tesel --periods deep.jsonl --format jsonl")).contains(&chain));
 }
 
 #[test]

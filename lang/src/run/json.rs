@@ -1,13 +1,15 @@
 //! Periods and rows as lines of JSON.
 
 use std::fmt::{self, Write};
+use std::marker::PhantomData;
 
-use serde::de::{Deserialize, Deserializer, Error, MapAccess, SeqAccess, Visitor};
+use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 
 use super::period::{find_input, follows};
 use super::{Period, Row, Value};
 use crate::core::{Program, Type, TypeId, Types};
 use crate::diagnostic::{closest, enumerate};
+use crate::limits;
 use crate::text::steers;
 
 impl Period {
@@ -112,12 +114,21 @@ pub(super) enum Json {
 pub(super) fn complaint(error: &serde_json::Error) -> String {
     let message = error.to_string();
     let reason = message.rsplit_once(" at line ").map_or(message.as_str(), |(reason, _)| reason);
-    format!("this is not valid JSON: {reason}")
+    if error.is_data() { reason.to_owned() } else { format!("this is not valid JSON: {reason}") }
 }
 
 impl Json {
     pub fn parse(line: &str) -> Result<Json, String> {
-        serde_json::from_str(line).map_err(|error| format!("{}, at column {}", complaint(&error), error.column()))
+        let mut parser = serde_json::Deserializer::from_str(line);
+        let json = Json::next(&mut parser).and_then(|json| parser.end().map(|()| json));
+        json.map_err(|error| format!("{}, at column {}", complaint(&error), error.column()))
+    }
+
+    pub fn next<'de>(
+        parser: &mut serde_json::Deserializer<impl serde_json::de::Read<'de>>,
+    ) -> serde_json::Result<Json> {
+        parser.disable_recursion_limit();
+        JsonVisitor { depth: 0 }.deserialize(parser)
     }
 
     pub fn period(&self, program: &Program) -> Result<Period, String> {
@@ -236,13 +247,21 @@ impl fmt::Display for Json {
     }
 }
 
-impl<'de> Deserialize<'de> for Json {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(JsonVisitor)
-    }
+#[derive(Clone, Copy)]
+struct JsonVisitor {
+    depth: usize,
 }
 
-struct JsonVisitor;
+impl<'de> DeserializeSeed<'de> for JsonVisitor {
+    type Value = Json;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Json, D::Error> {
+        if self.depth == limits::PERIOD_DEPTH {
+            return Err(D::Error::custom(format!("this is nested beyond the limit of {} levels", self.depth)));
+        }
+        deserializer.deserialize_any(Self { depth: self.depth + 1 })
+    }
+}
 
 impl<'de> Visitor<'de> for JsonVisitor {
     type Value = Json;
@@ -276,12 +295,12 @@ impl<'de> Visitor<'de> for JsonVisitor {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Json, A::Error> {
-        std::iter::from_fn(|| items.next_element().transpose()).collect::<Result<_, _>>().map(Json::Array)
+        std::iter::from_fn(|| items.next_element_seed(self).transpose()).collect::<Result<_, _>>().map(Json::Array)
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Json, A::Error> {
         let entries: Vec<(String, Json)> =
-            std::iter::from_fn(|| map.next_entry().transpose()).collect::<Result<_, _>>()?;
+            std::iter::from_fn(|| map.next_entry_seed(PhantomData, self).transpose()).collect::<Result<_, _>>()?;
         let mut keys: Vec<&String> = entries.iter().map(|(key, _)| key).collect();
         keys.sort();
         match keys.windows(2).find(|pair| pair[0] == pair[1]) {

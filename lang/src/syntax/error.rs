@@ -147,7 +147,11 @@ fn hint(before: &str, rest: &str, word: &str, expected: &[Rule]) -> Option<&'sta
     let line = before.trim_end().rsplit('\n').next().unwrap_or_default();
     let words = || line.split("//").next().unwrap_or_default().split_whitespace();
     Some(match word {
-        "“" | "”" | "„" | "‘" | "’" | "'" => "put a string between straight double quotes: \"like this\"",
+        _ if matches!(word, "“" | "”" | "„" | "‘" | "’" | "'")
+            || expects(Rule::close_quote) && line.contains(['“', '”']) =>
+        {
+            "put a string between straight double quotes: \"like this\""
+        }
         "→" => "type -> in a type, and => in a function or a `match`",
         _ if let Some(advice) = lookalike(rest) => advice,
         ";" => "Tesel has no semicolons: write `let x = … in …`",

@@ -89,7 +89,7 @@ impl<'r> Text<'r> {
         self.encoding.decode(raw, &mut self.piece)
     }
 
-    /// Reads to the end of the line, or of the bytes at hand if that splits neither a character nor a blank.
+    /// Reads to the end of the line, or of the bytes at hand if that splits no character, word or blank.
     fn gather(&mut self) -> io::Result<()> {
         self.raw.clear();
         while self.raw.len() <= limits::PERIOD_BYTES {
@@ -105,7 +105,8 @@ impl<'r> Text<'r> {
                 self.bytes.consume(end + 1);
                 break;
             }
-            let (count, may_stop) = (bytes.len(), bytes.last().is_none_or(u8::is_ascii_graphic));
+            let count = bytes.len();
+            let may_stop = bytes.last().is_none_or(|last| last.is_ascii_punctuation() || last.is_ascii_digit());
             self.raw.extend_from_slice(bytes);
             self.bytes.consume(count);
             if may_stop {

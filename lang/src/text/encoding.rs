@@ -46,20 +46,19 @@ impl Encoding {
 
     /// Adds whole characters to `text`. The first that is not ASCII settles the encoding of all that follow.
     pub fn decode(&mut self, bytes: &[u8], text: &mut String) -> io::Result<()> {
-        let is_legacy = || bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii());
+        if *self == Self::Ascii
+            && let Some(at) = bytes.iter().position(|byte| !byte.is_ascii())
+        {
+            *self = Self::of_first(&bytes[..at], &bytes[at..]);
+        }
+        let is_legacy = || bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).all(may_be_legacy);
         match (*self, str::from_utf8(bytes)) {
-            (Self::Utf8 | Self::Utf16, Ok(valid)) => text.push_str(valid),
-            (_, Ok(valid)) if valid.is_ascii() => text.push_str(valid),
-            (Self::Ascii, Ok(valid)) => {
-                *self = Self::Utf8;
-                text.push_str(valid);
-            }
-            (Self::Ascii | Self::Windows1252, Err(_)) if is_legacy() => {
+            (Self::Ascii | Self::Utf8 | Self::Utf16, Ok(valid)) => text.push_str(valid),
+            (Self::Windows1252, _) if is_legacy() => {
                 let (decoded, _) = WINDOWS_1252.decode_without_bom_handling(bytes);
                 if !is_western(&decoded) {
                     return Err(refuse("this is neither UTF-8 nor Windows-1252; save the file as UTF-8"));
                 }
-                *self = Self::Windows1252;
                 text.push_str(&decoded);
             }
             (Self::Utf16, Err(_)) => return Err(refuse("this UTF-16 text has half of a character")),
@@ -67,6 +66,34 @@ impl Encoding {
         }
         Ok(())
     }
+
+    /// The encoding of the first byte that is not ASCII, which starts `rest`.
+    fn of_first(before: &[u8], rest: &[u8]) -> Self {
+        let starts_validly = rest.utf8_chunks().next().is_some_and(|chunk| !chunk.valid().is_empty());
+        // `Fuß…` and `CAFÉ’S` are valid UTF-8 too, but there a Latin word would end in a letter that cannot be in one.
+        let ends_a_word = match (before, rest) {
+            (_, [_, mark, after @ ..])
+                if !MARKS.contains(mark) || after.first().is_some_and(|next| !next.is_ascii()) =>
+            {
+                false
+            }
+            ([.., last], [0xdf, ..]) => last.is_ascii_lowercase(),
+            ([.., a, b], [0xc8 | 0xc9 | 0xd2 | 0xd3 | 0xd6 | 0xda | 0xdc, ..]) => {
+                [a, b].iter().all(|c| c.is_ascii_uppercase())
+            }
+            _ => false,
+        };
+        if starts_validly && !ends_a_word { Self::Utf8 } else { Self::Windows1252 }
+    }
+}
+
+/// What follows a word in Windows-1252 and continues a character in UTF-8: `… ‘ ’ “ ” – — « » ®` and the no-break space.
+const MARKS: [u8; 11] = [0x85, 0x91, 0x92, 0x93, 0x94, 0x96, 0x97, 0xab, 0xbb, 0xae, 0xa0];
+
+/// Whether the UTF-8 of a character may as well be Windows-1252, for a letter and such marks.
+fn may_be_legacy(c: char) -> bool {
+    let is_latin = ('\u{80}'..'\u{180}').contains(&c);
+    !is_latin && c.encode_utf8(&mut [0; 4]).bytes().skip(1).all(|byte| MARKS.contains(&byte))
 }
 
 /// Whether text that was decoded as Windows-1252 can have been in it. The five bytes that it leaves out come through

@@ -2,8 +2,6 @@
 
 use std::io::{BufRead, Read as _};
 
-use serde::Deserialize;
-
 use super::{PeriodError, Read};
 use crate::core::Program;
 use crate::limits;
@@ -78,7 +76,7 @@ impl<'p> Objects<'p> {
     fn period(&mut self, then: Position) -> Read<(u64, Period)> {
         let line = self.text.line();
         let mut allowed = self.text.by_ref().take(limits::PERIOD_BYTES as u64);
-        let json = match Json::deserialize(&mut serde_json::Deserializer::from_reader(&mut allowed)) {
+        let json = match Json::next(&mut serde_json::Deserializer::from_reader(&mut allowed)) {
             Ok(json) => json,
             Err(_) if allowed.limit() == 0 => return Err(PeriodError::too_long(line)),
             Err(error) if error.is_io() => return Err(PeriodError::unreadable(&self.text, error.into())),

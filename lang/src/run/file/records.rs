@@ -9,6 +9,7 @@ use crate::limits;
 use crate::text::Text;
 
 const SEPARATORS: [char; 4] = [',', ';', '\t', '|'];
+const STRAY_QUOTE: &str = "a cell goes on after its closing quote; put all of it between quotes, and double its own";
 
 pub(super) struct Records<'r> {
     text: Text<'r>,
@@ -77,7 +78,7 @@ impl<'r> Records<'r> {
         let mut record = Record { line: self.text.line(), cells: Vec::new() };
         // The splitter takes any input, and would let a stray quote swallow the rows after it.
         let unclosed = || PeriodError::new(record.line, "a cell opens a quote and does not close it");
-        let (mut cell, mut buffer, mut at, mut is_at_start) = (Vec::new(), [0; 256], 0, true);
+        let (mut cell, mut buffer, mut at, mut start) = (Vec::new(), [0; 256], 0, 0);
         loop {
             if at == self.line.len() && !self.read_line()? {
                 return Err(unclosed());
@@ -86,13 +87,21 @@ impl<'r> Records<'r> {
                 return Err(PeriodError::too_long(record.line));
             }
             // The splitter sees a quote only as a cell's first character.
-            if is_at_start && let Some(quoted) = self.line[at..].trim_start_matches(' ').strip_prefix('"') {
+            if at == start
+                && let Some(quoted) = self.line[at..].trim_start_matches(' ').strip_prefix('"')
+            {
                 at = self.line.len() - quoted.len() - 1;
+                start = at;
             }
             let (result, read, written) = self.splitter.read_field(&self.line.as_bytes()[at..], &mut buffer);
-            (at, is_at_start) = (at + read, matches!(result, ReadFieldResult::Field { .. }));
+            at += read;
             cell.extend_from_slice(&buffer[..written]);
             if let ReadFieldResult::Field { record_end } = result {
+                match &self.line[std::mem::replace(&mut start, at)..at - 1] {
+                    written if is_well_quoted(written) => {}
+                    written if written.contains('\n') => return Err(unclosed()),
+                    _ => return Err(PeriodError::new(record.line, STRAY_QUOTE)),
+                }
                 record.cells.push(String::from_utf8_lossy(&cell).into_owned());
                 cell.clear();
                 if record_end {
@@ -100,17 +109,16 @@ impl<'r> Records<'r> {
                 }
             }
         }
-        if self.text.line() > record.line && !self.is_well_quoted() {
-            return Err(unclosed());
-        }
         self.line.clear();
         Ok(record)
     }
+}
 
-    /// Whether the quotes pair up, and each closing one ends its cell or is doubled.
-    fn is_well_quoted(&self) -> bool {
-        let mut after_closing = self.line.split('"').step_by(2).skip(1);
-        self.line.matches('"').count().is_multiple_of(2)
-            && after_closing.all(|text| text.is_empty() || text.starts_with([self.separator, '\n']))
-    }
+/// Whether a cell that opens with a quote also ends with one, and has only doubled ones in between.
+fn is_well_quoted(cell: &str) -> bool {
+    let Some(opened) = cell.strip_prefix('"') else { return true };
+    opened
+        .trim_end_matches(' ')
+        .strip_suffix('"')
+        .is_some_and(|inside| inside.split("\"\"").all(|part| !part.contains('"')))
 }
