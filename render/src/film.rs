@@ -60,6 +60,12 @@ impl Film {
         self.drafts.path()
     }
 
+    /// The files that finishing now would write.
+    #[doc(hidden)]
+    pub fn paths(&self) -> impl Iterator<Item = PathBuf> {
+        (1..=self.count).map(|number| self.final_path(number))
+    }
+
     /// Whether only the last picture is kept.
     pub fn is_still(&self) -> bool {
         matches!(self.format, Format::Still)

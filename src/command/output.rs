@@ -7,17 +7,27 @@ use std::path::Path;
 use super::error::Outcome;
 use super::interrupt::uninterrupted;
 
-/// Refuses to write over one of `inputs`, or over what by its name is a source file.
-pub fn spare(path: &Path, inputs: impl IntoIterator<Item: AsRef<Path>>) -> Outcome {
+/// Refuses to write over one of `inputs`.
+pub fn spare_inputs(path: &Path, inputs: impl IntoIterator<Item: AsRef<Path>>) -> Outcome {
     let Ok(target) = path.canonicalize() else { return Ok(()) };
-    let reason = if inputs.into_iter().any(|input| input.as_ref().canonicalize().is_ok_and(|input| input == target)) {
-        "this command reads it"
-    } else if path.extension().is_some_and(|end| end.eq_ignore_ascii_case("tesel") || end.eq_ignore_ascii_case("sap")) {
-        "it is a source file"
-    } else {
-        return Ok(());
+    match inputs.into_iter().any(|input| input.as_ref().canonicalize().is_ok_and(|input| input == target)) {
+        true => Err(format!("cannot write {}: this command reads it", path.display()).into()),
+        false => Ok(()),
+    }
+}
+
+/// Refuses also to write over what, by its name or that of a link to it, is a source file or a picture.
+pub fn spare(path: &Path, inputs: impl IntoIterator<Item: AsRef<Path>>) -> Outcome {
+    spare_inputs(path, inputs)?;
+    let Ok(target) = path.canonicalize() else { return Ok(()) };
+    let kind = |name: &Path| match name.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+        "tesel" | "sap" => Some("a source file"),
+        "png" | "jpg" | "jpeg" | "gif" => Some("a picture"),
+        _ => None,
     };
-    Err(format!("cannot write {}: {reason}", path.display()).into())
+    kind(path)
+        .or(kind(&target))
+        .map_or(Ok(()), |kind| Err(format!("cannot write {}: it is {kind}", path.display()).into()))
 }
 
 /// Lets `write` fill a new file, which takes the place of `path` only if that succeeds and it is none of `inputs`.

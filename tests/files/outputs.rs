@@ -41,3 +41,27 @@ fn a_slip_in_the_name_of_an_output_loses_nothing() {
     }
     assert_eq!((folder.files().len(), folder.read("other.tesel")), (2, "precious".to_owned()));
 }
+
+#[test]
+fn no_output_replaces_an_image_that_is_drawn() {
+    let folder = Folder::with(DRAWING);
+    results(&mut folder.tesel("run main.tesel --frames 1 --out dot1.png"));
+    let before = std::fs::read(folder.path("dot1.png")).unwrap();
+    let image = "constant(p.image(fileTexture(\"dot\" ++ \"1.png\")))";
+    folder.write("main.tesel", format!("import picture as p p.show(\"\", vec2(8.0, 8.0), {image})"));
+    for flags in ["--out dot1.png", "--out ./dot%d.png", "--out a.png --record dot1.png"] {
+        let said = message(1, &mut folder.tesel(&format!("run main.tesel --frames 1 {flags}")));
+        assert!(said.contains("cannot write"), "{said}");
+    }
+    assert_eq!(std::fs::read(folder.path("dot1.png")).unwrap(), before);
+}
+
+#[test]
+#[cfg(unix)]
+fn no_output_replaces_a_source_file_through_a_link() {
+    let folder = Folder::with("precious");
+    folder.write("one.sap", "node one() -> (n) with n = 1");
+    std::os::unix::fs::symlink("main.tesel", folder.path("out.js")).unwrap();
+    assert!(message(1, &mut folder.tesel("export one.sap --out out.js")).contains("it is a source file"));
+    assert_eq!(folder.read("main.tesel"), "precious");
+}

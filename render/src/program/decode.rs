@@ -1,5 +1,6 @@
 //! Values as frames.
 
+use std::collections::HashSet;
 use std::hash::{Hash, Hasher};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -16,6 +17,8 @@ type Decoded<T> = Result<T, Error>;
 /// Remembers the large parts of the last frames, so that a mesh or image that stays is not read again.
 pub(super) struct Decoder {
     folder: PathBuf,
+    /// Every image file that a frame has named.
+    pub files: HashSet<PathBuf>,
     shaders: Cache<Arc<str>, Shader>,
     meshes: Cache<(Address, Option<Address>), Mesh>,
     pixels: Cache<(Address, u32), Texture>,
@@ -44,7 +47,8 @@ pub(super) fn is_frame(value: &Value) -> bool {
 
 impl Decoder {
     pub fn new(folder: PathBuf) -> Self {
-        Self { folder, shaders: Cache::default(), meshes: Cache::default(), pixels: Cache::default() }
+        let (files, shaders, meshes, pixels) = Default::default();
+        Self { folder, files, shaders, meshes, pixels }
     }
 
     pub fn frames<'v>(&mut self, values: impl Iterator<Item = &'v Value>) -> Decoded<Vec<Frame>> {
@@ -102,7 +106,11 @@ impl Decoder {
 
     fn texture(&mut self, value: &Value) -> Decoded<Texture> {
         let texture = match variant(field(value, "image")?)? {
-            ("_File", [path]) => Texture::file(self.folder.join(&**string(path)?)),
+            ("_File", [name]) => {
+                let path = self.folder.join(&**string(name)?);
+                self.files.insert(path.clone());
+                Texture::file(path)
+            }
             ("_Text", [text, line_height]) => Texture::text(count(line_height)?, &**string(text)?),
             ("_Pixels", [width, height, colors]) => {
                 let color = |color: &Value| Ok(vector(color)?.map(|channel| (channel * 255.0).round() as u8));

@@ -39,6 +39,12 @@ impl Stage {
         self.decoder.frames(self.members.iter().flatten().filter(|value| is_frame(value)))
     }
 
+    /// The image files of all the frames that it has given.
+    #[doc(hidden)]
+    pub fn images(&self) -> impl Iterator<Item = &PathBuf> {
+        self.decoder.files.iter()
+    }
+
     /// The title and the size that the last member of type `Window` asks for.
     pub fn window(&self) -> Option<(&str, DVec2)> {
         self.members.iter().flatten().rev().find_map(|value| match (value.field("title")?, value.field("size")?) {

@@ -15,7 +15,7 @@ const USUAL_SIZE: DVec2 = dvec2(800.0, 600.0);
 pub struct Application {
     pub program: Program,
     engine: Engine,
-    stage: Stage,
+    pub stage: Stage,
     folder: PathBuf,
     file_name: String,
     /// What the program last asked for, or was last told.

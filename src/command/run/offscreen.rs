@@ -8,6 +8,7 @@ use tesel::render::{Canvas, Film};
 use super::{Application, Recording};
 use crate::command::error::{Outcome, say};
 use crate::command::interrupt::uninterrupted;
+use crate::command::output::spare_inputs;
 use crate::command::periods::PeriodSource;
 
 const FIVE_SECONDS: u64 = 300;
@@ -38,6 +39,7 @@ pub fn render(mut application: Application, source: &PeriodSource, recording: &m
         shoot(&mut application, 0.0)?;
     }
     drop(progress);
+    film.paths().try_for_each(|path| spare_inputs(&path, application.stage.images()))?;
 
     match uninterrupted(|_| film.finish())? {
         1 => say(format_args!("Wrote {}", out.display())),
