@@ -45,7 +45,7 @@ fn compile_as(source: Source, entry: Entry, loader: &dyn Loader) -> Result<Progr
 /// Checks a program or a library.
 pub fn check(source: Source, loader: &dyn Loader) -> Result<(), Diagnostic> {
     staged(Checker::with_prelude(), |checker| {
-        let file = checker.main(source, loader)?;
+        let file = checker.main_as(source, Entry::Nothing, loader)?;
         file.program.iter().try_for_each(|program| checker.program(program))?;
         checker.finish()?;
         lower(checker, file.program.as_ref().map_or(Root::Library(file.end), Root::Program)).map(drop)

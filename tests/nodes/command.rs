@@ -104,6 +104,17 @@ fn the_lowered_forms_are_printed() {
 }
 
 #[test]
+fn names_that_tesel_would_refuse_do_not_hinder_checking_or_core() {
+    let nodes = "node game(in: int, x': int) -> (y') with y' = @game_step(in) + x'
+        node game_step(let) -> (y) with y = let + 1";
+    let folder = Folder::with(&[("game.sap", nodes), ("main.tesel", "import \"game.sap\"")]);
+    folder.tesel("check game.sap");
+    assert!(folder.refusal("check main.tesel").contains("`game_step` is given twice"));
+    fs::write(folder.path("core.tesel"), folder.tesel("check game.sap --core")).unwrap();
+    folder.tesel("check core.tesel");
+}
+
+#[test]
 fn failures_are_placed_in_the_nodes() {
     let run = |periods| ratio(periods).refusal("eval ratio.sap --node ratio --periods in.jsonl");
     insta::assert_snapshot!("division", run(r#"{"t": 1, "events": {"a": 9, "b": 0}}"#));

@@ -30,4 +30,13 @@ assert.deepEqual(odd.get___proto__(), { id: "Step", id$: 1, __proto__$: 2 });
 assert.equal(odd.on_constructor(-1.5, 0).get_arguments(), 1.5);
 assert.deepEqual([odd.on_reset(0).get_constructor(), odd.get_arguments(), odd.get_event_enum()], [-1, null, "NaN'"]);
 assert.deepEqual(new awkward.Math().step(-2), [2, -2]);
+
+const starts = new awkward.starts();
+assert.deepEqual([starts.get_given(), starts.get_product(), starts.get_b()], [null, null, 1]);
+assert.equal(starts.step(7), 7);
+assert.deepEqual([starts.get_given(), starts.get_product(), starts.get_a()], [8, 321, 1]);
+assert.equal(starts.set_given(50).set_b(10).step(7), 50);
+assert.deepEqual([starts.get_a(), starts.get_b(), starts.get_c()], [10, 11, 2]);
+assert.deepEqual([starts.reset().set_given(3).step(7), starts.reset().step(7)], [3, 7]);
+assert.throws(() => starts.set_product(0.5), TypeError);
 console.log("done");

@@ -53,6 +53,22 @@ fn the_reports_programs() {
 }
 
 #[test]
+fn tests_of_one_expression_are_tests_of_one_clock() {
+    let text = "type dir = L | R
+        type event = Move(d: dir) | Stay
+        node count() -> (n) with n = 1 fby n + 1
+        node shares(e: event) -> (y) with y = 1 when L(e.d); y = 2 when R(e.d)
+        node within(e: event) -> (y) with y = merge e.d (L -> @count() when L(e.d)) (R -> 0)
+        node bound(e: event) -> (y) with y = match e with Move(d) -> merge d (L -> 5 when L(d)) (R -> 6) | Stay -> 0 end
+        node large(x: int) -> (y, z) with y = (x when (x > 2)) + (x when (x > 2)); z = 0 when (x > 3)";
+    let moves = [("e", r#"{"Move":"L"} {"Move":"R"} "Stay" {"Move":"L"}"#)];
+    gives(text, "shares", &moves, &["1 2 _ 1"]);
+    gives(text, "within", &moves, &["1 0 _ 2"]);
+    gives(text, "bound", &moves, &["5 6 0 5"]);
+    gives(text, "large", &[("x", "2 3 4")], &["_ 6 8", "_ _ 0"]);
+}
+
+#[test]
 fn the_components_of_sig() {
     gives(FILTERS, "sample_and_hold", &[("x", "1 2 3 4 5"), ("t", r#""H" "S" "H" "H" "S""#)], &["0.0 2.0 2.0 2.0 5.0"]);
     gives(FILTERS, "latch", &[("x", r#""None" {"Some":1.5} "None" {"Some":2}"#)], &["0.0 1.5 1.5 2.0"]);

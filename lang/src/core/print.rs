@@ -5,6 +5,7 @@ use std::fmt;
 use super::{Binding, Enum, ExprId, ExprKind, Kind, Literal, Pattern, Prim, Program, SignalPrim, Type, TypeId, Var};
 use crate::limits::on_deep_stack;
 use crate::primitives::name_of;
+use crate::syntax::is_name;
 
 /// Writes parts of a program as Tesel.
 #[derive(Clone, Copy)]
@@ -44,7 +45,7 @@ impl<'p> Printer<'p> {
         }
         for input in self.program.inputs() {
             if self.program.input(&input.name).is_some_and(|id| std::ptr::eq(input, &self.program.inputs()[id.0])) {
-                text += &format!("input {} : {}\n", input.name, self.ty(input.ty));
+                text += &format!("input {} : {}\n", self.input(&input.name), self.ty(input.ty));
             }
         }
         let ExprKind::Block(bindings, body) = &self.program[self.program.root].kind else {
@@ -67,6 +68,14 @@ impl<'p> Printer<'p> {
         match &types[ty] {
             Type::Enum(declared) if self.exact && !declared.is_optional() => format!("{name}_{}", ty.index()),
             _ => name.to_string(),
+        }
+    }
+
+    /// A node's input may have a name that Tesel does not allow, such as `in` or `x'`.
+    fn input(self, name: &str) -> String {
+        match self.program.input(name).filter(|_| self.exact && !is_name(name)) {
+            Some(id) => format!("{}_{}", name.replace(['\'', ' '], "_"), id.0),
+            None => name.to_owned(),
         }
     }
 
@@ -140,7 +149,7 @@ impl<'p> Printer<'p> {
         let (name, ty) = (self.primitive(id), self.program[id].ty);
         match (prim, arguments) {
             (Prim::Signal(SignalPrim::External(input)), _) => {
-                format!("external({})", self.program.inputs()[input.0].name)
+                format!("external({})", self.input(&self.program.inputs()[input.0].name))
             }
             (Prim::Index, &[list, index]) => format!("{}[{}]", self.operand(list), self.expr(index)),
             (Prim::Negate | Prim::Not, &[operand]) => format!("{}{}", &name[..1], self.operand(operand)),

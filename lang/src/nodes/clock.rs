@@ -2,7 +2,7 @@
 
 use super::normal::Var;
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Test {
     pub var: Var,
     /// In ascending order.

@@ -84,6 +84,8 @@ pub fn translate(source: &Source, form: Form) -> Result<String, Diagnostic> {
 /// What is wanted of a file of nodes.
 #[derive(Clone, Copy)]
 pub(crate) enum Entry<'a> {
+    /// Only that it is checked.
+    Nothing,
     /// All its nodes, for a Tesel program to use.
     Library,
     /// A program that drives the node of this name, or else the file's main node.

@@ -178,7 +178,7 @@ impl Definition {
 
 impl ExprKind {
     /// The variable that this reads, leaving aside its parts.
-    fn reads(&self) -> Option<Var> {
+    pub fn reads(&self) -> Option<Var> {
         match self {
             Self::Var(var) | Self::Part { of: var, .. } => Some(*var),
             Self::Field(Field { test, .. }) | Self::When(_, test) => Some(test.var),

@@ -6,6 +6,7 @@ mod score;
 
 use std::fs::File;
 use std::io::BufWriter;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -135,7 +136,8 @@ impl Sound {
                 keys = Some(held);
             }
             let count = changes.peek().map_or(most, |&(frame, _)| most.min(frame - done));
-            player.play(done as f64 / f64::from(self.rate), count, keys)
+            let seconds = |frame: u64| frame as f64 / f64::from(self.rate);
+            player.play(seconds(done)..seconds(done + count), count, keys)
         };
 
         // The first frame tells how many channels there are.
@@ -180,14 +182,15 @@ struct Player<'p> {
 }
 
 impl Player<'_> {
-    /// The next `count` frames, which begin at `t`, with their channels in turn.
-    fn play(&mut self, t: f64, count: u64, keys: Option<i64>) -> Outcome<Arc<[Value]>> {
-        let mut period = Period::unsampled(t).with(BLOCK_LENGTH, count as i64);
+    /// The next `count` frames, which last for `seconds`, with their channels in turn.
+    fn play(&mut self, seconds: Range<f64>, count: u64, keys: Option<i64>) -> Outcome<Arc<[Value]>> {
+        let mut period = Period::unsampled(seconds.start).with(BLOCK_LENGTH, count as i64);
         period.events.extend(self.constants.iter().cloned().chain(keys.map(|keys| ("keys".into(), keys.into()))));
         let mut last = None;
         let result = self.engine.step(&period, &mut |mut row| last = row.values.pop().flatten());
         result.map_err(|failure| {
-            Error::from(failure.problem().note(format!("at or after {t} seconds")).within(self.program.sources()))
+            let note = format!("between {:.3} and {:.3} seconds", seconds.start, seconds.end);
+            Error::from(failure.problem().note(note).within(self.program.sources()))
         })?;
         let Some(Value::List(samples)) = last else { unreachable!("the program gives a list in each period") };
         Ok(samples)

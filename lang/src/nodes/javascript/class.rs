@@ -14,7 +14,7 @@ pub(super) struct Class<'m> {
     pub node: &'m Node,
 }
 
-fn method(head: &str, lines: impl IntoIterator<Item = String>) -> String {
+pub(super) fn method(head: &str, lines: impl IntoIterator<Item = String>) -> String {
     format!("\n  {head} {{\n{}  }}\n", lines.into_iter().map(|line| format!("    {line}\n")).collect::<String>())
 }
 
@@ -35,7 +35,7 @@ impl Class<'_> {
         }
     }
 
-    fn memory(self, machine: &Machine, index: usize) -> String {
+    pub(super) fn memory(self, machine: &Machine, index: usize) -> String {
         format!("#{}$m{index}", names::part(&self.node[machine.memories[index].var].name))
     }
 
@@ -65,7 +65,7 @@ impl Class<'_> {
         commas(vars.into_iter().map(|var| self.variable(var)))
     }
 
-    fn checked(self, var: Var, value: &str) -> String {
+    pub(super) fn checked(self, var: Var, value: &str) -> String {
         format!("{}({value})", checker(self.node[var].ty, &self.module.types))
     }
 
@@ -102,32 +102,6 @@ impl Class<'_> {
             method(&head, [format!("this.step({});", commas(arguments)), "return this;".to_owned()])
         });
         methods.collect()
-    }
-
-    /// The variables that have getters: the outputs, and all that the source names in an interface node's equations.
-    fn visible(self) -> BTreeSet<Var> {
-        let Node { variables, inputs, outputs, is_interface, .. } = self.node;
-        let defined =
-            (inputs.len()..variables.len()).map(Var).filter(|&var| *is_interface && self.node[var].is_written);
-        outputs.iter().copied().chain(defined).collect()
-    }
-
-    /// For `x = … fby …` they are of its memory, which is its next value. Any other getter gives the last tick's.
-    fn accessors(self, machine: &Machine) -> String {
-        let (definers, mut memories) = (self.node.definers(), vec![None; self.node.variables.len()]);
-        for (index, Memory { var, delay }) in machine.memories.iter().enumerate() {
-            memories[var.0] = (delay.length == 1 && definers[var.0].len() == 1).then(|| self.memory(machine, index));
-        }
-        let accessors = self.visible().into_iter().map(|var| {
-            let name = names::part(&self.node[var].name);
-            let getter = |value: String| method(&format!("get_{name}()"), [format!("return $copy({value});")]);
-            let Some(field) = &memories[var.0] else {
-                return getter(format!("this.#last && this.#last.{}", self.variable(var)));
-            };
-            let setter = [format!("this.{field} = {};", self.checked(var, "value")), "return this;".to_owned()];
-            getter(format!("this.{field}")) + &method(&format!("set_{name}(value)"), setter)
-        });
-        accessors.collect()
     }
 
     fn tick(self, machine: &Machine) -> String {

@@ -3,6 +3,7 @@
 //! A variable that is off its clock is `null`. A constructor is its name as a string or, if its type has
 //! fields anywhere, an object with that name as its `id`. A tuple is an array.
 
+mod accessors;
 mod class;
 mod expression;
 mod names;

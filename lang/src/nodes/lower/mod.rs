@@ -30,6 +30,7 @@ pub(super) fn file(module: &Module, entry: Entry, start: Span, next_id: &mut u32
     declarations.extend(module.order.iter().flat_map(|&id| lowering(&module[id]).machine()));
     // Only the library has the nodes' own names, and has them last, since they may hide the prelude's.
     let program = match entry {
+        Entry::Nothing => None,
         Entry::Library => {
             let public = module.nodes.iter().filter(|node| !node.name.name.starts_with('_'));
             let offered = |node: &Node| {

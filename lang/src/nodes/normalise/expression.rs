@@ -30,7 +30,7 @@ impl Normaliser<'_, '_> {
             }
             Written::Field(subject, name) => {
                 let subject = self.expr(subject, context)?;
-                let var = self.named(subject, context)?;
+                let var = self.subject(subject, context)?;
                 let known = context.scope.iter().rfind(|test| test.var == var).cloned();
                 let test = known.unwrap_or(Test { var, tags: Vec::new(), among: 0 });
                 ExprKind::Field(Field { name: name.clone(), test, is_bound: false })
@@ -76,7 +76,10 @@ impl Normaliser<'_, '_> {
         };
         let first = first.map_or(Ok(Expr::new(span, ExprKind::Zero)), |first| self.expr(first, context))?;
         if !first.is_constant() {
-            return Err(Problem::new(first.span, "the first value of `delay` is a constant"));
+            return Err(Problem::new(
+                first.span,
+                "the first value of `delay` is written out, with no variable or operator",
+            ));
         }
         let next = self.expr(next, &context.at_home())?;
         self.delay(Delay { first, next, length }, span, context)

@@ -3,6 +3,7 @@
 mod branch;
 mod expression;
 mod pattern;
+mod subject;
 
 use std::collections::{HashMap, HashSet};
 
@@ -16,6 +17,7 @@ use crate::limits;
 use crate::source::Span;
 use crate::syntax::ast::{Ident, Name};
 use crate::types::{Check, distinct};
+use subject::Subjects;
 
 pub(super) fn normalise(mut declared: Declarations) -> Check<Module> {
     let mut work = 0;
@@ -42,6 +44,7 @@ struct Normaliser<'d, 'f> {
     shared: HashSet<Var>,
     /// For each temporary that a delay or call defines: its equation, and its position among the results.
     sources: HashMap<Var, (usize, usize)>,
+    subjects: Subjects,
     /// How many names `t1`, `t2` and so on are used up.
     temporaries: usize,
     /// How large the file's normal form has become.
@@ -64,8 +67,8 @@ impl<'d, 'f> Normaliser<'d, 'f> {
         let (variables, inputs, outputs, witnesses, equations) = Default::default();
         let (name, is_interface) = (written.name.clone(), written.is_interface);
         let node = Node { name, is_interface, variables, inputs, outputs, witnesses, equations };
-        let (names, binders, shared, sources) = Default::default();
-        let mut this = Self { declared, node, names, binders, shared, sources, temporaries: 0, work };
+        let (names, binders, shared, sources, subjects) = Default::default();
+        let mut this = Self { declared, node, names, binders, shared, sources, subjects, temporaries: 0, work };
 
         distinct(written.inputs.iter().map(|input| &input.name), "input")?;
         this.node.inputs = written.inputs.iter().map(|input| this.parameter(input)).collect::<Check<_>>()?;

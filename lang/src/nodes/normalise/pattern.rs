@@ -25,7 +25,7 @@ pub(super) type Parts = HashMap<Vec<usize>, Var>;
 impl Normaliser<'_, '_> {
     pub(super) fn test(&mut self, test: &ast::Test, context: &Context) -> Check<Test> {
         let subject = self.expr(&test.subject, context)?;
-        let var = self.named(subject, context)?;
+        let var = self.subject(subject, context)?;
         self.one_of(var, [&test.constructor], test.subject.span)
     }
 
@@ -55,7 +55,7 @@ impl Normaliser<'_, '_> {
                 ExprKind::Tuple(parts) => {
                     ExprKind::Tuple(parts.into_iter().map(|part| self.settled(part, context)).collect::<Check<_>>()?)
                 }
-                _ => ExprKind::Var(self.named(subject, context)?),
+                _ => ExprKind::Var(self.subject(subject, context)?),
             },
         ))
     }
@@ -132,7 +132,7 @@ impl Normaliser<'_, '_> {
         if let Some(&var) = walk.parts.get(&walk.path) {
             return Ok(var);
         }
-        let var = self.named(subject, walk.context)?;
+        let var = self.subject(subject, walk.context)?;
         Ok(*walk.parts.entry(walk.path.clone()).or_insert(var))
     }
 }

@@ -171,5 +171,7 @@ fn number(text: &str, span: Span) -> Check<ExprKind> {
         true => text.parse().ok().filter(|x: &f64| x.is_finite()).map(ExprKind::Real),
         false => text.parse().ok().map(ExprKind::Int),
     };
-    number.ok_or_else(|| Problem::new(span, "this number does not fit in 64 bits"))
+    number.ok_or_else(|| {
+        Problem::new(span, "this number does not fit in 64 bits").hint("a large real is written as 1.0e19")
+    })
 }

@@ -1,0 +1,68 @@
+//! Gives what is tested a variable. One expression gets one variable, so that its tests are tests of one clock.
+
+use std::collections::HashMap;
+
+use super::{Context, Normaliser};
+use crate::nodes::clock::Test;
+use crate::nodes::normal::{Expr, ExprKind, Field, Var};
+use crate::types::Check;
+
+#[derive(Default)]
+pub(super) struct Subjects {
+    /// By the expression, and the guard and scope of its context.
+    variables: HashMap<(Spelling, Vec<Test>, Vec<Test>), Var>,
+    /// Each one's expression, and what holds whenever it is computed.
+    definitions: HashMap<Var, (Spelling, Vec<Test>)>,
+}
+
+/// An expression without its places, in prefix order.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Spelling(Vec<String>);
+
+impl Spelling {
+    /// There is none for what has branches, or reads no variable and so may have another type at each use.
+    fn of(expr: &Expr) -> Option<Self> {
+        let (mut words, mut reads) = (Vec::new(), false);
+        expr.visit(&mut |part| {
+            reads |= part.kind.reads().is_some();
+            words.push(match &part.kind {
+                ExprKind::Whole(n) => Some(n.to_string()),
+                ExprKind::Real(x) => Some(format!("{x:?}")),
+                ExprKind::Var(var) => Some(format!("${}", var.0)),
+                ExprKind::Tuple(parts) => Some(format!("({})", parts.len())),
+                ExprKind::Part { of, index, .. } => Some(format!("${}.{index}", of.0)),
+                ExprKind::Construct(sum, tag, _) => Some(format!("{}#{tag}", sum.0)),
+                ExprKind::Field(Field { name, test, .. }) => {
+                    Some(format!("${}.{}{:?}", test.var.0, name.name, test.tags))
+                }
+                ExprKind::Apply(operator, _) => Some(operator.names[0].to_owned()),
+                ExprKind::Zero | ExprKind::When(..) | ExprKind::Merge(_) => None,
+            });
+        });
+        words.into_iter().collect::<Option<_>>().filter(|_| reads).map(Self)
+    }
+}
+
+impl Normaliser<'_, '_> {
+    /// A variable for `value`. It is shared with an enclosing test and with those in the same context, and with no
+    /// others, so that the order of equations does not matter.
+    pub(super) fn subject(&mut self, value: Expr, context: &Context) -> Check<Var> {
+        let Some(spelling) = Spelling::of(&value).filter(|_| value.variable().is_none()) else {
+            return self.named(value, context);
+        };
+        let serves = |var: &Var| {
+            let definition = self.subjects.definitions.get(var);
+            definition
+                .is_some_and(|(own, guard)| *own == spelling && guard.iter().all(|test| context.guard.contains(test)))
+        };
+        let key = (spelling.clone(), context.guard.clone(), context.scope.clone());
+        let enclosing = context.scope.iter().map(|test| test.var).find(serves);
+        if let Some(var) = enclosing.or_else(|| self.subjects.variables.get(&key).copied()) {
+            return Ok(var);
+        }
+        let var = self.named(value, context)?;
+        self.subjects.definitions.insert(var, (spelling, context.guard.clone()));
+        self.subjects.variables.insert(key, var);
+        Ok(var)
+    }
+}
