@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::pattern::Test;
 use super::symbol::{Entry, Function, Group, LoopId, Recursion, Scope, Symbol};
 use super::writer::Sort;
-use super::{Translated, Translator};
+use super::{Stage, Translated, Translator};
 use crate::core::{Arm, ExprId, ExprKind, Type, TypeId, Var};
 use crate::diagnostic::Problem;
 use crate::limits;
@@ -132,8 +132,14 @@ impl<'c> Translator<'c> {
             // All loops draw on one allowance, so that no shader can hang the GPU.
             this.writer.line(format_args!("if rounds == {} {{ break; }}", limits::SHADER_ROUNDS));
             this.writer.line("rounds += 1;");
-            let current = this.copy(state);
-            body(this, current)
+            let (current, reads) = (this.copy(state), this.looped_reads);
+            this.open_loops += 1;
+            body(this, current)?;
+            this.open_loops -= 1;
+            if this.stage == Stage::Probe && this.looped_reads > reads {
+                this.writer.line("continuing { break if true; }");
+            }
+            Ok(())
         })
     }
 

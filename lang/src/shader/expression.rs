@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::control::Exit;
 use super::symbol::{Entry, Function, Recursion, Scope, Symbol};
 use super::writer::{Scalar, Sort};
-use super::{Native, Operation, Stage, Translated, Translator};
+use super::{Native, Operation, Translated, Translator};
 use crate::core::{Binding, ExprId, ExprKind, Literal, Var};
 use crate::diagnostic::Problem;
 use crate::limits;
@@ -190,15 +190,7 @@ impl<'c> Translator<'c> {
         };
         let (value, components) = match native.operation {
             Operation::TextureSize => (format!("vec2f(textureDimensions(texture{slot}))"), "xy"),
-            Operation::Texel => {
-                let uv = arguments[1].scalars();
-                let operands = format!("texture{slot}, sampler{slot}, vec2f({}, {})", uv[0], uv[1]);
-                match self.stage {
-                    // A vertex has no neighbours by which to choose a level of detail.
-                    Stage::Vertex => (format!("textureSampleLevel({operands}, 0.0)"), "xyzw"),
-                    Stage::Fragment => (format!("textureSample({operands})"), "xyzw"),
-                }
-            }
+            Operation::Texel => (self.texel(slot, &arguments[1].scalars()), "xyzw"),
         };
         let vector = self.writer.name(value);
         Ok(Symbol::tuple(components.chars().map(|c| Symbol::Scalar(Scalar::new(Sort::Float, format!("{vector}.{c}"))))))

@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use super::storage::{Locations, Structure};
 use super::symbol::{Scope, Series, Source, Symbol};
+use super::texel::slopes;
 use super::writer::{Scalar, Sort, Writer};
 use super::{Context, Site, Stage, Translated, Translator};
 use crate::core::{Type, TypeId};
@@ -39,10 +40,16 @@ pub(crate) fn translate<'c>(context: &'c Context<'c>, site: &Site) -> Translated
     interface.varyings.pack(&output.scalars(), &mut vertex.writer);
 
     let mut fragment = Translator::new(context, Stage::Fragment, span);
-    let color = fragment.enter(site, [varyings, uniforms])?;
+    let color = fragment.enter(site, [varyings.clone(), uniforms.clone()])?;
     fragment.writer.line(format_args!("let color = {};", vector(&color)));
 
-    Ok(interface.module(&vertex.writer.finish(), &fragment.writer.finish()))
+    let mut prelude = String::new();
+    if fragment.looped_reads > 0 {
+        let mut probe = Translator::new(context, Stage::Probe, span);
+        probe.enter(site, [varyings, uniforms])?;
+        prelude = slopes(&probe.writer.finish(), probe.looped_reads);
+    }
+    Ok(interface.module(&vertex.writer.finish(), &(prelude + &fragment.writer.finish())))
 }
 
 fn vector(value: &Symbol) -> String {
@@ -60,13 +67,15 @@ impl<'c> Translator<'c> {
             place: shader,
             calls: Vec::new(),
             steps: 0,
+            open_loops: 0,
+            looped_reads: 0,
         }
     }
 
     /// Calls this stage's function.
     fn enter(&mut self, site: &Site, arguments: [Symbol<'c>; 2]) -> Translated<Symbol<'c>> {
         let functions = self.expr(site.functions, &Scope::default())?;
-        let function = self.parts(&functions)?[self.stage as usize].clone();
+        let function = self.parts(&functions)?[usize::from(self.stage != Stage::Vertex)].clone();
         self.call(&function, Symbol::tuple(arguments))
     }
 }

@@ -14,6 +14,7 @@ mod operator;
 mod pattern;
 mod storage;
 mod symbol;
+mod texel;
 mod writer;
 
 use std::collections::HashMap;
@@ -73,6 +74,8 @@ impl<'c> Context<'c> {
 enum Stage {
     Vertex,
     Fragment,
+    /// The fragment function, run only to see where it reads textures.
+    Probe,
 }
 
 /// The translation of one entry point.
@@ -89,6 +92,9 @@ struct Translator<'c> {
     /// The calls being inlined. That of a `let rec`'s member within another's loop has the loop and the body.
     calls: Vec<Option<(LoopId, ExprId)>>,
     steps: usize,
+    open_loops: usize,
+    /// How many reads of a texture have been written within loops.
+    looped_reads: usize,
 }
 
 impl Translator<'_> {
