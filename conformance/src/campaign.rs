@@ -85,7 +85,13 @@ impl Campaign {
                 }
             }
         };
-        std::thread::scope(|scope| (0..self.workers).for_each(|worker| drop(scope.spawn(move || work(worker)))));
+        std::thread::scope(|scope| {
+            // Cases are handed out as they are asked for, so a worker that the system refuses is not missed.
+            let start = |worker| std::thread::Builder::new().spawn_scoped(scope, move || work(worker));
+            if (0..self.workers).filter(|&worker| start(worker).is_ok()).count() == 0 {
+                work(0);
+            }
+        });
         let earliest = findings.into_inner().expect("no worker panics").into_iter().min_by_key(|&(index, ..)| index);
         (tally.into_inner().expect("no worker panics"), earliest.map(|(_, seed, finding)| (seed, finding)))
     }

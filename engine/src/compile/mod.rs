@@ -30,16 +30,16 @@ pub(crate) struct Compiled {
 
 /// Compiles a program. If `eager`, lanes and homes are used wherever they can be, and not only where they gain.
 pub(crate) fn compile(program: &Program, eager: bool) -> Result<Compiled, Failure> {
-    let too_large = || Failure::new(FailureKind::Limit(Limit::Code), program[program.root()].span);
+    let over = |limit| Failure::new(FailureKind::Limit(limit), program[program.root()].span);
     limits::on_deep_stack(|| {
-        let (mut module, mut sites, globals) = lower::lower(program).ok_or_else(too_large)?;
+        let (mut module, mut sites, globals) = lower::lower(program).ok_or_else(|| over(Limit::Code))?;
         let mut remarks = passes::optimise(&mut module, &mut sites, eager);
         let absorbed = sites.signals().flat_map(|(_, site)| &site.absorbed);
         remarks.extend(absorbed.map(|&lift| Remark::Chained(program[lift].span)));
         let interrupter = Interrupter::unused();
         let patience = interrupter.patience().as_ptr().expose_provenance();
-        let code = emit::emit(&module, emit::Addresses { globals: globals.address(), patience }, eager)
-            .ok_or_else(too_large)?;
+        let code =
+            emit::emit(&module, emit::Addresses { globals: globals.address(), patience }, eager).map_err(over)?;
         Ok(Compiled { code, sites, globals, interrupter, main: module.main, remarks })
     })
 }

@@ -1,10 +1,11 @@
 //! Whether to share work among threads, decided from what it has cost before.
 
+use std::error::Error;
 use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, LazyLock, Mutex, OnceLock};
 use std::time::Instant;
 
 use rayon::{Scope, ThreadPool, ThreadPoolBuilder};
@@ -21,13 +22,43 @@ const LEAST_FILLED: usize = 32;
 /// Shared work is cut into this many pieces for each thread, to even out their loads.
 const PIECES_PER_THREAD: usize = 16;
 
-/// The threads that a run may use. Their number never changes a result. Clones share one pool.
+/// The threads that a run may use. Their number never changes a result, so where the system allows fewer, it goes on
+/// with those. Clones share one pool.
 #[derive(Clone, Debug, Default)]
 pub struct Threads {
     /// `None` is rayon's current pool.
-    own: Option<(usize, Arc<OnceLock<Option<ThreadPool>>>)>,
+    own: Option<Arc<OwnPool>>,
     is_eager: bool,
     uses: Arc<AtomicU64>,
+}
+
+/// Threads that are started when they are first needed.
+#[derive(Debug)]
+struct OwnPool {
+    /// With the caller.
+    count: usize,
+    helpers: OnceLock<Option<ThreadPool>>,
+}
+
+/// What stands in for rayon's global pool if the system will not start all of that.
+static SMALLER_POOL: LazyLock<Option<OwnPool>> = LazyLock::new(|| {
+    // An error with no source says only that the pool has been started before.
+    let is_refused = ThreadPoolBuilder::new().build_global().is_err_and(|error| error.source().is_some());
+    is_refused.then(|| OwnPool::new(std::thread::available_parallelism().map_or(1, usize::from)))
+});
+
+impl OwnPool {
+    fn new(count: usize) -> Self {
+        Self { count: count.max(1), helpers: OnceLock::new() }
+    }
+
+    /// As many as the system allows, which may be none.
+    fn helpers(&self) -> Option<&ThreadPool> {
+        let mut counts =
+            std::iter::successors(Some(self.count - 1), |count| Some(count / 2)).take_while(|&count| count > 0);
+        let start = || counts.find_map(|count| ThreadPoolBuilder::new().num_threads(count).build().ok());
+        self.helpers.get_or_init(start).as_ref()
+    }
 }
 
 impl Threads {
@@ -38,7 +69,7 @@ impl Threads {
 
     /// The caller, and a pool of `count - 1` more threads that is started when it is first needed.
     pub fn exactly(count: usize) -> Self {
-        Self { own: Some((count.max(1), Arc::default())), ..Self::default() }
+        Self { own: Some(Arc::new(OwnPool::new(count))), ..Self::default() }
     }
 
     /// Batches and shares all work that can be, however little there is. For testing those paths.
@@ -61,8 +92,12 @@ impl Threads {
         self.is_eager
     }
 
+    fn own(&self) -> Option<&OwnPool> {
+        self.own.as_deref().or_else(|| rayon::current_thread_index().map_or_else(|| SMALLER_POOL.as_ref(), |_| None))
+    }
+
     fn count(&self) -> usize {
-        self.own.as_ref().map_or_else(rayon::current_num_threads, |(count, _)| *count)
+        self.own().map_or_else(rayon::current_num_threads, |pool| pool.count)
     }
 
     /// How many of `count` items to run alone, to learn what one costs.
@@ -118,12 +153,13 @@ impl Threads {
         };
         let mut lists: Vec<Vec<T>> = (0..self.count().min(pieces.len())).map(|_| Vec::new()).collect();
         let Some((own, others)) = lists.split_first_mut() else { return Vec::new() };
-        let start = |count: usize| ThreadPoolBuilder::new().num_threads(count - 1).build().ok();
-        let pool = self.own.as_ref().and_then(|(count, pool)| pool.get_or_init(|| start(*count)).as_ref());
-        in_place_scope(pool, |scope| {
-            others.iter_mut().for_each(|list| scope.spawn(|_| take_part(list)));
-            take_part(own);
-        });
+        match self.own().map(OwnPool::helpers) {
+            Some(None) => take_part(own),
+            pool => in_place_scope(pool.flatten(), |scope| {
+                others.iter_mut().for_each(|list| scope.spawn(|_| take_part(list)));
+                take_part(own);
+            }),
+        }
         lists.into_iter().flatten().collect()
     }
 }

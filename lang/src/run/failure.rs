@@ -69,6 +69,8 @@ pub enum Limit {
     ChildDepth,
     /// Child periods of one period.
     Children,
+    /// Memory that code may run from, which some systems forbid.
+    ExecutableMemory,
 }
 
 impl Failure {
@@ -116,6 +118,9 @@ impl Failure {
             FailureKind::Limit(Limit::Steps) => {
                 problem.hint("if the program does end, raise the oracle's budget (--steps)")
             }
+            FailureKind::Limit(Limit::ExecutableMemory) => problem
+                .note("systemd's MemoryDenyWriteExecute and SELinux can forbid it")
+                .hint("allow it for this process, or use the oracle, which needs none: `tesel eval --on oracle`"),
             _ => problem,
         }
     }
@@ -155,6 +160,7 @@ impl fmt::Display for Limit {
             Limit::ValueSize => write!(f, "a row of the output is over the limit of {} parts", limits::VALUE_SIZE),
             Limit::Interrupted => write!(f, "the run was interrupted"),
             Limit::Code => write!(f, "this program is over the limit of what can be compiled for this machine"),
+            Limit::ExecutableMemory => write!(f, "the system gives no executable memory, which the engine needs"),
             Limit::ValueDepth => {
                 write!(f, "a value in the output is nested beyond the limit of {} levels", limits::VALUE_DEPTH)
             }

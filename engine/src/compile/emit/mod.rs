@@ -16,6 +16,7 @@ use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{FuncId, Module as _, default_libcall_names};
+use tesel_lang::Limit;
 
 use super::ir::{Function, FunctionId, Module};
 use crate::native::{Class, Entry};
@@ -76,15 +77,24 @@ impl Drop for MachineCode {
     }
 }
 
-/// `None` if this machine is not supported, or the code is too large for it.
-pub(super) fn emit(module: &Module, addresses: Addresses, eager: bool) -> Option<MachineCode> {
-    let jit = JITModule::new(JITBuilder::with_isa(TARGET.clone()?, default_libcall_names()));
-    let mut code = MachineCode { module: Some(jit), addresses: Vec::new(), largest_frame: 0 };
-    let jit = code.module.as_mut()?;
+pub(super) fn emit(module: &Module, addresses: Addresses, eager: bool) -> Result<MachineCode, Limit> {
+    let target = TARGET.clone().ok_or(Limit::Code)?;
+    let mut code = MachineCode { module: None, addresses: Vec::new(), largest_frame: 0 };
+    let jit = code.module.insert(JITModule::new(JITBuilder::with_isa(target, default_libcall_names())));
+    let (ids, largest_frame) = define(module, jit, addresses, eager).ok_or(Limit::Code)?;
+    // All that is left to fail is the change of the pages' protection.
+    jit.finalize_definitions().map_err(|_| Limit::ExecutableMemory)?;
+    code.addresses = ids.into_iter().map(|id| jit.get_finalized_function(id)).collect();
+    code.largest_frame = largest_frame;
+    Ok(code)
+}
+
+/// Compiles each function, and gives the largest frame too. `None` if the code is too large for this machine.
+fn define(module: &Module, jit: &mut JITModule, addresses: Addresses, eager: bool) -> Option<(Vec<FuncId>, usize)> {
     let declare = |function| jit.declare_anonymous_function(&signature_of(function, jit)).ok();
     let ids: Vec<FuncId> = module.functions.iter().map(declare).collect::<Option<_>>()?;
 
-    let (mut context, mut scratch) = (jit.make_context(), FunctionBuilderContext::new());
+    let (mut context, mut scratch, mut largest_frame) = (jit.make_context(), FunctionBuilderContext::new(), 0);
     for (function, &id) in module.functions.iter().zip(&ids) {
         context.func.signature = signature_of(function, jit);
         function::emit(function, FunctionBuilder::new(&mut context.func, &mut scratch), jit, &ids, addresses, eager);
@@ -94,12 +104,10 @@ pub(super) fn emit(module: &Module, addresses: Addresses, eager: bool) -> Option
         defined.ok()?;
 
         let frame = context.compiled_code()?.buffer.frame_layout()?.frame_to_fp_offset as usize;
-        code.largest_frame = code.largest_frame.max(frame + 8 * function.parameters.len());
+        largest_frame = largest_frame.max(frame + 8 * function.parameters.len());
         jit.clear_context(&mut context);
     }
-    jit.finalize_definitions().ok()?;
-    code.addresses = ids.into_iter().map(|id| jit.get_finalized_function(id)).collect();
-    Some(code)
+    Some((ids, largest_frame))
 }
 
 fn scalar_type(class: Class) -> Type {
