@@ -2,17 +2,24 @@
 //!
 //! The tests that build all of it again are ignored, and `.ci/run` runs them.
 
+#[path = "support/process.rs"]
+mod process;
+
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
+use std::time::Duration;
 
+use process::Process;
 use tempfile::TempDir;
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 #[track_caller]
 fn output(command: &mut Command) -> String {
-    let output = command.output().unwrap();
+    // A build takes minutes.
+    let output =
+        Process::spawn(command.stdout(Stdio::piped()).stderr(Stdio::piped()), Duration::from_secs(1800)).output();
     assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap()
 }

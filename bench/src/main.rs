@@ -2,6 +2,7 @@
 //! and ratios. With arguments, it runs only the workloads that they name.
 
 mod boids;
+mod drawing;
 mod graphs;
 mod heap;
 mod mandelbrot;
@@ -21,6 +22,7 @@ const WORKLOADS: &[(&str, fn(), bool)] = &[
     ("organ", organ::beside_rust, true),
     ("graphs", graphs::beside_peers, true),
     ("idle", graphs::idle, true),
+    ("drawing", drawing::cpu_beside_gpu, true),
     ("startup", startup::largest_example, true),
     ("table-7.1", boids::table, false),
     ("table-7.2", mandelbrot::table, false),

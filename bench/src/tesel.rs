@@ -7,13 +7,14 @@ use tesel_lang::{Loader, Period, Program, Run, Source, Value, compile};
 
 use crate::race::Round;
 
-/// Finds imports from the root of the repository.
+/// Names files from the root of the repository.
 pub struct Repository;
 
 impl Loader for Repository {
-    fn load(&self, _importer: &str, path: &str) -> Result<Source, String> {
-        let text = std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path));
-        text.map(|text| Source::new(path, text)).map_err(|error| error.to_string())
+    fn load(&self, importer: &str, path: &str) -> Result<Source, String> {
+        let path = Path::new(importer).with_file_name(path);
+        let text = std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(&path));
+        text.map(|text| Source::new(path.to_string_lossy(), text)).map_err(|error| error.to_string())
     }
 }
 

@@ -74,12 +74,8 @@ pub const STATE_SIZE: usize = 20_000;
 pub const DELAYED: usize = 1 << 24;
 
 /// Runs `work` on a stack that is deep enough for a pass over code nested to the limit.
-pub fn on_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+pub fn on_deep_stack<T>(work: impl FnOnce() -> T) -> T {
     // Only the pages that a pass touches take memory.
     const BYTES: usize = if cfg!(debug_assertions) { 1 << 30 } else { 320 << 20 };
-    std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(BYTES).spawn_scoped(scope, work);
-        let result = thread.expect("the system can start a thread").join();
-        result.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
+    stacker::grow(BYTES, work)
 }

@@ -6,6 +6,21 @@ use std::hash::Hash;
 
 use crate::Error;
 
+/// What a canvas has done, and what it holds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+#[doc(hidden)]
+pub struct Statistics {
+    /// Pictures drawn so far. One that repeats the last is not drawn.
+    pub pictures: usize,
+    /// Draw calls in the last picture.
+    pub draw_calls: usize,
+    /// Pipelines, meshes, lists and images prepared so far.
+    pub uploads: usize,
+    /// Pipelines, meshes, lists and images that are held now.
+    pub resident: usize,
+}
+
 pub(crate) struct Cache<K, V> {
     /// Each value, with the number of sweeps that it survives unless it is used again.
     entries: HashMap<K, (V, usize)>,

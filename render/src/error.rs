@@ -3,12 +3,15 @@
 use std::fmt;
 use std::path::PathBuf;
 
+use tesel_lang::text::printable;
+
 /// Why something cannot be drawn, shown or saved. `Display` says it in full.
+#[derive(Clone)]
 #[non_exhaustive]
 pub enum Error {
     /// There is no display to open a window on, for this reason.
     NoDisplay(String),
-    /// There is no GPU, and no software in its place.
+    /// There is no GPU and no software driver, and a shader needs one.
     NoAdapter,
     /// An image file cannot be made a texture.
     Image {
@@ -17,7 +20,7 @@ pub enum Error {
         /// What is wrong with it.
         reason: String,
     },
-    /// A picture cannot be saved.
+    /// A file cannot be saved.
     Output {
         /// The file.
         path: PathBuf,
@@ -45,7 +48,7 @@ impl fmt::Display for Error {
                  `dnf install mesa-vulkan-drivers` on Fedora",
             ),
             Self::Image { path, reason } => write!(f, "cannot use the image {path:?}: {reason}"),
-            Self::Output { path, reason } => write!(f, "cannot write {path:?}: {reason}"),
+            Self::Output { path, reason } => write!(f, "cannot write {}: {reason}", printable(&path.to_string_lossy())),
             Self::Shader(message) | Self::Scene(message) | Self::TooLarge(message) => f.write_str(message),
             Self::Device(reason) => write!(f, "the graphics device failed: {reason}"),
         }

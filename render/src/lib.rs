@@ -1,10 +1,12 @@
 //! Frames to pixels, and a window's input to periods.
 //!
-//! A [`Frame`] is plain data: a background, and [`Batch`]es of meshes with their shaders. A [`Canvas`] draws
-//! frames off-screen, a [`Window`] shows them, and a [`Film`] saves pictures. A [`Stage`] finds the frames
-//! among a Tesel program's values. This crate does not know how those values are computed.
+//! A [`Frame`] is plain data: a background, and [`Batch`]es of meshes with their shaders or of flat shapes. A
+//! [`Canvas`] draws frames off-screen, a [`Window`] shows them, and a [`Film`] saves pictures. A [`Stage`] finds the
+//! frames among a Tesel program's values. This crate does not know how those values are computed.
 //!
-//! ```
+//! Flat shapes are drawn with or without a GPU. A shader, as here, needs a graphics driver.
+//!
+//! ```ignore (needs a graphics driver)
 //! use tesel_render::glam::{uvec2, vec2, vec4};
 //! use tesel_render::{Batch, Canvas, Entity, Frame, Mesh, Shader};
 //!
@@ -25,18 +27,25 @@
 #![forbid(unsafe_code)]
 
 mod cache;
+mod canvas;
+mod cpu;
 mod error;
 mod film;
 mod gpu;
+#[doc(hidden)]
+pub mod output;
 mod program;
+mod raster;
 mod scene;
+mod svg;
 mod window;
 
+pub use cache::Statistics;
+pub use canvas::{Canvas, Renderer};
 pub use error::Error;
 pub use film::Film;
 pub use glam;
-pub use gpu::{Canvas, Statistics};
 pub use image::RgbaImage;
 pub use program::Stage;
 pub use scene::{Batch, Blend, Edge, Entity, Frame, Mesh, Numbers, Shader, Texture};
-pub use window::{Button, Event, Window};
+pub use window::{Button, Client, Display, Event, View, Window};

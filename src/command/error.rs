@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use tesel::{Diagnostic, Failure, LoadError, Period, Program};
+use tesel::{Diagnostic, Failure, LoadError, Period, Program, render};
 use tesel_lang::text::printable;
 
 pub type Outcome<T = ()> = Result<T, Error>;
@@ -38,6 +38,12 @@ impl From<LoadError> for Error {
             LoadError::Wrong(diagnostic) => Self::Diagnostic(diagnostic),
             error => Self::Message(error.to_string()),
         }
+    }
+}
+
+impl From<render::Error> for Error {
+    fn from(error: render::Error) -> Self {
+        Self::Message(error.to_string())
     }
 }
 

@@ -128,7 +128,7 @@ impl Printer {
     fn last_flush(&self) -> impl FnOnce() + Send + use<> {
         let (printer, (done, finished)) = (self.clone(), mpsc::channel());
         move || {
-            thread::spawn(move || {
+            _ = thread::Builder::new().spawn(move || {
                 let mut held = printer.held();
                 done.send(held.flush()).ok();
                 // No part of a later row must follow.

@@ -9,7 +9,7 @@ use tesel_lang::nodes::{Form, translate};
 
 use super::error::{Outcome, say};
 use super::options::ProgramFile;
-use super::output::replace;
+use super::output::{Kind, write_text};
 
 /// Write the nodes of a .sap file as a JavaScript module, with a class for each
 #[derive(Args)]
@@ -31,7 +31,7 @@ impl Export {
         }
         let module = translate(&self.program.nodes(&Files::new())?, Form::JavaScript)?;
         let Some(out) = &self.out else { return Ok(stdout().write_all(module.as_bytes())?) };
-        replace(out, &[&self.program.file], |file| Ok(file.write_all(module.as_bytes())?))?;
+        write_text(out, Kind::Other, &module)?;
         say(format_args!("Wrote {}", out.display()));
         Ok(())
     }

@@ -1,4 +1,4 @@
-//! What happens on Ctrl-C, or on a request to terminate.
+//! What happens on Ctrl-C, or on another signal that ends the process.
 //!
 //! A program may be in an endless loop, so nothing waits for the command to notice. Another thread settles what is
 //! unfinished, and then the signal ends the process as it would have.
@@ -11,6 +11,7 @@ use std::time::Duration;
 use std::{fs, io, thread};
 
 use signal_hook::consts::{SIGINT, SIGTERM};
+use tesel::render::output::abandon_drafts;
 
 /// A flag is the one way of hearing a signal that every system has. It is looked at this often.
 const POLL: Duration = Duration::from_millis(20);
@@ -28,8 +29,7 @@ pub struct Chore(usize);
 
 /// Runs a short piece of `work`, which an interruption waits for.
 pub fn uninterrupted<T>(work: impl FnOnce(&mut Chores) -> T) -> T {
-    static LISTENING: Once = Once::new();
-    LISTENING.call_once(listen);
+    listen();
     yield_if_heard();
     work(&mut chores())
 }
@@ -58,17 +58,47 @@ fn chores() -> MutexGuard<'static, Chores> {
     CHORES.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn listen() {
-    for signal in [SIGINT, SIGTERM] {
-        // If this fails the signal still ends the process, only untidily.
-        signal_hook::flag::register_usize(signal, HEARD.clone(), signal as usize).ok();
-    }
-    thread::spawn(|| {
-        loop {
-            thread::sleep(POLL);
-            yield_if_heard();
+/// From now on, a signal leaves no drafts behind. With no thread to spare it still ends the process, only untidily.
+pub fn listen() {
+    static LISTENING: Once = Once::new();
+    LISTENING.call_once(|| {
+        let listener = thread::Builder::new().spawn(|| {
+            loop {
+                thread::sleep(POLL);
+                yield_if_heard();
+            }
+        });
+        for signal in [SIGINT, SIGTERM].into_iter().chain(other_fatal_signals()).filter(|_| listener.is_ok()) {
+            _ = signal_hook::flag::register_usize(signal, HEARD.clone(), signal as usize);
         }
+        // Once this is caught, a file that reaches the system's limit on size is an error like a full disk.
+        #[cfg(unix)]
+        let _ = signal_hook::flag::register(libc::SIGXFSZ, Arc::default());
     });
+}
+
+/// Those that this process has not been told to ignore, as `nohup` tells it.
+#[cfg(unix)]
+fn other_fatal_signals() -> impl Iterator<Item = i32> {
+    [libc::SIGHUP, libc::SIGQUIT, libc::SIGALRM, libc::SIGUSR1, libc::SIGUSR2, libc::SIGXCPU].into_iter().filter(
+        |&signal| {
+            // SAFETY: all zeros are a valid `sigaction`, and with no new action the call only fills it in.
+            unsafe {
+                let mut action: libc::sigaction = std::mem::zeroed();
+                libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_DFL
+            }
+        },
+    )
+}
+
+#[cfg(not(unix))]
+fn other_fatal_signals() -> [i32; 0] {
+    []
+}
+
+/// Whether the signal that has come is a request to stop, rather than an accident such as a closed terminal.
+pub fn is_asked_to_stop() -> bool {
+    [SIGINT, SIGTERM].contains(&(HEARD.load(Ordering::Relaxed) as i32))
 }
 
 /// If a signal has come, does the chores and ends the process.
@@ -78,6 +108,7 @@ pub fn yield_if_heard() {
         // The lock is never released, so the command cannot go on to report that its files are gone.
         let mut chores = chores();
         std::mem::take(&mut chores.0).into_values().for_each(|chore| chore());
+        abandon_drafts();
         signal_hook::low_level::emulate_default_handler(signal).ok();
         std::process::exit(128 + signal);
     }
@@ -85,7 +116,8 @@ pub fn yield_if_heard() {
 
 /// Ends this process when its standard input closes, as a pipe from its parent does however the parent ends.
 pub fn end_with_parent() {
-    thread::spawn(|| {
+    // With no thread to spare, it only ends later: when its work is done.
+    _ = thread::Builder::new().spawn(|| {
         io::copy(&mut io::stdin(), &mut io::sink()).ok();
         std::process::exit(130);
     });

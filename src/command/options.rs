@@ -9,6 +9,7 @@ use tesel_lang::compile_node;
 use tesel_lang::nodes::{Drive, holds_nodes};
 
 use super::error::Outcome;
+use super::output::protect;
 
 #[derive(Args)]
 pub struct ProgramFile {
@@ -22,6 +23,7 @@ pub struct ProgramFile {
 
 impl ProgramFile {
     pub fn read(&self, files: &Files) -> Outcome<Source> {
+        protect([&self.file]);
         Ok(files.read(&self.file).map_err(|error| LoadError::Unreadable(self.file.clone(), error))?)
     }
 
@@ -30,10 +32,12 @@ impl ProgramFile {
     }
 
     pub fn compile(&self, files: &Files) -> Outcome<Program> {
-        Ok(match self.node.as_deref() {
-            None => tesel::compile(self.read(files)?, files)?,
-            node => compile_node(self.nodes(files)?, node, Drive::Ticks)?,
-        })
+        let program = match self.node.as_deref() {
+            None => tesel::compile(self.read(files)?, files),
+            node => compile_node(self.nodes(files)?, node, Drive::Ticks),
+        };
+        protect(files.paths());
+        Ok(program?)
     }
 
     /// The file, which must be one of nodes.

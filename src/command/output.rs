@@ -1,54 +1,99 @@
-//! Files that a command writes.
+//! Files that a command writes, and those that it must not.
 
-use std::fs::{self, File};
-use std::io;
-use std::path::Path;
+use std::fs::{self, Metadata};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use tesel::render::output::{Destination, Draft, Drafts, cannot_write};
 
 use super::error::Outcome;
-use super::interrupt::uninterrupted;
+use super::interrupt;
 
-/// Refuses to write over one of `inputs`.
-pub fn spare_inputs(path: &Path, inputs: impl IntoIterator<Item: AsRef<Path>>) -> Outcome {
-    let Ok(target) = path.canonicalize() else { return Ok(()) };
-    match inputs.into_iter().any(|input| input.as_ref().canonicalize().is_ok_and(|input| input == target)) {
-        true => Err(format!("cannot write {}: this command reads it", path.display()).into()),
-        false => Ok(()),
+/// The files that this command reads.
+static INPUTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+/// What a file holds, by its name.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    Source,
+    Picture,
+    Other,
+}
+
+impl Kind {
+    fn of(path: &Path) -> Self {
+        match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+            Some("tesel" | "sap") => Self::Source,
+            Some("png" | "jpg" | "jpeg" | "gif" | "svg") => Self::Picture,
+            _ => Self::Other,
+        }
     }
 }
 
-/// Refuses also to write over what, by its name or that of a link to it, is a source file or a picture.
-pub fn spare(path: &Path, inputs: impl IntoIterator<Item: AsRef<Path>>) -> Outcome {
-    spare_inputs(path, inputs)?;
+/// Keeps any output from replacing these files.
+pub fn protect(paths: impl IntoIterator<Item: Into<PathBuf>>) {
+    inputs().extend(paths.into_iter().map(Into::into));
+}
+
+fn inputs() -> MutexGuard<'static, Vec<PathBuf>> {
+    INPUTS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Refuses to write over an input under any of its names, or over a source file or a picture with another `kind`.
+pub fn spare(path: &Path, kind: Kind) -> Outcome {
+    if inputs().iter().any(|input| is_same_file(input, path)) {
+        return Err(cannot_write(path, "this command reads it").into());
+    }
     let Ok(target) = path.canonicalize() else { return Ok(()) };
-    let kind = |name: &Path| match name.extension()?.to_str()?.to_ascii_lowercase().as_str() {
-        "tesel" | "sap" => Some("a source file"),
-        "png" | "jpg" | "jpeg" | "gif" => Some("a picture"),
+    match [Kind::of(path), Kind::of(&target)].into_iter().find(|&older| older != kind && older != Kind::Other) {
+        Some(Kind::Source) => Err(cannot_write(path, "it is a source file").into()),
+        Some(_) => Err(cannot_write(path, "it is a picture").into()),
+        None => Ok(()),
+    }
+}
+
+/// Whether two outputs would be one file, which need not exist yet.
+pub fn lead_to_one_file(a: &Path, b: &Path) -> bool {
+    let new = |path| match Destination::of(path) {
+        Ok(Destination::New(new)) => {
+            let new = std::path::absolute(new).ok()?;
+            Some(new.parent()?.canonicalize().ok()?.join(new.file_name()?))
+        }
         _ => None,
     };
-    kind(path)
-        .or(kind(&target))
-        .map_or(Ok(()), |kind| Err(format!("cannot write {}: it is {kind}", path.display()).into()))
+    is_same_file(a, b) || new(a).is_some_and(|a| Some(a) == new(b))
 }
 
-/// Lets `write` fill a new file, which takes the place of `path` only if that succeeds and it is none of `inputs`.
-pub fn replace<T>(path: &Path, inputs: &[&Path], write: impl FnOnce(&mut File) -> Outcome<T>) -> Outcome<T> {
-    let refuse = |reason: &dyn std::fmt::Display| format!("cannot write {}: {reason}", path.display());
-    let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    spare(path, inputs)?;
-    if target.exists() && !target.is_file() {
-        return Err(refuse(&"it is not an ordinary file").into());
-    }
-    let (_on_interrupt, folder) = uninterrupted(|chores| {
-        let beside = target.parent().unwrap_or(Path::new(""));
-        let folder = tempfile::Builder::new().prefix(".tesel-").suffix(".part").tempdir_in(beside)?;
-        io::Result::Ok((chores.remove_folder(folder.path()), folder))
-    })
-    .map_err(|error| match error.kind() {
-        io::ErrorKind::NotFound => refuse(&"its folder does not exist"),
-        kind => refuse(&kind),
-    })?;
-    let draft = folder.path().join("draft");
-    let result = write(&mut File::create(&draft).map_err(|error| refuse(&error))?)?;
-    fs::rename(&draft, &target).map_err(|error| refuse(&error))?;
+fn is_same_file(a: &Path, b: &Path) -> bool {
+    let identity = |path| Some(identity(path, &fs::metadata(path).ok().filter(Metadata::is_file)?));
+    identity(a).is_some_and(|a| Some(a) == identity(b))
+}
+
+#[cfg(unix)]
+fn identity(_: &Path, file: &Metadata) -> (u64, u64) {
+    use std::os::unix::fs::MetadataExt;
+    (file.dev(), file.ino())
+}
+
+#[cfg(not(unix))]
+fn identity(path: &Path, _: &Metadata) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}
+
+/// Lets `fill` write a file of this kind, which takes the place of `path` only if that succeeds.
+pub fn write<T>(path: &Path, kind: Kind, fill: impl FnOnce(&mut Draft) -> Outcome<T>) -> Outcome<T> {
+    spare(path, kind)?;
+    interrupt::listen();
+    let mut drafts = Drafts::beside(path)?;
+    let mut draft = drafts.add(path)?;
+    let result = fill(&mut draft)?;
+    draft.close()?;
+    interrupt::yield_if_heard();
+    drafts.commit()?;
     Ok(result)
+}
+
+pub fn write_text(path: &Path, kind: Kind, text: &str) -> Outcome {
+    write(path, kind, |draft| Ok(draft.write_all(text.as_bytes()).map_err(|error| cannot_write(path, error))?))
 }

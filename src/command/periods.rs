@@ -8,7 +8,7 @@ use clap::Args;
 use tesel::{Period, Program};
 use tesel_lang::PeriodReader;
 
-use super::error::Outcome;
+use super::error::{Outcome, say};
 
 #[derive(Args, Clone)]
 pub struct PeriodSource {
@@ -41,6 +41,11 @@ impl PeriodSource {
         if self.is_given() { self.clone() } else { Self { periods: None, frames: Some(count), fps: None } }
     }
 
+    /// The file that they are read from, which may be behind standard input.
+    pub fn file(&self) -> Option<&Path> {
+        self.periods.as_deref().map(|path| if path == Path::new("-") { Path::new("/dev/stdin") } else { path })
+    }
+
     /// Whether the next period may be long in coming, so that results should not wait in a buffer.
     pub fn is_live(&self) -> bool {
         self.periods.as_deref().is_some_and(|path| path == Path::new("-") || !path.is_file())
@@ -61,7 +66,13 @@ impl PeriodSource {
                 (path.display().to_string(), Box::new(BufReader::new(file)))
             }
         };
-        let periods = PeriodReader::new(reader, program);
-        Ok(Box::new(periods.map(move |period| Ok(period.map_err(|error| format!("{name}:{}: {error}", error.line))?))))
+        Ok(Box::new(PeriodReader::new(reader, program).filter_map(move |period| match period {
+            Ok(period) => Some(Ok(period)),
+            Err(error) if error.is_cut_off => {
+                say(format_args!("{name}:{}: this period is cut off, so the run ends before it", error.line));
+                None
+            }
+            Err(error) => Some(Err(format!("{name}:{}: {error}", error.line).into())),
+        })))
     }
 }

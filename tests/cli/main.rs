@@ -7,6 +7,8 @@ mod failures;
 mod inspecting;
 mod limits;
 mod markdown;
+#[path = "../support/process.rs"]
+mod process;
 mod properties;
 mod reference;
 mod shell;

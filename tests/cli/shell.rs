@@ -1,9 +1,10 @@
 //! Runs the command in a folder of its own.
 
 use std::fs;
-use std::process::Command;
 
 use tempfile::TempDir;
+
+use crate::process::{Limited, tesel};
 
 /// A program with a signal of each kind. It has [`PERIODS`] for input.
 pub const CART: &str = "\
@@ -45,9 +46,7 @@ impl Shell {
 
     /// Runs the command with these arguments, which have spaces between them.
     pub fn tesel(&self, arguments: &str) -> Ended {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_tesel"));
-        command.args(arguments.split_whitespace()).current_dir(&self.0).env_remove("CLICOLOR_FORCE");
-        let output = command.output().unwrap();
+        let output = tesel().args(arguments.split_whitespace()).current_dir(&self.0).finish();
         let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         Ended { arguments: arguments.to_owned(), status: output.status.code(), stdout, stderr }
     }

@@ -1,10 +1,12 @@
 //! A folder to run the command in.
 
 use std::fs;
-use std::path::PathBuf;
-use std::process::{Child, Command, Stdio};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
 
 use tempfile::TempDir;
+
+use crate::process::{Limited, Process, bare, tesel};
 
 /// A program that repeats an input of each kind, and the same periods for it in each format.
 pub const INPUTS: &str = include_str!("samples/inputs.tesel");
@@ -53,24 +55,28 @@ impl Folder {
 
     /// The command with these arguments, which have spaces between them.
     pub fn tesel(&self, arguments: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_tesel"));
+        let mut command = tesel();
         command.args(arguments.split(' ')).current_dir(&self.0);
-        for variable in ["NO_COLOR", "CLICOLOR", "CLICOLOR_FORCE"] {
-            command.env_remove(variable);
-        }
         command
+    }
+
+    /// A shell script, in which `tesel` is the command.
+    pub fn script(&self, script: &str) -> Command {
+        let (bin, mut shell) = (Path::new(env!("CARGO_BIN_EXE_tesel")).parent().unwrap(), bare("sh"));
+        shell.args(["-c", &format!("PATH=$0:$PATH; {script}")]).arg(bin).current_dir(&self.0);
+        shell
     }
 }
 
 /// Starts a command with a pipe for each of its streams.
-pub fn piped(command: &mut Command) -> Child {
-    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+pub fn piped(command: &mut Command) -> Process {
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).start()
 }
 
 /// The results of a command that must succeed.
 #[track_caller]
 pub fn results(command: &mut Command) -> String {
-    let output = command.output().unwrap();
+    let output = command.finish();
     assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap()
 }
@@ -78,7 +84,7 @@ pub fn results(command: &mut Command) -> String {
 /// The message of a command that must fail with `status`.
 #[track_caller]
 pub fn message(status: i32, command: &mut Command) -> String {
-    let output = command.output().unwrap();
+    let output = command.finish();
     let message = String::from_utf8(output.stderr).unwrap();
     assert_eq!(output.status.code(), Some(status), "{command:?}: {message}");
     message

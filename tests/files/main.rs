@@ -4,7 +4,13 @@ mod encodings;
 mod folder;
 #[cfg(unix)]
 mod interrupts;
+#[cfg(target_os = "linux")]
+mod machines;
 mod outputs;
 mod periods;
+#[path = "../support/process.rs"]
+mod process;
+#[cfg(unix)]
+mod replacing;
 mod streams;
 mod terminal;

@@ -143,6 +143,37 @@ fn errors_name_the_line_and_the_cause() {
 }
 
 #[test]
+fn a_recording_that_is_cut_anywhere_gives_the_periods_before_the_cut() {
+    let (periods, zeros) = (expected(), [0; 100]);
+    let again = Period::sampled(3.0).with("name", "\u{1}𝄞").with("level", 1e-300);
+    let periods = [periods[1..].to_vec(), vec![again.clone(), again]].concat();
+    let lines: Vec<String> = periods.iter().map(|period| period.to_json() + "\n").collect();
+    let recording = lines.concat().into_bytes();
+    for (cut, tail) in (lines[0].len()..recording.len()).flat_map(|cut| [(cut, &[][..]), (cut, &zeros)]) {
+        let bytes = [&recording[..cut], tail].concat();
+        let (read, errors): (Vec<_>, Vec<_>) = PeriodReader::new(&bytes[..], &PROGRAM).partition(Result::is_ok);
+        let whole = recording[..=cut].iter().filter(|&&byte| byte == b'\n').count();
+        assert!(read.into_iter().flatten().eq(periods[..whole].iter().cloned()), "cut at {cut}");
+        assert!(errors.iter().all(|error| error.as_ref().is_err_and(|error| error.is_cut_off)), "{cut}: {errors:?}");
+    }
+}
+
+#[test]
+fn a_cut_is_a_note_and_a_missing_brace_an_error() {
+    let folder = Folder::with(INPUTS);
+    for (text, status, words) in [
+        ("{\"t\": 1}\n{\"t\": 2", 0, "keys:2: this period is cut off"),
+        ("{\"t\": 1}\n{\"t\": 2\n", 1, "closing `}`"),
+        ("{\"t\": 1", 1, "closing `}`"),
+        ("{\"t\": 1}\n\0\0\n{\"t\": 2}", 1, "a zero byte"),
+    ] {
+        folder.write("keys", text);
+        let said = message(status, &mut folder.tesel("eval main.tesel --periods keys"));
+        assert!(said.contains(words), "{text}: {said}");
+    }
+}
+
+#[test]
 fn deep_nesting_is_a_message() {
     assert!(refusal(format!("{{\"t\": {}", "[".repeat(100_000))).contains("limit of 1024 levels"));
 }

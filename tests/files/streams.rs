@@ -1,11 +1,13 @@
 //! Periods are read as they come, and results may go unread.
 
 use std::io::{self, BufRead, BufReader, Read, Write};
+use std::process::Stdio;
 
 use tesel_lang::PeriodReader;
 
 use crate::folder::{Folder, INPUTS, piped};
 use crate::periods::PROGRAM;
+use crate::process::Limited;
 
 #[test]
 fn each_period_on_standard_input_is_answered_before_the_next_is_written() {
@@ -25,7 +27,7 @@ fn each_period_on_standard_input_is_answered_before_the_next_is_written() {
             input.write_all(&encode(part)).unwrap();
         }
         drop(input);
-        assert!(rows.next().is_none() && child.wait().unwrap().success(), "{parts:?}");
+        assert!(rows.next().is_none() && child.wait().success(), "{parts:?}");
     }
 }
 
@@ -68,7 +70,7 @@ fn every_command_ends_quietly_when_nobody_reads_its_results() {
         "fuzz --cases 1 --seed 1",
     ] {
         let (_, closed) = io::pipe().map(|(reader, writer)| (drop(reader), writer)).unwrap();
-        let output = folder.tesel(arguments).stdout(closed).output().unwrap();
+        let output = folder.tesel(arguments).stdout(closed).stderr(Stdio::piped()).start().output();
         let said = String::from_utf8(output.stderr).unwrap().replace("fuzzing with --seed 1\n", "");
         assert_eq!((output.status.code(), said.as_str()), (Some(0), ""), "{arguments}");
     }
@@ -78,5 +80,5 @@ fn every_command_ends_quietly_when_nobody_reads_its_results() {
 fn a_false_property_fails_even_when_nobody_reads_about_it() {
     let folder = Folder::with("property holds(n: Int) = n == n\nproperty wrong(n: Int) = n != n");
     let (_, closed) = io::pipe().map(|(reader, writer)| (drop(reader), writer)).unwrap();
-    assert_eq!(folder.tesel("test main.tesel --cases 1").stdout(closed).status().unwrap().code(), Some(1));
+    assert_eq!(folder.tesel("test main.tesel --cases 1").stdout(closed).start().wait().code(), Some(1));
 }

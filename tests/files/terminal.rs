@@ -1,6 +1,7 @@
 //! Users' strings stay text, colour comes only where it is wanted, and help has examples.
 
 use crate::folder::{Folder, INPUTS, message, results};
+use crate::process::Limited;
 
 /// Clears the screen in two ways, rings the bell, and turns the line around.
 const STEERING: &str = "\u{1b}[2J\u{9b}2J\u{7}\u{202e}";
@@ -20,7 +21,7 @@ fn strings_stay_text_in_results() {
         "property no(n: Int) = always(constantD(\"{STEERING}\" == \"\"))\nmkGroup(constantD(\"{STEERING}\"))"
     ));
     for arguments in ["eval", "eval --format jsonl", "step", "check --core", "test --cases 1"] {
-        let output = folder.tesel(arguments).arg("main.tesel").output().unwrap();
+        let output = folder.tesel(arguments).arg("main.tesel").finish();
         assert_text(&String::from_utf8(output.stdout).unwrap());
     }
 }

@@ -2,101 +2,41 @@
 
 use std::fs::{self, File};
 use std::io::BufReader;
-use std::path::{Path, PathBuf};
-use std::process::Command;
 
 use image::AnimationDecoder;
 use image::codecs::gif::GifDecoder;
-use tempfile::TempDir;
-use tesel_render::RgbaImage;
+use tesel_render::{Renderer, RgbaImage};
 
+use crate::project::{Project, ends, repository};
 use crate::studio::{assert_pixel, share_apart};
 
-/// A folder with a program in `main.tesel`.
-pub struct Project(TempDir);
+on_both_renderers!(the_examples_look_as_the_gallery_shows_them, the_programs_in_the_manual_draw_something);
 
-impl Project {
-    pub fn with(program: &str) -> Self {
-        let project = Self(tempfile::tempdir().unwrap());
-        project.write("main.tesel", program);
-        project
-    }
-
-    pub fn example(name: &str) -> Self {
-        Self::with(&fs::read_to_string(repository(&format!("examples/{name}.tesel"))).unwrap())
-    }
-
-    pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    pub fn write(&self, name: &str, text: &str) {
-        fs::write(self.path(name), text).unwrap();
-    }
-
-    pub fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.path(name)).unwrap_or_default()
-    }
-
-    pub fn picture(&self, name: &str) -> RgbaImage {
-        image::open(self.path(name)).unwrap().into_rgba8()
-    }
-
-    /// A subcommand on the program, with no display.
-    pub fn tesel(&self, subcommand: &str, arguments: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_tesel"));
-        command.args([subcommand, "main.tesel"]).args(arguments).current_dir(&self.0);
-        command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env_remove("WAYLAND_SOCKET");
-        command
-    }
-
-    pub fn run(&self, arguments: &[&str]) -> Command {
-        self.tesel("run", arguments)
-    }
-
-    fn files(&self) -> Vec<String> {
-        let entries = fs::read_dir(&self.0).unwrap();
-        let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
-        names.sort();
-        names
-    }
-}
-
-fn repository(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
-}
-
-/// Runs a command that must end with this status, and gives its messages.
-#[track_caller]
-pub fn ends(status: i32, command: &mut Command) -> String {
-    let output = command.output().unwrap();
-    let messages = String::from_utf8_lossy(&output.stderr).into_owned();
-    assert_eq!(output.status.code(), Some(status), "{messages}");
-    messages
-}
-
-/// Each example, and the frame that the gallery shows.
-pub const EXAMPLES: [(&str, &str); 11] = [
+/// Each example that needs no shader, and the frame that the gallery shows.
+pub const FLAT_EXAMPLES: [(&str, &str); 9] = [
     ("hello", "10"),
     ("boids", "600"),
-    ("bouncing_ball", "24"),
     ("particles", "60"),
     ("countdown", "200"),
-    ("cube", "10"),
     ("mandelbrot", "10"),
-    ("terrain", "10"),
     ("color_cycle", "40"),
     ("mouse_spring", "40"),
     ("balls_in_a_box", "40"),
+    ("snake", "60"),
 ];
 
-/// Adapters may differ along edges. With `UPDATE_GALLERY` set, the gallery's pictures are replaced.
-#[test]
-fn the_examples_look_as_the_gallery_shows_them() {
-    for (name, frames) in EXAMPLES {
+/// The examples that `renderer` can draw.
+pub fn examples(renderer: Renderer) -> impl Iterator<Item = (&'static str, &'static str)> {
+    let with_shaders = [("bouncing_ball", "24"), ("cube", "10"), ("terrain", "10")];
+    FLAT_EXAMPLES.into_iter().chain(with_shaders.into_iter().filter(move |_| renderer == Renderer::Gpu))
+}
+
+/// Adapters may differ along edges. With `UPDATE_GALLERY` set, the GPU's pictures replace the gallery's.
+fn the_examples_look_as_the_gallery_shows_them(on: Renderer) {
+    for (name, frames) in examples(on) {
         let (project, shown) = (Project::example(name), repository(&format!("docs/images/{name}.png")));
-        ends(0, &mut project.run(&["--frames", frames, "--out", "x.png"]));
-        if std::env::var_os("UPDATE_GALLERY").is_some() {
+        ends(0, &mut project.run_on(on, &["--frames", frames, "--out", "x.png"]));
+        if on == Renderer::Gpu && std::env::var_os("UPDATE_GALLERY").is_some() {
             fs::copy(project.path("x.png"), &shown).unwrap();
         }
         let apart = share_apart(&project.picture("x.png"), &image::open(shown).unwrap().into_rgba8(), 8);
@@ -106,7 +46,7 @@ fn the_examples_look_as_the_gallery_shows_them() {
 
 #[test]
 fn the_examples_are_the_same_on_oracle_and_engine() {
-    for (name, _) in EXAMPLES {
+    for (name, _) in examples(Renderer::Gpu) {
         let project = Project::example(name);
         let smaller =
             [("explorer(640, 480)", "explorer(16, 12)"), ("explorer(6)", "explorer(3)"), ("flock(126)", "flock(30)")];
@@ -117,14 +57,14 @@ fn the_examples_are_the_same_on_oracle_and_engine() {
     }
 }
 
-#[test]
-fn the_programs_in_the_manual_draw_something() {
+fn the_programs_in_the_manual_draw_something(on: Renderer) {
     let manual = fs::read_to_string(repository("docs/graphics.md")).unwrap();
-    let programs: Vec<&str> = manual.split("```").filter_map(|block| block.strip_prefix("tesel")).collect();
+    let programs = manual.split("```").filter_map(|block| block.strip_prefix("tesel"));
+    let programs: Vec<&str> = programs.filter(|program| on == Renderer::Gpu || !program.contains("batch(")).collect();
     assert!(!programs.is_empty());
     for program in programs {
         let project = Project::with(program);
-        ends(0, &mut project.run(&["--frames", "10", "--out", "x.png"]));
+        ends(0, &mut project.run_on(on, &["--frames", "10", "--out", "x.png"]));
         let picture = project.picture("x.png");
         assert!(picture.pixels().any(|pixel| pixel != picture.get_pixel(0, 0)), "{program}");
     }
@@ -217,7 +157,7 @@ fn what_cannot_be_drawn_is_explained() {
     let cases = [
         ("mkGroup(time())".to_owned(), "x.png", "this program draws nothing"),
         (format!("mkGroup({blank}, window(\"\", vec2(0.0, 0.0)))"), "x.png", "0 by 0 pixels is empty"),
-        (format!("mkGroup({blank})"), "x.bmp", "must end in .png or .gif"),
+        (format!("mkGroup({blank})"), "x.bmp", "must end in .png, .gif or .svg"),
         (format!("mkGroup({blank})"), "no/such/folder.png", "cannot write"),
         ("mkGroup(constantD({ background = 1, batches = 2 }))".to_owned(), "x.png", "is not a Frame"),
         ("mkGroup(constantD(indexedTriangles([1.0], [0, 0, 1])))".to_owned(), "x.png", "main.tesel:1:19"),
@@ -230,11 +170,26 @@ fn what_cannot_be_drawn_is_explained() {
 }
 
 #[test]
-fn without_an_adapter_it_says_what_to_install() {
-    // No build has the browser's back end.
-    let message =
-        ends(1, Project::with(REDDENING).run(&["--frames", "1", "--out", "x.png"]).env("WGPU_BACKEND", "webgpu"));
-    assert!(message.contains("mesa-vulkan-drivers"), "{message}");
+fn without_an_adapter_the_cpu_draws_and_one_line_says_so() {
+    let (project, arguments) = (Project::example("hello"), ["--frames", "3", "--out", "x.gif"]);
+    let said = "Drawing on the CPU, since no usable graphics driver was found.\nWrote x.gif\n";
+    assert_eq!(ends(0, &mut project.run(&arguments)), said);
+    assert_eq!(ends(0, &mut project.run_on(Renderer::Cpu, &arguments)), "Wrote x.gif\n");
+}
+
+#[test]
+fn what_needs_the_gpu_says_why_it_cannot_have_it() {
+    for (example, flags, wanted) in [
+        ("cube", "--out x.png", "apt-get install mesa-vulkan-drivers"),
+        ("hello", "--out x.png --renderer gpu", "apt-get install mesa-vulkan-drivers"),
+        ("cube", "--out x.png --renderer cpu", "the CPU renderer draws only flat pictures"),
+        ("cube", "--out x.svg", "SVG holds only flat pictures"),
+    ] {
+        let project = Project::example(example);
+        let message = ends(1, project.run(&["--frames", "1"]).args(flags.split(' ')));
+        assert!(message.starts_with("error: ") && message.contains(wanted), "{message}");
+        assert_eq!(project.files(), ["main.tesel"]);
+    }
 }
 
 #[cfg(target_os = "linux")]

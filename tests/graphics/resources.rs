@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use tesel_render::glam::{UVec2, Vec4, vec2};
-use tesel_render::{Batch, Blend, Canvas, Entity, Frame, Mesh, Shader, Texture};
+use tesel_render::{Batch, Blend, Canvas, Entity, Frame, Mesh, Renderer, Shader, Texture};
 
 use crate::studio::{WHITE, share_apart, start};
 
@@ -23,11 +23,12 @@ fn dot(red: u8) -> Texture {
 }
 
 #[test]
+#[ignore = "needs a graphics driver"]
 fn ten_thousand_entities_of_one_mesh_are_one_draw_call() {
     let source = "import picture as p
         let pixel(n) = p.rectangle(1.0, 1.0) |> p.move(vec2(float(n % 100) + 0.5, float(n / 100) + 0.5))
         mkGroup(constantD(p.frame(rgb(0.0, 0.0, 0.0), vec2(100.0, 100.0), p.layers(map(pixel, range(0, 10000))))))";
-    let mut canvas = Canvas::new().unwrap();
+    let mut canvas = Canvas::with_renderer(Renderer::Gpu).unwrap();
     canvas.draw(&start(source, Path::new("")).0, SIZE).unwrap();
     assert_eq!(canvas.statistics().draw_calls, 1);
     let white = image::RgbImage::from_pixel(SIZE.x, SIZE.y, WHITE.into());
@@ -35,8 +36,9 @@ fn ten_thousand_entities_of_one_mesh_are_one_draw_call() {
 }
 
 #[test]
+#[ignore = "needs a graphics driver"]
 fn entities_are_regrouped_unless_their_order_shows() {
-    let (mut canvas, shader) = (Canvas::new().unwrap(), textured());
+    let (mut canvas, shader) = (Canvas::with_renderer(Renderer::Gpu).unwrap(), textured());
     let alternating = || (0..10).map(|n| Entity::new(&triangle(1.0 + (n % 2) as f32), ()).texture(&dot(9)));
     for (blend, calls) in [(Blend::Opaque, 2), (Blend::Additive, 2), (Blend::Translucent, 10)] {
         canvas.draw(&[Frame::new(Vec4::W, [Batch::new(&shader, alternating()).blend(blend)])], SIZE).unwrap();
@@ -45,8 +47,9 @@ fn entities_are_regrouped_unless_their_order_shows() {
 }
 
 #[test]
+#[ignore = "needs a graphics driver"]
 fn things_are_uploaded_once_and_dropped_when_unused() {
-    let mut canvas = Canvas::new().unwrap();
+    let mut canvas = Canvas::with_renderer(Renderer::Gpu).unwrap();
     let mut draw = |blue: f32, entities: &[(f32, u8)]| {
         // Made anew each time: it is their contents that count.
         let entities = entities.iter().map(|&(width, red)| Entity::new(&triangle(width), ()).texture(&dot(red)));
@@ -64,21 +67,25 @@ fn things_are_uploaded_once_and_dropped_when_unused() {
     assert_eq!((0..300).map(|n| draw(n as f32 / 1000.0, &[])).last(), Some((305, 5, 0)));
 }
 
+#[cfg(target_os = "linux")]
+on_both_renderers!(ten_thousand_frames_with_a_changing_texture_keep_memory_flat);
+
 /// The periods go through a pipe, whose small buffer keeps the writer within some 2,000 frames of the reader.
 #[cfg(target_os = "linux")]
-#[test]
-fn ten_thousand_frames_with_a_changing_texture_keep_memory_flat() {
+fn ten_thousand_frames_with_a_changing_texture_keep_memory_flat(on: Renderer) {
     use std::io::Write;
     use std::process::Stdio;
 
-    let project = crate::command::Project::with(
+    use crate::process::Limited;
+
+    let project = crate::project::Project::with(
         "import picture as p
         let count = foldp(0, fun(n, _) => n + 1, external(renderEvt))
         let digit(n) = float(n % 256) / 255.0
         let image(n) = p.image(pixelTexture(32, 32, repeat(1024, rgb(digit(n), digit(n / 256), 0.0))))
         p.show(\"\", vec2(8.0, 8.0), lift(image, count))",
     );
-    let mut run = project.run(&["--periods", "-", "--out", "all.gif"]).stdin(Stdio::piped()).spawn().unwrap();
+    let mut run = project.run_on(on, &["--periods", "-", "--out", "all.gif"]).stdin(Stdio::piped()).start();
     let (mut periods, status) = (run.stdin.take().unwrap(), format!("/proc/{}/status", run.id()));
     let mut kilobytes_after = |frames: std::ops::Range<u32>| {
         frames.for_each(|t| writeln!(periods, r#"{{"t": {t}, "events": {{"renderEvt": []}}}}"#).unwrap());
@@ -88,7 +95,7 @@ fn ten_thousand_frames_with_a_changing_texture_keep_memory_flat() {
     };
     let (early, late) = (kilobytes_after(0..3_000), kilobytes_after(3_000..13_000));
     drop(periods);
-    assert!(run.wait().unwrap().success());
+    assert!(run.wait().success());
     // The textures alone come to 40,000 kB.
     println!("{early} kB, then {late} kB");
     assert!(late < early + 4_000);

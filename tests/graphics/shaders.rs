@@ -121,6 +121,7 @@ const REAL: &[&str] = &[
     "sum(map(fun(i) => $r, range(j, j + 3))) / 3.0",
     "let rec halve(n, r, other) = if n <= 0 then r else halve(n - 1, other, $r / 2.0) in halve($i % 4, $r, $r)",
     "match $s with | Blob(r, _) => $r | _ => $r end",
+    "fold(fun(r, i) => r / 2.0 + texel(u.tiles, $v.xy / 2.0).g / 2.0, 0.0, range(0, $i % 3))",
 ];
 const VECTOR: &[&str] = &[
     "vec3($r, $r, $r)",
@@ -175,18 +176,26 @@ fn expressions(depth: usize) -> Expressions {
     })
 }
 
+/// A fragment function that reads its texture in a loop within a loop.
+const BLUR: &str = "fun({ uv }, image) =>
+    let n = 3 in
+    let row(total, y) = fold(fun(total, x) => total + texel(image, uv + vec2(float(x), float(y)) / 16.0), total, range(0, n)) in
+    fold(row, vec4(0.0, 0.0, 0.0, 0.0), range(0, n)) / float(n * n)";
+
 const COLOR: &str = "rgb(0.5 + $r / 2.0, 0.5 + $v.y / 2.0, float($i & 31) / 31.0)";
 
 proptest! {
     #![proptest_config(ProptestConfig { failure_persistence: None, max_shrink_iters: 300, ..Default::default() })]
 
     #[test]
+    #[ignore = "needs a graphics driver"]
     fn generated_fragment_functions_agree_with_the_oracle(color in filled(COLOR, &expressions(3))) {
         compare("", &color).map_err(TestCaseError::fail)?;
     }
 }
 
 #[test]
+#[ignore = "needs a graphics driver"]
 fn every_sampler_agrees_with_the_oracle() {
     for edge in ["ClampEdge", "RepeatEdge", "MirrorEdge"] {
         for smooth in [true, false] {
@@ -199,12 +208,30 @@ fn every_sampler_agrees_with_the_oracle() {
 }
 
 #[test]
+#[ignore = "needs a graphics driver"]
+fn a_texture_is_read_within_a_loop_as_it_is_outside() {
+    let folder = tempfile::tempdir().unwrap();
+    let stripes = image::RgbImage::from_fn(64, 64, |x, _| [if x % 4 == 0 { 255 } else { 0 }; 3].into());
+    stripes.save(folder.path().join("stripes.png")).unwrap();
+    let source = format!(
+        "import solid
+        let entity = {{ mesh = solid.screen, uniforms = fileTexture(\"stripes.png\") }}
+        let painter = shader(solid.fullScreen, {BLUR})
+        mkGroup(constantD({{ background = rgb(1.0, 0.0, 0.0), batches = [batch(painter, [entity])] }}))"
+    );
+    // At an eighth of its size, only the right level of detail is evenly grey.
+    assert_pixel(&draw(&start(&source, folder.path()).0, SIDE).unwrap(), (4, 4), [64, 64, 64]);
+}
+
+#[test]
+#[ignore = "needs a graphics driver"]
 fn constants_that_wgsl_would_refuse_are_ordinary() {
     let tests = "1.0 / 0.0 > 1e38 && -2147483647 - 1 < i && 1 << 40 >> 41 == 0 && (if i > 99 then 1 / 0 else 0) == 0";
     compare("", &format!("if {tests} then rgb(1e-44, 1.0, 0.0) else rgb(1.0, 0.0, 0.0)")).unwrap();
 }
 
 #[test]
+#[ignore = "needs a graphics driver"]
 fn names_and_strings_never_reach_wgsl() {
     let declarations = r#"let notes = { größe = 0.5, fn = "*/ }", struct = 1.0 }
         let loop(var, vec4f) = var * vec4f"#;
@@ -212,6 +239,7 @@ fn names_and_strings_never_reach_wgsl() {
 }
 
 #[test]
+#[ignore = "needs a graphics driver"]
 fn a_loop_within_a_loop_of_the_same_function_is_no_recursion() {
     let times = "let rec times(n, f, x) = if n <= 0 then x else times(n - 1, f, f(x))";
     compare(times, "rgb(times(i, fun(x) => times(j + 4, fun(y) => y + 0.02, x), 0.0), 0.0, 0.0)").unwrap();
@@ -227,6 +255,7 @@ fn one_triangle(vertex: &str, fragment: &str, corners: &str) -> String {
 }
 
 #[test]
+#[ignore = "needs a graphics driver"]
 fn attributes_of_every_kind_reach_the_fragment_function() {
     let source = one_triangle(
         "fun(a, t) => { position = a.model * vec4(a.at.x, a.at.y, 0.0, 1.0), a, color = texel(t, a.at) }",
@@ -238,6 +267,7 @@ fn attributes_of_every_kind_reach_the_fragment_function() {
 }
 
 #[test]
+#[ignore = "needs a graphics driver"]
 fn each_entity_has_its_own_lists() {
     let source = "let painter = shader(
           fun(at: Vec2, (x, _)) => vec4(at.x + x, at.y, 0.0, 1.0),
@@ -251,6 +281,7 @@ fn each_entity_has_its_own_lists() {
 }
 
 #[test]
+#[ignore = "needs a graphics driver"]
 fn a_loop_without_end_does_not_hang_the_gpu() {
     let source = one_triangle(
         "fun(at: Vec2, _) => vec4(at.x, at.y, 0.0, 1.0)",
@@ -258,4 +289,28 @@ fn a_loop_without_end_does_not_hang_the_gpu() {
         "fun(at) => at",
     );
     assert_pixel(&picture(&source, SIDE), (4, 4), GREEN);
+}
+
+/// FXC refuses anything that compares neighbouring pixels within a loop of unknown length.
+#[test]
+fn no_loop_takes_a_derivative() {
+    let source = format!(
+        "import solid
+        mkGroup(constantD(batch(shader(solid.fullScreen, {BLUR}), []).shader))"
+    );
+    let Value::String(wgsl) = &start(&source, Path::new("")).1[0] else { panic!("the member is the WGSL") };
+    tesel_render::Shader::wgsl(wgsl).unwrap();
+    let (mut open_blocks, mut reads) = (Vec::new(), 0);
+    for line in wgsl.lines().map(str::trim) {
+        match line {
+            "}" => _ = open_blocks.pop(),
+            _ if line.ends_with('{') => open_blocks.push(line),
+            _ if open_blocks.contains(&"loop {") => {
+                assert!(["textureSample(", "dpd", "fwidth"].iter().all(|call| !line.contains(call)), "{line}");
+                reads += usize::from(line.contains("textureSample"));
+            }
+            _ => {}
+        }
+    }
+    assert!(reads > 0, "{wgsl}");
 }

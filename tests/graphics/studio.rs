@@ -5,7 +5,7 @@ use std::sync::{LazyLock, Mutex, PoisonError};
 
 use tesel_lang::{NoFiles, Run, Source, Value, compile};
 use tesel_render::glam::UVec2;
-use tesel_render::{Canvas, Error, Frame, RgbaImage, Stage};
+use tesel_render::{Canvas, Error, Frame, Renderer, RgbaImage, Stage};
 use tesel_semantics::Oracle;
 
 pub const BLACK: [u8; 3] = [0, 0, 0];
@@ -26,14 +26,26 @@ pub fn start(source: &str, folder: &Path) -> (Vec<Frame>, Vec<Value>) {
     (stage.frames().unwrap(), values)
 }
 
+pub fn draw_on(renderer: Renderer, frames: &[Frame], size: UVec2) -> Result<RgbaImage, Error> {
+    static GPU: LazyLock<Mutex<Canvas>> = LazyLock::new(|| Mutex::new(Canvas::with_renderer(Renderer::Gpu).unwrap()));
+    let draw = |canvas: &mut Canvas| canvas.draw(frames, size).and_then(|()| canvas.picture());
+    match renderer {
+        Renderer::Gpu => draw(&mut GPU.lock().unwrap_or_else(PoisonError::into_inner)),
+        _ => draw(&mut Canvas::with_renderer(renderer)?),
+    }
+}
+
 pub fn draw(frames: &[Frame], side: u32) -> Result<RgbaImage, Error> {
-    static CANVAS: LazyLock<Mutex<Canvas>> = LazyLock::new(|| Mutex::new(Canvas::new().unwrap()));
-    let mut canvas = CANVAS.lock().unwrap_or_else(PoisonError::into_inner);
-    canvas.draw(frames, UVec2::splat(side)).and_then(|()| canvas.picture())
+    draw_on(Renderer::Gpu, frames, UVec2::splat(side))
 }
 
 pub fn picture(source: &str, side: u32) -> RgbaImage {
     draw(&start(source, Path::new("")).0, side).unwrap()
+}
+
+/// How many pixels white shapes on black cover.
+pub fn area(picture: &RgbaImage) -> f64 {
+    picture.pixels().map(|pixel| f64::from(pixel[0]) / 255.0).sum()
 }
 
 /// Checks that a pixel has this colour, to one level in 255, and is opaque.

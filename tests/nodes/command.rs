@@ -6,6 +6,8 @@ use std::process::{Command, Output};
 
 use tempfile::TempDir;
 
+use crate::process::Limited;
+
 /// An empty folder to run commands in.
 pub struct Folder(TempDir);
 
@@ -21,9 +23,7 @@ impl Folder {
     }
 
     fn run(&self, program: &str, arguments: &str) -> Output {
-        let output =
-            Command::new(program).args(arguments.split(' ')).current_dir(&self.0).env("NO_COLOR", "1").output();
-        output.unwrap_or_else(|error| panic!("these tests need {program}: {error}"))
+        Command::new(program).args(arguments.split(' ')).current_dir(&self.0).env("NO_COLOR", "1").finish()
     }
 
     /// What a command that must succeed prints.

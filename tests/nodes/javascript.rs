@@ -51,6 +51,7 @@ fn agree(cases: impl Iterator<Item = (u64, NodeCase)>) -> [usize; 2] {
 }
 
 #[test]
+#[ignore = "needs Node"]
 fn modules_give_the_streams_of_the_equations() {
     let [whole, thrown] = agree(cases("TESEL_JAVASCRIPT_CASES", 400));
     println!("{whole} modules agree to the end, and {thrown} until a number is too large");
@@ -58,6 +59,7 @@ fn modules_give_the_streams_of_the_equations() {
 }
 
 #[test]
+#[ignore = "needs Node"]
 fn angles_give_the_oracles_bits() {
     let source = Source::new("angles.sap", "node main(x: real) -> (s, c, t) with (s, c, t) = (sin(x), cos(x), tan(x))");
     let mut dice = fastrand::Rng::with_seed(1);
@@ -78,6 +80,7 @@ fn angles_give_the_oracles_bits() {
 }
 
 #[test]
+#[ignore = "needs Node"]
 fn classes_have_the_reports_interface() {
     let folder = Folder::with(&[
         ("report.sap", include_str!("../../examples/nodes/report.sap")),

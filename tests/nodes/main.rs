@@ -5,6 +5,8 @@ mod command;
 mod errors;
 mod generated;
 mod javascript;
+#[path = "../support/process.rs"]
+mod process;
 mod scale;
 mod snake;
 mod sound;

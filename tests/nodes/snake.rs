@@ -38,7 +38,7 @@ fn it_turns_eats_grows_and_dies_in_tesel() {
 }
 
 #[test]
-#[ignore = "needs Chromium"]
+#[ignore = "needs Node and Chromium"]
 fn it_turns_eats_grows_and_dies_in_chromium() {
     let folder = Folder::with(&[
         ("rules.sap", include_str!("../../examples/snake/rules.sap")),

@@ -66,6 +66,17 @@ impl<'r> Text<'r> {
         Ok(&self.piece[self.piece.ceil_char_boundary(self.taken)..])
     }
 
+    /// Reads on, to see whether the rest is the zeros that a crash leaves at the end of a file that was growing.
+    pub(crate) fn has_only_zeros_left(&mut self) -> bool {
+        self.by_ref().take(limits::PERIOD_BYTES as u64).bytes().all(|byte| matches!(byte, Ok(0)))
+    }
+
+    /// Whether the piece that could not be decoded is the last, and is UTF-8 that lacks only its final bytes.
+    pub(crate) fn ends_within_a_character(&self) -> bool {
+        let written = self.raw.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
+        str::from_utf8(&self.raw[..written]).is_err_and(|error| error.error_len().is_none())
+    }
+
     fn next_piece(&mut self) -> io::Result<()> {
         self.gather()?;
         if self.raw.is_empty() {

@@ -51,6 +51,8 @@ pub(crate) struct Checker {
 
     /// The names that every file starts with.
     everywhere: Arc<Scope>,
+    /// The prelude's private names, which bundled files have as well.
+    within_library: Arc<Scope>,
     /// A user's file may have the name of a bundled one.
     modules: HashMap<(Provenance, Name), Arc<Scope>>,
     /// The chain of files whose imports are being checked.

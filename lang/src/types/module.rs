@@ -26,10 +26,10 @@ static PRELUDE: LazyLock<Checker> = LazyLock::new(|| {
     checker.declare_primitives(PRIMITIVES.iter().chain(WITHIN_PRELUDE));
     for &(name, text) in library::PRELUDE {
         checker.everywhere = Arc::new(checker.scope.clone());
-        match checker.module(Source::new(name, text), Provenance::Bundled, &NoFiles) {
-            Ok(exports) => checker.scope.extend(&exports),
-            Err(problem) => panic!("{}", problem.within(&checker.sources)),
-        }
+        let defined = checker.module(Source::new(name, text), Provenance::Bundled, &NoFiles);
+        let defined = defined.unwrap_or_else(|problem| panic!("{}", problem.within(&checker.sources)));
+        Arc::make_mut(&mut checker.within_library).extend(&defined.clone().private());
+        checker.scope.extend(&defined.public());
     }
     checker.declare_primitives(AFTER_PRELUDE);
     checker.scope.values.retain(|name, _| WITHIN_PRELUDE.iter().all(|private| private.name != &**name));
@@ -112,16 +112,17 @@ impl Checker {
         Ok(())
     }
 
-    /// Checks a file in a scope of its own, and gives the names that it offers.
-    fn module(&mut self, source: Source, provenance: Provenance, loader: &dyn Loader) -> Check<Arc<Scope>> {
+    /// Checks a file in a scope of its own, and gives the names that it defines.
+    fn module(&mut self, source: Source, provenance: Provenance, loader: &dyn Loader) -> Check<Scope> {
         let outer = std::mem::replace(&mut self.scope, Scope::clone(&self.everywhere));
         if provenance == Provenance::Bundled {
             self.declare_primitives(WITHIN_LIBRARY);
+            self.scope.extend(&self.within_library);
         }
-        let (file, exports) = self.file(source, provenance, Entry::Library, loader)?;
+        let (file, defined) = self.file(source, provenance, Entry::Library, loader)?;
         file.program.iter().try_for_each(|program| self.program(program))?;
         self.scope = outer;
-        Ok(Arc::new(exports.public()))
+        Ok(defined)
     }
 
     fn file(
@@ -192,7 +193,7 @@ impl Checker {
         if let Some(exports) = self.modules.get(&key) {
             return Ok(exports.clone());
         }
-        let exports = self.module(source, provenance, loader)?;
+        let exports = Arc::new(self.module(source, provenance, loader)?.public());
         self.modules.insert(key, exports.clone());
         Ok(exports)
     }

@@ -55,9 +55,18 @@ impl Scope {
     }
 
     /// Drops the names that start with an underscore, which are private to their file.
-    pub fn public(mut self) -> Self {
-        self.values.retain(|name, _| !name.starts_with('_'));
-        self.types.retain(|name, _| !name.starts_with('_'));
+    pub fn public(self) -> Self {
+        self.retain(|name| !name.starts_with('_'))
+    }
+
+    /// Keeps only those.
+    pub fn private(self) -> Self {
+        self.retain(|name| name.starts_with('_'))
+    }
+
+    fn retain(mut self, is_kept: impl Fn(&str) -> bool) -> Self {
+        self.values.retain(|name, _| is_kept(name));
+        self.types.retain(|name, _| is_kept(name));
         self
     }
 }

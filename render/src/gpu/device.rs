@@ -1,15 +1,15 @@
 //! The device, whose errors become ours instead of panics.
 
 use std::ops::Deref;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, OnceLock, RwLock, mpsc};
+use std::thread;
+use std::time::{Duration, Instant};
 
 use glam::UVec2;
 use pollster::block_on;
 
 use crate::Error;
-
-/// A device may allow sides whose picture, at 36 bytes a pixel, no memory holds.
-const MOST_PIXELS: u64 = 8192 * 8192;
+use crate::raster::SizeLimit;
 
 pub(crate) struct Device {
     pub adapter: wgpu::Adapter,
@@ -28,6 +28,10 @@ impl Deref for Device {
 }
 
 impl Device {
+    pub fn without_display() -> Result<Self, Error> {
+        Self::new(&wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env()), None)
+    }
+
     /// The usual variables, such as `WGPU_BACKEND` and `WGPU_POWER_PREF`, steer the choice.
     pub fn new(instance: &wgpu::Instance, surface: Option<&wgpu::Surface>) -> Result<Self, Error> {
         let options = wgpu::RequestAdapterOptions {
@@ -36,8 +40,18 @@ impl Device {
             ..Default::default()
         };
         let adapter = block_on(instance.request_adapter(&options)).map_err(|_| Error::NoAdapter)?;
+        if !adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::VERTEX_STORAGE) {
+            return Err(Error::device(format!(
+                "{} has no storage buffers, which shaders need",
+                adapter.get_info().name
+            )));
+        }
         let wanted = wgpu::DeviceDescriptor { required_limits: adapter.limits(), ..Default::default() };
-        let (device, queue) = block_on(adapter.request_device(&wanted)).map_err(Error::device)?;
+        let requested = block_on(adapter.request_device(&wanted));
+        if !has_spare_threads() {
+            return Err(Error::device("the system allows too few threads for its driver (see `ulimit -u`)"));
+        }
+        let (device, queue) = requested.map_err(Error::device)?;
         let lost = Arc::new(OnceLock::new());
         let report = lost.clone();
         device.set_device_lost_callback(move |_, reason| drop(report.set(reason)));
@@ -58,8 +72,20 @@ impl Device {
     }
 
     /// Waits until all that was submitted is done.
+    ///
+    /// wgpu's `poll` panics if the device is lost. An empty submission looks for finished work too, and reports a loss.
     pub fn wait(&self) -> Result<(), Error> {
-        self.poll(wgpu::PollType::wait_indefinitely()).map(drop).map_err(Error::device)
+        let (began, (sender, done)) = (Instant::now(), mpsc::channel());
+        self.queue.on_submitted_work_done(move || _ = sender.send(()));
+        loop {
+            self.queue.submit([]);
+            if let Some(reason) = self.lost.get() {
+                return Err(Error::device(reason));
+            }
+            if done.recv_timeout(Duration::from_micros(50) + began.elapsed() / 16).is_ok() {
+                return Ok(());
+            }
+        }
     }
 
     pub fn buffer(&self, what: &str, usage: wgpu::BufferUsages, bytes: &[u8]) -> Result<wgpu::Buffer, Error> {
@@ -81,19 +107,19 @@ impl Device {
         Ok(self.create_buffer(&wgpu::BufferDescriptor { label: Some(what), size, usage, mapped_at_creation: false }))
     }
 
-    /// Checks that `what`, of this size, can be a texture.
-    pub fn admit(&self, what: &str, UVec2 { x, y }: UVec2) -> Result<(), Error> {
-        let limit = self.limits().max_texture_dimension_2d;
-        if x == 0 || y == 0 {
-            Err(Error::Scene(format!("{what} of {x} by {y} pixels is empty")))
-        } else if x.max(y) > limit {
-            Err(Error::TooLarge(format!("{what} of {x} by {y} pixels is over this device's limit of {limit} a side")))
-        } else if u64::from(x) * u64::from(y) > MOST_PIXELS {
-            Err(Error::TooLarge(format!("{what} of {x} by {y} pixels is over the limit of {MOST_PIXELS} in all")))
-        } else {
-            Ok(())
-        }
+    pub fn size_limit(&self) -> SizeLimit {
+        SizeLimit { side: self.limits().max_texture_dimension_2d }
     }
+}
+
+/// A driver that is refused a thread blames the device, or waits for that thread for ever. A window needs a few more.
+fn has_spare_threads() -> bool {
+    const SPARE: usize = 4;
+    let gate = RwLock::new(());
+    thread::scope(|scope| {
+        let _closed = gate.write();
+        (0..SPARE).all(|_| thread::Builder::new().spawn_scoped(scope, || drop(gate.read())).is_ok())
+    })
 }
 
 /// A texture of one layer, one level and one sample.

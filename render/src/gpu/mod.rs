@@ -1,13 +1,12 @@
 //! Drawing with wgpu.
 
-mod canvas;
 mod device;
+mod painter;
 mod pipeline;
 mod plan;
-mod raster;
 mod resources;
+mod shapes;
 mod target;
-mod text;
 
-pub use canvas::{Canvas, Statistics};
 pub(crate) use device::Device;
+pub(crate) use painter::Painter;

@@ -3,11 +3,13 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use glam::UVec2;
 use wgpu::{BindGroup, BindGroupLayout, BindingResource};
 
-use super::Device;
+use super::pipeline::Pipeline;
 use super::resources::{Buffers, Resources};
-use crate::scene::Layout;
+use super::{Device, shapes};
+use crate::scene::{Content, Layout};
 use crate::{Batch, Blend, Entity, Error};
 
 /// A batch whose data is on the device.
@@ -26,11 +28,35 @@ pub(super) struct Call {
 }
 
 impl Plan {
-    /// The batch must have entities.
-    pub fn new(device: &Device, resources: &mut Resources, batch: &Batch) -> Result<Self, Error> {
-        let (layout, pipeline) = (&batch.shader.layout, resources.pipeline(device, batch)?);
+    /// `None` if there is nothing to draw in a picture of `size` pixels.
+    pub fn new(device: &Device, resources: &mut Resources, batch: &Batch, size: UVec2) -> Result<Option<Self>, Error> {
+        let of_shapes;
+        let (shader, runs, cull) = match &batch.content {
+            Content::Entities(shader, entities) if batch.blend == Blend::Translucent => {
+                (shader, neighbours(entities).collect(), batch.cull)
+            }
+            Content::Entities(shader, entities) => (shader, regrouped(entities), batch.cull),
+            Content::Shapes(list) => {
+                of_shapes = shapes::entities(list.placed(size, batch.cull), size, device.size_limit(), resources)?;
+                (&*shapes::SHADER, neighbours(&of_shapes).collect(), false)
+            }
+        };
+        if runs.is_empty() {
+            return Ok(None);
+        }
+        let pipeline = resources.pipeline(device, shader, batch.blend, cull)?;
+        Self::upload(device, resources, &shader.layout, pipeline, runs).map(Some)
+    }
+
+    fn upload(
+        device: &Device,
+        resources: &mut Resources,
+        layout: &Layout,
+        pipeline: Pipeline,
+        runs: Vec<Run>,
+    ) -> Result<Self, Error> {
         let (mut uniforms, mut calls, mut first) = (Vec::new(), Vec::new(), 0);
-        for run in runs(batch) {
+        for run in runs {
             for entity in &run {
                 check(entity, layout)?;
                 layout.uniforms.pack(&mut entity.uniforms.iter().copied(), &mut uniforms);
@@ -77,14 +103,18 @@ impl Plan {
     }
 }
 
-/// The entities of each draw call. Only where order shows must they be neighbours.
-fn runs(batch: &Batch) -> Vec<Vec<&Entity>> {
-    let neighbours = batch.entities.chunk_by(|a, b| a.bindings() == b.bindings());
-    if batch.blend == Blend::Translucent {
-        return neighbours.map(|run| run.iter().collect()).collect();
-    }
-    let (mut runs, mut positions) = (Vec::<Vec<&Entity>>::new(), HashMap::new());
-    for run in neighbours {
+/// The entities of one draw call.
+type Run<'e> = Vec<&'e Entity>;
+
+/// Runs that keep the entities' order.
+fn neighbours(entities: &[Entity]) -> impl Iterator<Item = Run<'_>> {
+    entities.chunk_by(|a, b| a.bindings() == b.bindings()).map(|run| run.iter().collect())
+}
+
+/// As few runs as can be, for entities whose order does not show.
+fn regrouped(entities: &[Entity]) -> Vec<Run<'_>> {
+    let (mut runs, mut positions) = (Vec::<Run>::new(), HashMap::new());
+    for run in neighbours(entities) {
         let position = *positions.entry(run[0].bindings()).or_insert(runs.len());
         runs.resize(runs.len().max(position + 1), Vec::new());
         runs[position].extend(run);

@@ -7,11 +7,10 @@ use wgpu::{AddressMode, BufferUsages, FilterMode, MipmapFilterMode, TextureUsage
 
 use super::device::{Device, flat_texture};
 use super::pipeline::Pipeline;
-use super::raster;
 use super::target::COLOR;
 use crate::cache::{Cache, Keep};
-use crate::scene::{Image, Packing, Rows, Sampler, Shared};
-use crate::{Batch, Blend, Edge, Error, Mesh, Shader, Texture};
+use crate::scene::{Corners, Image, Packing, Rows, Sampler, Shared};
+use crate::{Blend, Edge, Error, Mesh, Shader, Texture, raster};
 
 #[derive(Default)]
 pub(super) struct Resources {
@@ -20,6 +19,9 @@ pub(super) struct Resources {
     pub lists: Cache<(Rows, Arc<Packing>), wgpu::Buffer>,
     pub images: Cache<Shared<Image>, wgpu::TextureView>,
     samplers: Cache<Sampler, wgpu::Sampler>,
+    pub polygons: Cache<Shared<Corners>, Mesh>,
+    /// By their number of sides.
+    pub discs: Cache<u32, Mesh>,
 }
 
 #[derive(Clone)]
@@ -32,9 +34,9 @@ pub(super) struct Buffers {
 }
 
 impl Resources {
-    pub fn pipeline(&mut self, device: &Device, batch: &Batch) -> Result<Pipeline, Error> {
-        let make = || device.guarded(|| Ok(Pipeline::new(device, &batch.shader, batch.blend, batch.cull)));
-        self.pipelines.get((batch.shader.clone(), batch.blend, batch.cull), Keep::AWhile, make)
+    pub fn pipeline(&mut self, device: &Device, shader: &Shader, blend: Blend, cull: bool) -> Result<Pipeline, Error> {
+        let make = || device.guarded(|| Ok(Pipeline::new(device, shader, blend, cull)));
+        self.pipelines.get((shader.clone(), blend, cull), Keep::AWhile, make)
     }
 
     pub fn mesh(&mut self, device: &Device, mesh: &Mesh, packing: &Arc<Packing>) -> Result<Buffers, Error> {
@@ -61,8 +63,7 @@ impl Resources {
     }
 
     pub fn texture(&mut self, device: &Device, texture: &Texture) -> Result<(wgpu::TextureView, wgpu::Sampler), Error> {
-        let keep = if matches!(*texture.image, Image::File(_)) { Keep::AWhile } else { Keep::WhileUsed };
-        let view = self.images.get(texture.image.clone(), keep, || upload(device, &texture.image))?;
+        let view = self.images.get(texture.image.clone(), texture.image.keep(), || upload(device, &texture.image))?;
         let sampler = self.samplers.get(texture.sampler, Keep::AWhile, || Ok(sampler(device, texture.sampler)))?;
         Ok((view, sampler))
     }
@@ -74,6 +75,8 @@ impl Resources {
         self.lists.sweep();
         self.images.sweep();
         self.samplers.sweep();
+        self.polygons.sweep();
+        self.discs.sweep();
     }
 
     pub fn clear(&mut self) {
@@ -86,7 +89,7 @@ impl Resources {
 }
 
 fn upload(device: &Device, image: &Image) -> Result<wgpu::TextureView, Error> {
-    let levels = raster::levels(device, image)?;
+    let levels = raster::levels(image, device.size_limit())?;
     let flat = flat_texture(levels[0].dimensions().into(), COLOR, TextureUsages::TEXTURE_BINDING);
     let described = wgpu::TextureDescriptor { mip_level_count: levels.len() as u32, ..flat };
     let bytes = levels.iter().map(|level| level.as_raw().as_slice()).collect::<Vec<_>>().concat();

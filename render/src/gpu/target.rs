@@ -23,7 +23,7 @@ pub(super) struct Target {
 
 impl Target {
     pub fn new(device: &Device, size: UVec2) -> Result<Self, Error> {
-        device.admit("a picture", size)?;
+        device.size_limit().admit("a picture", size)?;
         let view = |sample_count, format, usage| {
             let plain = flat_texture(size, format, usage | TextureUsages::RENDER_ATTACHMENT);
             device.create_texture(&wgpu::TextureDescriptor { sample_count, ..plain }).create_view(&Default::default())

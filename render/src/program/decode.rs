@@ -5,11 +5,11 @@ use std::hash::{Hash, Hasher};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use glam::{DVec2, DVec4};
+use glam::{DAffine2, DVec2, DVec4};
 use tesel_lang::Value;
 
 use crate::cache::{Cache, Keep};
-use crate::scene::Rows;
+use crate::scene::{Content, Figure, Rows, Shape, Shapes};
 use crate::{Batch, Blend, Edge, Entity, Error, Frame, Mesh, Shader, Texture};
 
 type Decoded<T> = Result<T, Error>;
@@ -17,11 +17,13 @@ type Decoded<T> = Result<T, Error>;
 /// Remembers the large parts of the last frames, so that a mesh or image that stays is not read again.
 pub(super) struct Decoder {
     folder: PathBuf,
-    /// Every image file that a frame has named.
-    pub files: HashSet<PathBuf>,
+    /// Every image file that a frame has named, and those among them that nobody has been told of.
+    files: HashSet<PathBuf>,
+    pub new_files: Vec<PathBuf>,
     shaders: Cache<Arc<str>, Shader>,
     meshes: Cache<(Address, Option<Address>), Mesh>,
     pixels: Cache<(Address, u32), Texture>,
+    polygons: Cache<Address, Option<Figure>>,
 }
 
 /// A list by its identity. Holding it keeps another from taking its address.
@@ -47,8 +49,8 @@ pub(super) fn is_frame(value: &Value) -> bool {
 
 impl Decoder {
     pub fn new(folder: PathBuf) -> Self {
-        let (files, shaders, meshes, pixels) = Default::default();
-        Self { folder, files, shaders, meshes, pixels }
+        let (files, new_files, shaders, meshes, pixels, polygons) = Default::default();
+        Self { folder, files, new_files, shaders, meshes, pixels, polygons }
     }
 
     pub fn frames<'v>(&mut self, values: impl Iterator<Item = &'v Value>) -> Decoded<Vec<Frame>> {
@@ -56,26 +58,70 @@ impl Decoder {
         self.shaders.sweep();
         self.meshes.sweep();
         self.pixels.sweep();
+        self.polygons.sweep();
         frames
     }
 
     fn frame(&mut self, value: &Value) -> Decoded<Frame> {
         let background = DVec4::from(vector(field(value, "background")?)?).as_vec4();
-        Ok(Frame::new(background, each(field(value, "batches")?, |batch| self.batch(batch))?))
+        let batches = each(field(value, "batches")?, |batch| self.batches(batch))?;
+        Ok(Frame::new(background, batches.into_iter().flatten()))
     }
 
-    fn batch(&mut self, value: &Value) -> Decoded<Batch> {
-        let wgsl = string(field(value, "shader")?)?;
-        Ok(Batch {
-            shader: self.shaders.get(wgsl.clone(), Keep::AWhile, || Shader::wgsl(wgsl))?,
-            entities: each(field(value, "entities")?, |entity| self.entity(entity))?,
-            blend: match variant(field(value, "blend")?)? {
-                ("Opaque", []) => Blend::Opaque,
-                ("Translucent", []) => Blend::Translucent,
-                ("Additive", []) => Blend::Additive,
-                _ => return Err(not("a Blend")),
-            },
-            cull: *field(value, "cull")? == Value::Bool(true),
+    /// A flat picture is a batch of its own, even if a program has put it among other entities.
+    fn batches(&mut self, value: &Value) -> Decoded<Vec<Batch>> {
+        let blend = match variant(field(value, "blend")?)? {
+            ("Opaque", []) => Blend::Opaque,
+            ("Translucent", []) => Blend::Translucent,
+            ("Additive", []) => Blend::Additive,
+            _ => return Err(not("a Blend")),
+        };
+        let (wgsl, cull) = (string(field(value, "shader")?)?, *field(value, "cull")? == Value::Bool(true));
+        let entities = address(field(value, "entities")?)?;
+        let runs = entities.0.chunk_by(|a, b| flat_picture(a).or(flat_picture(b)).is_none());
+        runs.map(|run| {
+            let content = match flat_picture(&run[0]) {
+                Some((size, shapes)) => Content::Shapes(self.shapes(size, shapes)?),
+                None => Content::Entities(
+                    self.shaders.get(wgsl.clone(), Keep::AWhile, || Shader::wgsl(wgsl))?,
+                    run.iter().map(|entity| self.entity(entity)).collect::<Decoded<_>>()?,
+                ),
+            };
+            Ok(Batch { content, blend, cull })
+        })
+        .collect()
+    }
+
+    fn shapes(&mut self, size: &Value, shapes: &Value) -> Decoded<Shapes> {
+        let items = address(shapes)?.0.iter().filter_map(|shape| self.shape(shape).transpose()).collect::<Decoded<_>>();
+        Ok(Shapes { size: vector(size)?.into(), items: items? })
+    }
+
+    fn shape(&mut self, value: &Value) -> Decoded<Option<Shape>> {
+        let ("_Shape", [figure, look]) = variant(value)? else { return Err(not("a shape")) };
+        let column = |name| vector(field(look, name)?).map(DVec2::from);
+        let transform = DAffine2::from_cols(column("across")?, column("down")?, column("origin")?);
+        let color = DVec4::from(vector(field(look, "color")?)?).as_vec4();
+        Ok(self.figure(figure)?.map(|figure| Shape { figure, transform, color }))
+    }
+
+    fn figure(&mut self, value: &Value) -> Decoded<Option<Figure>> {
+        Ok(match variant(value)? {
+            ("_Square", []) => Some(Figure::Square),
+            ("_Disc", []) => Some(Figure::Disc),
+            ("_Polygon", [corners]) => self.polygons.get(address(corners)?, Keep::WhileUsed, || {
+                each(corners, |corner| vector(corner).map(DVec2::from)).map(Figure::polygon)
+            })?,
+            ("_Sprite", [Value::List(only)]) if let [texture] = &only[..] => {
+                Some(Figure::Image(self.texture(texture)?))
+            }
+            ("_Label", [Value::List(only)])
+                if let [Value::Tuple(label)] = &only[..]
+                    && let [words, anchor] = &label[..] =>
+            {
+                Some(Figure::Text { words: string(words)?.clone(), anchor: vector(anchor)?.into() })
+            }
+            _ => return Err(not("a figure")),
         })
     }
 
@@ -108,7 +154,9 @@ impl Decoder {
         let texture = match variant(field(value, "image")?)? {
             ("_File", [name]) => {
                 let path = self.folder.join(&**string(name)?);
-                self.files.insert(path.clone());
+                if self.files.insert(path.clone()) {
+                    self.new_files.push(path.clone());
+                }
                 Texture::file(path)
             }
             ("_Text", [text, line_height]) => Texture::text(count(line_height)?, &**string(text)?),
@@ -126,6 +174,14 @@ impl Decoder {
             _ => return Err(not("an Edge")),
         };
         Ok(texture.smooth(*field(value, "smooth")? == Value::Bool(true)).edge(edge))
+    }
+}
+
+/// The window's size and the shapes, if this entity is a flat picture.
+fn flat_picture(entity: &Value) -> Option<(&Value, &Value)> {
+    match variant(parts(entity).first()?) {
+        Ok(("_Shapes", [size, shapes])) => Some((size, shapes)),
+        _ => None,
     }
 }
 

@@ -39,10 +39,10 @@ impl Stage {
         self.decoder.frames(self.members.iter().flatten().filter(|value| is_frame(value)))
     }
 
-    /// The image files of all the frames that it has given.
+    /// The image files that its frames have named for the first time since the last call.
     #[doc(hidden)]
-    pub fn images(&self) -> impl Iterator<Item = &PathBuf> {
-        self.decoder.files.iter()
+    pub fn take_new_images(&mut self) -> Vec<PathBuf> {
+        std::mem::take(&mut self.decoder.new_files)
     }
 
     /// The title and the size that the last member of type `Window` asks for.

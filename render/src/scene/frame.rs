@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::Vec4;
 
-use super::{Mesh, Numbers, Rows, Shader, Texture};
+use super::{Mesh, Numbers, Rows, Shader, Shapes, Texture};
 
 /// A picture: a background, and batches that are drawn on it in order.
 ///
@@ -20,15 +20,30 @@ impl Frame {
     pub fn new(background: Vec4, batches: impl IntoIterator<Item = Batch>) -> Self {
         Self { background, batches: batches.into_iter().collect() }
     }
+
+    /// Its batches as flat pictures, or `None` if any needs a shader.
+    pub(crate) fn flat(&self) -> Option<Vec<(&Batch, &Shapes)>> {
+        let drawn = self.batches.iter().filter_map(|batch| match &batch.content {
+            Content::Shapes(shapes) => Some(Some((batch, shapes))),
+            Content::Entities(_, entities) => (!entities.is_empty()).then_some(None),
+        });
+        drawn.collect()
+    }
 }
 
 /// Entities that one shader draws.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Batch {
-    pub(crate) shader: Shader,
-    pub(crate) entities: Vec<Entity>,
+    pub(crate) content: Content,
     pub(crate) blend: Blend,
     pub(crate) cull: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Content {
+    Entities(Shader, Vec<Entity>),
+    /// What `picture.frame` makes.
+    Shapes(Shapes),
 }
 
 /// How a batch's colours meet those beneath. Whatever lies behind an opaque entity is hidden.
@@ -43,10 +58,19 @@ pub enum Blend {
     Additive,
 }
 
+impl Blend {
+    /// What must be laid over the picture, or added to it, to get this blend of `color`. An opaque batch skips the
+    /// pixels whose opacity is 0, and replaces all others.
+    pub(crate) fn source(self, color: Vec4) -> Vec4 {
+        if self == Self::Opaque && color.w > 0.0 { color.with_w(1.0) } else { color }
+    }
+}
+
 impl Batch {
     /// An opaque batch that shows both sides of its triangles.
     pub fn new(shader: &Shader, entities: impl IntoIterator<Item = Entity>) -> Self {
-        Self { shader: shader.clone(), entities: entities.into_iter().collect(), blend: Blend::Opaque, cull: false }
+        let content = Content::Entities(shader.clone(), entities.into_iter().collect());
+        Self { content, blend: Blend::Opaque, cull: false }
     }
 
     /// Sets how its colours meet those beneath.

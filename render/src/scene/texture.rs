@@ -6,6 +6,7 @@ use image::RgbaImage;
 
 use super::Shared;
 use crate::Error;
+use crate::cache::Keep;
 
 /// An image, and how a shader samples it. A clone is cheap, and equal images are uploaded once.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -19,6 +20,13 @@ pub(crate) enum Image {
     File(PathBuf),
     Pixels(RgbaImage),
     Text { text: String, line_height: u32 },
+}
+
+impl Image {
+    /// A file is slow to read again. The others often change with each picture.
+    pub fn keep(&self) -> Keep {
+        if matches!(self, Self::File(_)) { Keep::AWhile } else { Keep::WhileUsed }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

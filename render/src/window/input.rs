@@ -46,11 +46,15 @@ pub enum Button {
 
 /// Units of a touchpad's scrolling that count as a line.
 const LINE: f64 = 20.0;
+/// A window whose pixels have not followed a change of scale within so many frames is one that keeps them.
+const RESCALING_FRAMES: u32 = 30;
 
 pub(super) struct Input {
     queue: VecDeque<Event>,
     /// Pixels to a unit.
     scale: f64,
+    /// For how many more frames `pixels` may be those from before the scale changed.
+    rescaling: u32,
     pixels: UVec2,
     /// The size that was last reported.
     size: DVec2,
@@ -59,19 +63,19 @@ pub(super) struct Input {
     buttons: Vec<Button>,
 }
 
-impl Default for Input {
-    fn default() -> Self {
-        let (queue, pixels, size, pointer, keys, buttons) = Default::default();
-        Self { queue, scale: 1.0, pixels, size, pointer, keys, buttons }
-    }
-}
-
 impl Input {
+    pub fn new(scale: f64) -> Self {
+        let (queue, pixels, size, pointer, keys, buttons) = Default::default();
+        Self { queue, scale, rescaling: 0, pixels, size, pointer, keys, buttons }
+    }
+
     pub fn pop(&mut self) -> Option<Event> {
         self.queue.pop_front()
     }
 
     pub fn frame(&mut self) {
+        self.rescaling = self.rescaling.saturating_sub(1);
+        self.report_size();
         self.queue.push_back(Event::Frame);
     }
 
@@ -82,7 +86,10 @@ impl Input {
     pub fn take(&mut self, event: &WindowEvent) {
         match *event {
             WindowEvent::Resized(size) => {
-                self.pixels = uvec2(size.width, size.height);
+                // X11 repeats the old pixels before it gives the new ones.
+                if std::mem::replace(&mut self.pixels, uvec2(size.width, size.height)) != self.pixels {
+                    self.rescaling = 0;
+                }
                 self.report_size();
             }
             WindowEvent::ScaleFactorChanged { scale_factor, .. } => self.rescale(scale_factor),
@@ -106,16 +113,16 @@ impl Input {
         }
     }
 
-    pub fn rescale(&mut self, scale: f64) {
-        self.scale = scale;
-        self.report_size();
+    fn rescale(&mut self, scale: f64) {
+        (self.scale, self.rescaling) = (scale, RESCALING_FRAMES);
     }
 
     fn report_size(&mut self) {
-        let size = self.pixels.as_dvec2() / self.scale;
-        if self.pixels.min_element() > 0 && size != self.size {
-            self.size = size;
-            self.queue.push_back(Event::Resize(size));
+        // At a fractional scale, the same size is not a whole number of pixels.
+        let is_new = (self.size * self.scale).round().as_uvec2() != self.pixels;
+        if is_new && self.rescaling == 0 && self.pixels.min_element() > 0 {
+            self.size = self.pixels.as_dvec2() / self.scale;
+            self.queue.push_back(Event::Resize(self.size));
         }
     }
 
@@ -174,7 +181,7 @@ mod tests {
     const ONE: PhysicalKey = PhysicalKey::Code(KeyCode::Digit1);
 
     fn events(script: impl FnOnce(&mut Input)) -> Vec<Event> {
-        let mut input = Input::default();
+        let mut input = Input::new(1.0);
         script(&mut input);
         input.queue.into()
     }
@@ -241,6 +248,22 @@ mod tests {
             });
             assert_eq!(found, [Event::Resize(dvec2(400.0, 200.0)), Event::MouseMove(dvec2(400.0, 200.0))]);
         }
+    }
+
+    #[test]
+    fn a_change_of_scale_is_a_change_of_size_only_if_the_pixels_stay() {
+        let found = events(|input| {
+            let resize = |input: &mut Input, side| input.take(&WindowEvent::Resized(PhysicalSize::new(side, side)));
+            resize(input, 201);
+            input.rescale(1.25);
+            resize(input, 201);
+            input.frame();
+            resize(input, 251);
+            input.rescale(2.0);
+            (0..RESCALING_FRAMES).for_each(|_| input.frame());
+        });
+        let sizes: Vec<_> = found.into_iter().filter(|event| *event != Event::Frame).collect();
+        assert_eq!(sizes, [Event::Resize(DVec2::splat(201.0)), Event::Resize(DVec2::splat(125.5))]);
     }
 
     #[test]

@@ -10,9 +10,11 @@ use std::time::Duration;
 
 use clap::Args;
 use tesel::conformance::Extent;
+use tesel::render::output::cannot_write;
 
 use super::error::{Error, Outcome, announce};
 use super::options::Seed;
+use super::output::{Kind, write_text};
 
 /// Compare oracle and engine on generated programs and periods
 #[derive(Args)]
@@ -67,8 +69,8 @@ impl Fuzz {
 
 /// Writes a case file, and prints the command that replays it.
 pub fn save_case(path: &Path, text: &str, node: Option<&str>) -> Outcome {
-    let write = || path.parent().map_or(Ok(()), std::fs::create_dir_all).and_then(|()| std::fs::write(path, text));
-    write().map_err(|error| format!("cannot write {}: {error}", path.display()))?;
+    path.parent().map_or(Ok(()), std::fs::create_dir_all).map_err(|error| cannot_write(path, error))?;
+    write_text(path, Kind::Source, text)?;
     let shown = path.display().to_string();
     let is_plain = shown.chars().all(|c| c.is_alphanumeric() || "./\\:_-".contains(c));
     let node = node.map(|node| format!(" --node {node}")).unwrap_or_default();

@@ -38,10 +38,10 @@ pub fn run(fuzz: &Fuzz) -> Outcome {
 
     let (status, suspects, results) = std::thread::scope(|scope| {
         let mut pipe = child.stdout.take().expect("the output is piped");
-        let reader = scope.spawn(move || {
+        let reader = std::thread::Builder::new().spawn_scoped(scope, move || {
             let mut results = Vec::new();
             pipe.read_to_end(&mut results).map(|_| results)
-        });
+        })?;
         let (status, suspects) = watch(&mut child, fuzz.extent(), folder.path())?;
         io::Result::Ok((status, suspects, reader.join().expect("reading does not panic")?))
     })

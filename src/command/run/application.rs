@@ -9,13 +9,14 @@ use tesel_lang::Problem;
 use tesel_lang::core::{ExprKind, Literal};
 
 use crate::command::error::{Error, Outcome};
+use crate::command::output::protect;
 
 const USUAL_SIZE: DVec2 = dvec2(800.0, 600.0);
 
 pub struct Application {
     pub program: Program,
     engine: Engine,
-    pub stage: Stage,
+    stage: Stage,
     folder: PathBuf,
     file_name: String,
     /// What the program last asked for, or was last told.
@@ -62,7 +63,9 @@ impl Application {
 
     /// Gives the current frames to `painter`.
     pub fn draw(&mut self, painter: impl FnOnce(&[Frame]) -> Result<(), render::Error>) -> Outcome {
-        self.stage.frames().and_then(|frames| painter(&frames)).map_err(|error| self.explain(error))
+        let frames = self.stage.frames();
+        protect(self.stage.take_new_images());
+        frames.and_then(|frames| painter(&frames)).map_err(|error| self.explain(error))
     }
 
     /// A frame does not know where it was made, but an image's name is most often written out.

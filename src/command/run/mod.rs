@@ -4,20 +4,25 @@ mod application;
 mod live;
 mod offscreen;
 mod recording;
+mod renderer;
+mod replay;
 mod watch;
 
 use std::path::PathBuf;
 
 use application::Application;
 use clap::Args;
-use live::Live;
+use live::Mode;
 use recording::{Recording, unused_name};
+use renderer::RendererChoice;
+use replay::Replay;
 use tesel::Files;
-use tesel::render::{self, Window};
+use tesel::render::Display;
 use watch::Watch;
 
-use super::error::{Error, Outcome, say};
+use super::error::{Outcome, say};
 use super::options::{ProgramFile, ThreadCount};
+use super::output::protect;
 use super::periods::PeriodSource;
 
 /// Run an application in a window, or without one to a file
@@ -26,6 +31,7 @@ use super::periods::PeriodSource;
 Examples:
   tesel run examples/hello.tesel --watch
   tesel run examples/cube.tesel --frames 120 --out cube.gif
+  tesel run examples/boids.tesel --out boids.svg
   tesel run examples/particles.tesel --record clicks.jsonl
   tesel run examples/particles.tesel --periods clicks.jsonl --out last.png
 
@@ -37,7 +43,7 @@ pub struct Run {
     #[command(flatten)]
     periods: PeriodSource,
 
-    /// Open no window; save the last picture (x.png), or all of them (x-%04d.png, x.gif)
+    /// Open no window; save the last picture (x.png, x.svg), or all of them (x-%04d.png, x.gif)
     #[arg(long, value_name = "PATH")]
     out: Option<PathBuf>,
 
@@ -50,40 +56,43 @@ pub struct Run {
     watch: bool,
 
     #[command(flatten)]
+    renderer: RendererChoice,
+    #[command(flatten)]
     threads: ThreadCount,
 }
 
 impl Run {
     pub fn run(self) -> Outcome {
         quieten_mesa();
-        let [record, out] = [&self.record, &self.out].map(|path| std::path::absolute(path.as_ref()?).ok());
-        if record.is_some() && record == out {
-            return Err("--record and --out name the same file".to_owned().into());
-        }
         let files = Files::new();
         let application = self.start(&files)?;
-        let inputs = files.paths().into_iter().chain(self.periods.periods.clone());
-        let mut recording = Recording::new(self.record.clone(), inputs)?;
-        let outcome = self.show(application, &mut recording, &files);
+        protect(self.periods.file());
+        let mut recording = Recording::new(self.record.clone())?;
+        let out = match &self.out {
+            Some(out) => out.clone(),
+            None => match Display::connect() {
+                Ok(display) => {
+                    let mode = self.mode(&application, &files)?;
+                    return live::run(display, mode, application, recording, self.renderer);
+                }
+                Err(error) => {
+                    say(format_args!("{error}\nDrawing off-screen instead."));
+                    self.unused_picture_name()
+                }
+            },
+        };
+        let outcome = offscreen::render(application, &self.periods, &mut recording, self.renderer, &out);
         recording.finish(outcome)
     }
 
-    fn show(&self, application: Application, recording: &mut Recording, files: &Files) -> Outcome {
-        if let Some(out) = &self.out {
-            return offscreen::render(application, &self.periods, recording, out);
-        }
-        match Window::open(application.title(), application.size()) {
-            Ok(window) => match Live::new(window, application, recording) {
-                live if self.periods.is_given() => live.replay(&self.periods),
-                live if self.watch => live.play_watching(Watch::new(self, files)),
-                live => live.play(),
-            },
-            Err(error @ render::Error::NoDisplay(_)) => {
-                say(format_args!("{error}\nDrawing off-screen instead."));
-                offscreen::render(application, &self.periods, recording, &self.unused_picture_name())
-            }
-            Err(error) => Err(error.into()),
-        }
+    fn mode(&self, application: &Application, files: &Files) -> Outcome<Mode<'_>> {
+        Ok(if self.periods.is_given() {
+            Mode::Replay(Replay::new(self.periods.clone(), application.program.clone())?)
+        } else if self.watch {
+            Mode::Watch(Watch::new(self, files))
+        } else {
+            Mode::Play
+        })
     }
 
     fn start(&self, files: &Files) -> Outcome<Application> {
@@ -95,12 +104,6 @@ impl Run {
     fn unused_picture_name(&self) -> PathBuf {
         let stem = self.program.file.file_stem().unwrap_or_default().to_string_lossy().replace('%', "_");
         unused_name(format!("{stem}.png").as_ref())
-    }
-}
-
-impl From<render::Error> for Error {
-    fn from(error: render::Error) -> Self {
-        Self::Message(error.to_string())
     }
 }
 

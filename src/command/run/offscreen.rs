@@ -3,31 +3,46 @@
 use std::path::Path;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use tesel::render::{Canvas, Film};
+use tesel::render::Film;
 
-use super::{Application, Recording};
-use crate::command::error::{Outcome, say};
-use crate::command::interrupt::uninterrupted;
-use crate::command::output::spare_inputs;
+use super::{Application, Recording, RendererChoice};
+use crate::command::error::{Error, Outcome, say};
+use crate::command::interrupt;
+use crate::command::output::{Kind, spare};
 use crate::command::periods::PeriodSource;
 
 const FIVE_SECONDS: u64 = 300;
 
-pub fn render(mut application: Application, source: &PeriodSource, recording: &mut Recording, out: &Path) -> Outcome {
-    let source = source.or_frames(FIVE_SECONDS);
-    let (_on_interrupt, mut film) =
-        uninterrupted(|chores| Film::create(out).map(|film| (chores.remove_folder(film.drafts()), film)))?;
-    let (program, mut canvas) = (application.program.clone(), Canvas::new()?);
-    let keeps_all = !film.is_still();
+pub fn render(
+    mut application: Application,
+    source: &PeriodSource,
+    recording: &mut Recording,
+    mut renderer: RendererChoice,
+    out: &Path,
+) -> Outcome {
+    let (source, program) = (source.or_frames(FIVE_SECONDS), application.program.clone());
+    let admit = |path: &Path, recording: &Recording| spare(path, Kind::Picture).and_then(|()| recording.spare(path));
+    admit(out, recording)?;
+    interrupt::listen();
+    let mut film = Film::create(out)?;
+    let (keeps_all, mut canvas) = (!film.is_still(), (!film.is_svg()).then(|| renderer.canvas()).transpose()?);
     let mut shoot = |application: &mut Application, t| {
         let size = application.size().round().as_uvec2();
-        application.draw(|frames| canvas.draw(frames, size).and_then(|()| film.add(t, canvas.picture()?)))
+        application.draw(|frames| {
+            let Some(canvas) = &mut canvas else { return film.add_svg(frames, size) };
+            canvas.draw(frames, size)?;
+            renderer.has_drawn_with(canvas.renderer());
+            film.add(t, canvas.picture()?)
+        })
     };
 
     let (progress, mut is_empty) = (progress_bar(source.frames), true);
     for period in source.open(&program)? {
         let period = period?;
-        recording.write(&period)?;
+        match recording.write(&period) {
+            Err(Error::OutputClosed) => recording.give_up(),
+            written => written?,
+        }
         application.step(&period)?;
         if period.sample && keeps_all {
             shoot(&mut application, period.t)?;
@@ -39,9 +54,10 @@ pub fn render(mut application: Application, source: &PeriodSource, recording: &m
         shoot(&mut application, 0.0)?;
     }
     drop(progress);
-    film.paths().try_for_each(|path| spare_inputs(&path, application.stage.images()))?;
+    film.paths().iter().try_for_each(|path| admit(path, recording))?;
 
-    match uninterrupted(|_| film.finish())? {
+    interrupt::yield_if_heard();
+    match film.finish()? {
         1 => say(format_args!("Wrote {}", out.display())),
         count => say(format_args!("Wrote {count} pictures as {}", out.display())),
     }

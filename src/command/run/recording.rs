@@ -5,12 +5,13 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use tesel::Period;
+use tesel::render::output::{Destination, sync};
 
 use crate::command::error::{Error, Outcome, say};
-use crate::command::interrupt::{Chore, uninterrupted};
-use crate::command::output::spare;
+use crate::command::interrupt::{Chore, is_asked_to_stop, uninterrupted};
+use crate::command::output::{Kind, lead_to_one_file, spare};
 
-/// Periods on their way to a file. An older file is replaced only when the run succeeds or is interrupted. Until
+/// Periods on their way to a file. An older file is replaced only when the run succeeds or is stopped. Until
 /// then they go to a file beside it, where they stay if the run fails.
 pub struct Recording {
     path: Option<PathBuf>,
@@ -20,71 +21,121 @@ pub struct Recording {
 
 struct Tape {
     file: File,
-    /// Whether it is a file on disk, rather than a pipe or a device on which a write may wait for ever.
-    is_ordinary: bool,
-    successor: Option<Successor>,
-}
-
-/// A file that is to take the place of an older one.
-struct Successor {
-    path: PathBuf,
-    older: PathBuf,
-    _on_interrupt: Chore,
+    /// The bytes of the whole lines in it, unless it is a stream, on which a write may wait for ever.
+    length: Option<u64>,
+    /// Its path, if it is to take the place of an older file.
+    successor: Option<(PathBuf, Chore)>,
 }
 
 impl Recording {
-    /// A recording to `path`, which must be none of the run's `inputs`. Without a path it keeps nothing.
-    pub fn new(path: Option<PathBuf>, inputs: impl Iterator<Item = PathBuf>) -> Outcome<Self> {
-        path.as_ref().map_or(Ok(()), |path| spare(path, inputs))?;
+    /// A recording to `path`. Without one it keeps nothing.
+    pub fn new(path: Option<PathBuf>) -> Outcome<Self> {
+        if let Some(path) = &path {
+            spare(path, Kind::Other)?;
+            Destination::of(path).map_err(|error| refuse(path, error))?;
+        }
         Ok(Self { path, tape: None })
     }
 
-    /// Each line is one unbuffered write, so the file is whole however the run ends.
+    /// Fails with [`Error::OutputClosed`] if the recording goes to a pipe that nobody reads any more.
     pub fn write(&mut self, period: &Period) -> Outcome {
         let Some(path) = &self.path else { return Ok(()) };
         let line = period.to_json() + "\n";
         let written = match &mut self.tape {
-            Some(tape) if tape.is_ordinary => uninterrupted(|_| tape.file.write_all(line.as_bytes())),
-            Some(tape) => tape.file.write_all(line.as_bytes()),
+            Some(tape) if tape.length.is_some() => uninterrupted(|_| tape.append(&line)),
+            Some(tape) => tape.append(&line),
             None => Tape::begin(path, &line).map(|tape| self.tape = Some(tape)),
         };
         written.map_err(|error| refuse(path, error))
     }
 
+    /// Refuses another output that would replace this one.
+    pub fn spare(&self, output: &Path) -> Outcome {
+        match &self.path {
+            Some(path) if lead_to_one_file(path, output) => {
+                Err("--record and --out name the same file".to_owned().into())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Ends a recording whose reader has gone, for a run that has other work to finish.
+    pub fn give_up(&mut self) {
+        if let Some(path) = self.path.take() {
+            say(format_args!("Nobody reads {} any more, so the recording ends here", path.display()));
+        }
+    }
+
     /// Ends the recording of a run that has ended in `outcome`.
     pub fn finish(self, outcome: Outcome) -> Outcome {
         let Some(path) = &self.path else { return outcome };
-        let finished = match self.tape.as_ref().map(|tape| &tape.successor) {
-            None if outcome.is_ok() && !path.exists() => File::create(path).map(drop),
-            Some(Some(new)) if outcome.is_ok() => fs::rename(&new.path, &new.older),
-            Some(Some(new)) => {
-                say(format_args!("Kept {}, and recorded this run as {}", path.display(), new.path.display()));
-                Ok(())
-            }
-            _ => Ok(()),
+        let Some(Tape { file, length, successor }) = self.tape else {
+            let is_wanted = outcome.is_ok() && !path.exists();
+            return outcome
+                .and(if is_wanted { Tape::begin(path, "").map(drop) } else { Ok(()) }.map_err(|e| refuse(path, e)));
         };
-        outcome.and(finished.map_err(|error| refuse(path, error)))
+        let outcome = outcome.and(length.map_or(Ok(()), |_| sync(&file)).map_err(|error| refuse(path, error)));
+        let Some((new, _on_stop)) = successor else { return outcome };
+        drop(file);
+        let replaced = outcome.and_then(|()| uninterrupted(|_| replace(path, &new)));
+        replaced
+            .inspect_err(|_| say(format_args!("Kept {}, and recorded this run as {}", path.display(), new.display())))
     }
 }
 
 impl Tape {
     fn begin(path: &Path, first_line: &str) -> io::Result<Self> {
-        let start = |mut file: File| file.write_all(first_line.as_bytes()).map(|()| file);
-        if !path.is_file() {
-            let is_ordinary = !path.exists();
-            return Ok(Self { file: start(File::create(path)?)?, is_ordinary, successor: None });
+        let destination = Destination::of(path)?;
+        let start = |file, length| {
+            let mut tape = Self { file, length, successor: None };
+            tape.append(first_line).map(|()| tape)
+        };
+        let start_at = |new: &Path, file| start(file, Some(0)).inspect_err(|_| _ = fs::remove_file(new));
+        match &destination {
+            Destination::Stream(path) => start(File::create(path)?, None),
+            Destination::New(new) => uninterrupted(|_| start_at(new, File::create_new(new)?)),
+            Destination::Older(older) => uninterrupted(|chores| {
+                let (new, file) = destination.with_room(|folder| {
+                    let new = unused_name(&folder.join(older.file_name().unwrap_or_default()));
+                    create_like(&new, older).map(|file| (new, file))
+                })?;
+                let new = new.strip_prefix(".").unwrap_or(&new).to_owned();
+                let (tape, path, draft) = (start_at(&new, file)?, path.to_owned(), new.clone());
+                let on_stop = chores.add(move || _ = is_asked_to_stop() && replace(&path, &draft).is_ok());
+                Ok(Self { successor: Some((new, on_stop)), ..tape })
+            }),
         }
-        // A file that may not be written may not be replaced either.
-        File::options().append(true).open(path)?;
-        let older = if path.is_symlink() { path.canonicalize()? } else { path.to_owned() };
-        let path = unused_name(&older);
-        uninterrupted(|chores| {
-            let file = start(File::create_new(&path)?)?;
-            let (from, to) = (path.clone(), older.clone());
-            let _on_interrupt = chores.add(move || _ = fs::rename(from, to));
-            Ok(Self { file, is_ordinary: true, successor: Some(Successor { path, older, _on_interrupt }) })
-        })
     }
+
+    /// Each line is one unbuffered write, and one that fails is taken back. So the file is whole however the run ends.
+    fn append(&mut self, line: &str) -> io::Result<()> {
+        let written = self.file.write_all(line.as_bytes());
+        match (&mut self.length, &written) {
+            (Some(length), Ok(())) => *length += line.len() as u64,
+            (Some(length), Err(_)) => _ = self.file.set_len(*length),
+            (None, _) => {}
+        }
+        written
+    }
+}
+
+/// Puts the recording in the file `new` in the place of `path`.
+fn replace(path: &Path, new: &Path) -> Outcome {
+    // The run may have come to draw the older file.
+    spare(path, Kind::Other)?;
+    let synced = File::options().append(true).open(new).and_then(|file| sync(&file));
+    synced.and_then(|()| Destination::of(path)?.receive(new)).map_err(|error| refuse(path, error))
+}
+
+/// A recording holds all that was typed, so it is as private as the one that it is to replace.
+fn create_like(path: &Path, older: &Path) -> io::Result<File> {
+    let (mut options, _older) = (File::options(), fs::metadata(older)?);
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(
+        &mut options,
+        std::os::unix::fs::MetadataExt::mode(&_older) & 0o666 | 0o600,
+    );
+    options.write(true).create_new(true).open(path)
 }
 
 /// `path` if no file has that name, or else the first such of `name-2.ext`, `name-3.ext` and so on.
@@ -95,7 +146,7 @@ pub fn unused_name(path: &Path) -> PathBuf {
         path.with_file_name(name).with_added_extension(path.extension().unwrap_or_default())
     });
     let mut names = [path.to_owned()].into_iter().chain(numbered);
-    names.find(|path| !path.exists()).expect("a folder has finitely many files")
+    names.find(|path| path.symlink_metadata().is_err()).expect("a folder has finitely many files")
 }
 
 fn refuse(path: &Path, error: io::Error) -> Error {

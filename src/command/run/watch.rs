@@ -20,11 +20,31 @@ pub struct Watch<'r> {
     seen: HashMap<PathBuf, Option<String>>,
     looked: Instant,
     history: Vec<Period>,
+    /// False after a failure, until an edit mends it.
+    pub is_running: bool,
+    /// The program's time, and by how much the window's is ahead. It stands still while it waits or is reloaded.
+    pub time: f64,
+    stood_still: f64,
 }
 
 impl<'r> Watch<'r> {
     pub fn new(run: &'r Run, files: &Files) -> Self {
-        Self { run, seen: contents(files, files.paths()), looked: Instant::now(), history: Vec::new() }
+        let (seen, looked) = (contents(files, files.paths()), Instant::now());
+        Self { run, seen, looked, history: Vec::new(), is_running: true, time: 0.0, stood_still: 0.0 }
+    }
+
+    /// Follows the window to a frame at `t`. If a file has changed, `adopt` says whether the new program runs.
+    pub fn frame(&mut self, t: f64, adopt: impl FnOnce(Outcome<Application>) -> bool) {
+        let began = Instant::now();
+        if self.is_running {
+            self.time = f64::max(self.time, t - self.stood_still);
+        } else {
+            self.stood_still = t - self.time;
+        }
+        if let Some(reloaded) = self.poll() {
+            self.is_running |= adopt(reloaded);
+            self.stood_still += began.elapsed().as_secs_f64();
+        }
     }
 
     pub fn remember(&mut self, period: Period) {
@@ -32,7 +52,7 @@ impl<'r> Watch<'r> {
     }
 
     /// If a file has changed, the new program after all the periods so far.
-    pub fn poll(&mut self) -> Option<Outcome<Application>> {
+    fn poll(&mut self) -> Option<Outcome<Application>> {
         if self.looked.elapsed() < INTERVAL {
             return None;
         }

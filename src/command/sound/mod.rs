@@ -4,21 +4,20 @@ mod keyboard;
 mod midi;
 mod score;
 
-use std::fs::File;
-use std::io::BufWriter;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use clap::Args;
 use hound::{SampleFormat, WavSpec, WavWriter};
+use tesel::render::output::{Draft, cannot_write};
 use tesel::{Engine, Files, Period, Program, Run, Threads, Value};
 use tesel_lang::compile_node;
 use tesel_lang::nodes::{BLOCK_LENGTH, Drive};
 
 use super::error::{Error, Outcome, say};
 use super::options::{ProgramFile, progress};
-use super::output::replace;
+use super::output::{self, Kind};
 use keyboard::Keyboard;
 
 /// The most ticks in one period.
@@ -84,8 +83,8 @@ impl Sound {
             constants: self.constants(&program)?,
             program: &program,
         };
-        let inputs: Vec<&Path> = [&self.program.file].into_iter().chain(&self.score).map(PathBuf::as_path).collect();
-        let clipped = replace(&self.out, &inputs, |file| self.render(&mut player, &keyboard, frames, file))?;
+        output::protect(&self.score);
+        let clipped = output::write(&self.out, Kind::Other, |file| self.render(&mut player, &keyboard, frames, file))?;
         if clipped > 0 {
             say(format_args!("{clipped} samples were outside -1 to 1, and are clipped"));
         }
@@ -127,8 +126,8 @@ impl Sound {
     }
 
     /// Gives how many samples were clipped.
-    fn render(&self, player: &mut Player, keyboard: &Keyboard, frames: u64, file: &mut File) -> Outcome<u64> {
-        let failed = |error: hound::Error| format!("cannot write {}: {error}", self.out.display());
+    fn render(&self, player: &mut Player, keyboard: &Keyboard, frames: u64, file: &mut Draft) -> Outcome<u64> {
+        let failed = |error: hound::Error| cannot_write(&self.out, error);
         let mut changes = keyboard.changes().map(|(seconds, keys)| (self.frame(seconds), keys)).peekable();
         let mut keys = self.score.as_ref().map(|_| 0);
         let mut block = |done: u64, most: u64| {
@@ -154,7 +153,7 @@ impl Sound {
             bits_per_sample: 16,
             sample_format: SampleFormat::Int,
         };
-        let mut wav = WavWriter::new(BufWriter::new(file), spec).map_err(failed)?;
+        let mut wav = WavWriter::new(file, spec).map_err(failed)?;
         let (bar, mut done, mut clipped) = (progress(frames, "rendering"), 0, 0);
         while done < frames {
             for (index, sample) in (0..).zip(samples.iter()) {

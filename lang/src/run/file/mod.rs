@@ -39,6 +39,8 @@ pub struct PeriodError {
     /// Where the period starts, counted from 1.
     pub line: u64,
     pub reason: String,
+    /// Whether it is only that JSON Lines end in the middle of a line, as a recording does when its writer dies.
+    pub is_cut_off: bool,
 }
 
 type Read<T> = Result<T, PeriodError>;
@@ -92,7 +94,7 @@ impl Iterator for PeriodReader<'_> {
 
 impl PeriodError {
     fn new(line: u64, reason: impl fmt::Display) -> Self {
-        Self { line, reason: printable(&reason.to_string()) }
+        Self { line, reason: printable(&reason.to_string()), is_cut_off: false }
     }
 
     fn unreadable(text: &Text, error: io::Error) -> Self {

@@ -2,6 +2,8 @@
 
 use std::io::{BufRead, Read as _};
 
+use serde_json::error::Category;
+
 use super::{PeriodError, Read};
 use crate::core::Program;
 use crate::limits;
@@ -47,6 +49,10 @@ impl<'p> Objects<'p> {
                 (AfterElement, Some(_)) => return wrong("expected `,` or `]` after a period in the array"),
                 (AfterArray, Some(_)) => return wrong("there is more after the array's closing `]`"),
                 (Sequence, Some(',')) => return wrong("periods have commas between them only within `[` and `]`"),
+                (Sequence, Some('\0')) => {
+                    let error = PeriodError::new(self.text.line(), "found a zero byte, which is not text");
+                    return Err(PeriodError { is_cut_off: self.text.has_only_zeros_left(), ..error });
+                }
                 (_, Some('#' | '/')) => return wrong("JSON has no comments"),
                 (_, Some(other)) => {
                     return wrong(&format!(
@@ -63,7 +69,10 @@ impl<'p> Objects<'p> {
         loop {
             let (blanks, next) = match self.text.peek() {
                 Ok(piece) => (piece.len() - piece.trim_start().len(), piece.trim_start().chars().next()),
-                Err(error) => return Err(PeriodError::unreadable(&self.text, error)),
+                Err(error) => {
+                    let is_cut_off = self.may_be_cut() && self.text.ends_within_a_character();
+                    return Err(PeriodError { is_cut_off, ..PeriodError::unreadable(&self.text, error) });
+                }
             };
             self.text.consume(blanks);
             if next.is_some() || blanks == 0 {
@@ -79,11 +88,28 @@ impl<'p> Objects<'p> {
         let json = match Json::next(&mut serde_json::Deserializer::from_reader(&mut allowed)) {
             Ok(json) => json,
             Err(_) if allowed.limit() == 0 => return Err(PeriodError::too_long(line)),
-            Err(error) if error.is_io() => return Err(PeriodError::unreadable(&self.text, error.into())),
-            Err(error) => return Err(PeriodError::new(line, self.explain(&error, line))),
+            Err(error) => return Err(self.refuse(error, line)),
         };
         self.position = then;
         Ok((line, json.period(self.program).map_err(|reason| PeriodError::new(line, reason))?))
+    }
+
+    /// A first period that lacks its end is more likely mistyped, and would leave nothing to replay.
+    fn may_be_cut(&self) -> bool {
+        matches!(self.position, Position::Sequence)
+    }
+
+    fn refuse(&mut self, error: serde_json::Error, line: u64) -> PeriodError {
+        let may_be_cut = self.may_be_cut() && self.text.line() == line;
+        let (refusal, has_ended) = match error.classify() {
+            Category::Io => (PeriodError::unreadable(&self.text, error.into()), self.text.ends_within_a_character()),
+            Category::Eof => (PeriodError::new(line, self.explain(&error, line)), self.text.last() != Some('\n')),
+            _ => (
+                PeriodError::new(line, self.explain(&error, line)),
+                self.text.last() == Some('\0') && self.text.has_only_zeros_left(),
+            ),
+        };
+        PeriodError { is_cut_off: may_be_cut && has_ended, ..refusal }
     }
 
     fn explain(&self, error: &serde_json::Error, start: u64) -> String {

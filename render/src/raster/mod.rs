@@ -1,37 +1,67 @@
-//! The pixels of a texture's image.
+//! The pixels of a texture's image, which are the same for every renderer.
+
+mod text;
 
 use std::borrow::Cow;
 use std::path::Path;
 
+use glam::UVec2;
 use image::{DynamicImage, ImageDecoder, ImageReader, Rgba, RgbaImage};
+pub(crate) use text::{FONT_FILE, Lines, lettering};
 
-use super::{Device, text};
 use crate::Error;
 use crate::scene::Image;
 
+/// How large a renderer's pictures and images may be.
+#[derive(Clone, Copy)]
+pub(crate) struct SizeLimit {
+    pub side: u32,
+}
+
+impl SizeLimit {
+    /// That of most GPUs, so that what draws on one draws without it.
+    pub const WITHOUT_GPU: Self = Self { side: 16_384 };
+    /// A device may allow sides whose picture, at 36 bytes a pixel, no memory holds.
+    const PIXELS: u64 = 8192 * 8192;
+
+    /// Checks that `what` can have this size.
+    pub fn admit(self, what: &str, UVec2 { x, y }: UVec2) -> Result<(), Error> {
+        let over = |limit| Err(Error::TooLarge(format!("{what} of {x} by {y} pixels is over {limit}")));
+        if x == 0 || y == 0 {
+            Err(Error::Scene(format!("{what} of {x} by {y} pixels is empty")))
+        } else if x.max(y) > self.side {
+            over(format!("this device's limit of {} a side", self.side))
+        } else if u64::from(x) * u64::from(y) > Self::PIXELS {
+            over(format!("the limit of {} in all", Self::PIXELS))
+        } else {
+            Ok(())
+        }
+    }
+}
+
 /// The image's levels of detail, largest first. Only a file has more than one: the others are made at
 /// the size that the program wants, and often anew in each frame.
-pub(super) fn levels<'i>(device: &Device, image: &'i Image) -> Result<Vec<Cow<'i, RgbaImage>>, Error> {
+pub(crate) fn levels(image: &Image, limit: SizeLimit) -> Result<Vec<Cow<'_, RgbaImage>>, Error> {
     Ok(match image {
         Image::Pixels(pixels) => {
-            device.admit("a texture", pixels.dimensions().into())?;
+            limit.admit("a texture", pixels.dimensions().into())?;
             vec![Cow::Borrowed(pixels)]
         }
         Image::Text { text, line_height } => {
-            let lines = text::Lines::new(text, *line_height);
-            device.admit("a text", lines.size)?;
+            let lines = Lines::new(text, *line_height);
+            limit.admit("a text", lines.size)?;
             vec![Cow::Owned(lines.draw())]
         }
         Image::File(path) => {
-            let full = read(device, path).map_err(|e| Error::Image { path: path.clone(), reason: e.to_string() })?;
+            let full = read(path, limit).map_err(|e| Error::Image { path: path.clone(), reason: e.to_string() })?;
             mipmaps(full).into_iter().map(Cow::Owned).collect()
         }
     })
 }
 
-fn read(device: &Device, path: &Path) -> Result<RgbaImage, Box<dyn std::error::Error>> {
+fn read(path: &Path, limit: SizeLimit) -> Result<RgbaImage, Box<dyn std::error::Error>> {
     let mut decoder = ImageReader::open(path)?.with_guessed_format()?.into_decoder()?;
-    device.admit("a texture", decoder.dimensions().into())?;
+    limit.admit("a texture", decoder.dimensions().into())?;
     let orientation = decoder.orientation()?;
     let mut image = DynamicImage::from_decoder(decoder)?;
     image.apply_orientation(orientation);

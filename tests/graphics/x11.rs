@@ -1,58 +1,74 @@
-//! `tesel run` in a real window, on an X server of the test's own. It needs `Xvfb` and `xdotool`.
+//! `tesel run` in a real window, on an X server of the test's own.
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, Write};
-use std::process::{Child, Command, Stdio};
-use std::time::{Duration, Instant};
+use std::path::Path;
+use std::process::{Command, Stdio};
 
-use tesel_render::RgbaImage;
+use tesel_render::{Renderer, RgbaImage};
 use x11rb::protocol::xproto::{ClientMessageEvent, ConnectionExt, EventMask, ImageFormat, InputFocus};
 use x11rb::rust_connection::RustConnection;
 
-use crate::command::{EXAMPLES, Project, ends};
+use crate::command::examples;
+use crate::process::{Limited, Process, bare, eventually, with_driver};
+use crate::project::{Project, ends};
 use crate::studio::{GREEN, RED, distance};
 
-/// A process that ends with the test.
-struct Process(Child);
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        _ = self.0.kill();
-        _ = self.0.wait();
-    }
-}
+on_both_renderers!(
+    "needs Xvfb and xdotool":
+    a_recording_replays_to_the_windows_last_frame,
+    a_dot_lands_under_the_mouse_at_any_scale,
+    a_program_renames_and_resizes_its_window,
+    every_example_runs_in_a_window,
+    a_display_of_16_or_30_bits_shows_the_right_colours,
+    a_server_that_dies_gives_one_error,
+);
 
 struct Desktop {
     name: String,
     connection: RustConnection,
-    _server: Process,
+    server: Process,
 }
 
 impl Desktop {
     fn new() -> Self {
-        let arguments = ["-displayfd", "1", "-screen", "0", "1280x800x24", "-nolisten", "tcp"];
-        let server = Command::new("Xvfb").args(arguments).stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
-        let mut server = Process(server.expect("these tests need Xvfb: `apt-get install xvfb`"));
-        let number = BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
-        let name = format!(":{number}");
-        Self { connection: RustConnection::connect(Some(&name)).unwrap().0, name, _server: server }
+        Self::of_depth(24)
     }
 
-    /// Runs the program, recording to `input.jsonl`, with its messages in `messages`.
-    fn open<'d>(&'d self, project: &'d Project, scale: &str, arguments: &[&str]) -> Session<'d> {
-        let mut command = project.run(&["--record", "input.jsonl"]);
-        command.args(arguments).env("DISPLAY", &self.name).env("WINIT_X11_SCALE_FACTOR", scale);
-        let process = Process(command.stderr(File::create(project.path("messages")).unwrap()).spawn().unwrap());
-        let mut session = Session { desktop: self, project, process, window: 0 };
+    fn of_depth(bits: u8) -> Self {
+        let arguments = ["-displayfd", "1", "-screen", "0", &format!("1280x800x{bits}"), "-nolisten", "tcp"];
+        let mut server = Command::new("Xvfb").args(arguments).stdout(Stdio::piped()).stderr(Stdio::null()).start();
+        let number = BufReader::new(server.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+        let name = format!(":{number}");
+        Self { connection: RustConnection::connect(Some(&name)).unwrap().0, name, server }
+    }
+
+    /// Runs the program, recording to `input.jsonl`.
+    fn open<'d>(&'d self, project: &'d Project, on: Renderer, scale: &str, arguments: &[&str]) -> Session<'d> {
+        let mut command = project.run_on(on, &["--record", "input.jsonl"]);
+        let session = self.start(project, command.args(arguments).env("WINIT_X11_SCALE_FACTOR", scale), "Dots");
         session.until("a frame", |session| session.project.read("input.jsonl").contains("renderEvt"));
-        session.window = self.xdotool("search --name ^Dots").trim().parse().unwrap();
         self.xdotool(&format!("windowfocus --sync {}", session.window));
         session
     }
 
+    /// Runs a command until it shows a window with this title. Its messages go to the file `messages`.
+    fn start<'d>(&'d self, project: &'d Project, command: &mut Command, title: &str) -> Session<'d> {
+        let process =
+            command.env("DISPLAY", &self.name).stderr(File::create(project.path("messages")).unwrap()).start();
+        let mut search = Command::new("xdotool");
+        search.args(["search", "--onlyvisible", "--name", &format!("^{title}")]).env("DISPLAY", &self.name);
+        let mut window = None;
+        _ = eventually(|| {
+            window = String::from_utf8_lossy(&search.finish().stdout).trim().parse().ok();
+            window.is_some() || process.status().is_some()
+        });
+        let window = window.unwrap_or_else(|| panic!("no window came: {}", project.read("messages")));
+        Session { desktop: self, project, process, window }
+    }
+
     fn xdotool(&self, script: &str) -> String {
-        let output = Command::new("xdotool").args(script.split(' ')).env("DISPLAY", &self.name).output();
-        let output = output.expect("these tests need xdotool: `apt-get install xdotool`");
+        let output = Command::new("xdotool").args(script.split(' ')).env("DISPLAY", &self.name).finish();
         assert!(output.status.success(), "xdotool {script}: {}", String::from_utf8_lossy(&output.stderr));
         String::from_utf8(output.stdout).unwrap()
     }
@@ -66,19 +82,9 @@ struct Session<'d> {
 }
 
 impl Session<'_> {
-    /// The deadline only keeps a fault from hanging the tests.
     #[track_caller]
     fn until(&self, what: &str, done: impl Fn(&Self) -> bool) {
-        let deadline = Instant::now() + Duration::from_secs(120);
-        while !done(self) {
-            assert!(
-                Instant::now() < deadline,
-                "{what} never came\n{}{:#?}",
-                self.project.read("messages"),
-                self.events()
-            );
-            std::thread::sleep(Duration::from_millis(20));
-        }
+        assert!(eventually(|| done(self)), "{what} never came\n{}{:#?}", self.project.read("messages"), self.events());
     }
 
     /// Runs an xdotool script, and waits until `event` is recorded and a frame after it.
@@ -117,15 +123,13 @@ impl Session<'_> {
     }
 
     /// Does what a window manager's close button does.
-    fn close(mut self) {
+    fn close(self) {
         let x = &self.desktop.connection;
         let atom = |name: &str| x.intern_atom(false, name.as_bytes()).unwrap().reply().unwrap().atom;
         let request =
             ClientMessageEvent::new(32, self.window, atom("WM_PROTOCOLS"), [atom("WM_DELETE_WINDOW"), 0, 0, 0, 0]);
         x.send_event(false, self.window, EventMask::NO_EVENT, request).unwrap().check().unwrap();
-        // Waiting would close standard input, which is another way to end.
-        let _input = self.process.0.stdin.take();
-        assert!(self.process.0.wait().unwrap().success(), "{}", self.project.read("messages"));
+        assert!(self.process.wait().success(), "{}", self.project.read("messages"));
     }
 }
 
@@ -140,10 +144,9 @@ let draw(dots, typed, walked: Vec3) = (p.text(20.0, typed) |> p.move(vec2(60.0 +
 p.show("Dots", vec2(240.0, 160.0), lift3(draw, dots, typed, controls.wasd(20.0)))
 "#;
 
-#[test]
-fn a_recording_replays_to_the_windows_last_frame() {
+fn a_recording_replays_to_the_windows_last_frame(on: Renderer) {
     let (desktop, project) = (Desktop::new(), Project::with(DOTS));
-    let session = desktop.open(&project, "1", &[]);
+    let session = desktop.open(&project, on, "1", &[]);
     session.act("mousemove --window WINDOW 30 120 click 1 click 4", "MouseWheel");
     session.act("mousedown 3 mousemove --window WINDOW 50 130 mouseup 3", r#"{"MouseUp": ["RightButton""#);
     session.act("key --delay 0 space space Left", r#"{"KeyUp": "ArrowLeft"}"#);
@@ -158,7 +161,7 @@ fn a_recording_replays_to_the_windows_last_frame() {
     let mut events: Vec<String> = session.events().into_iter().filter(|event| !event.contains("MouseMove")).collect();
     // xdotool fakes the wheel by a button, whose press and release may each count as a turn.
     events.dedup_by(|a, b| a == b && a.contains("MouseWheel"));
-    insta::assert_snapshot!(events.join("\n"), @"
+    insta::allow_duplicates! { insta::assert_snapshot!(events.join("\n"), @"
     [240.0, 160.0]
     {MouseDown: [LeftButton, [30.0, 120.0]]}
     {MouseUp: [LeftButton, [30.0, 120.0]]}
@@ -178,10 +181,10 @@ fn a_recording_replays_to_the_windows_last_frame() {
     [320.0, 200.0]
     {KeyDown: q}
     {KeyUp: q}
-    ");
+    ") };
 
     let replay = || {
-        ends(0, &mut project.run(&["--periods", "so-far.jsonl", "--out", "replay.png"]));
+        ends(0, &mut project.run_on(on, &["--periods", "so-far.jsonl", "--out", "replay.png"]));
         project.picture("replay.png")
     };
     project.write("so-far.jsonl", project.read("input.jsonl").rsplit_once('\n').unwrap().0);
@@ -199,23 +202,21 @@ fn a_recording_replays_to_the_windows_last_frame() {
 }
 
 #[test]
+#[ignore = "needs Xvfb and xdotool"]
 fn the_window_lives_while_standard_input_is_silent() {
     let (desktop, project) = (Desktop::new(), Project::with(DOTS));
-    let mut run = project.run(&["--periods", "-"]);
-    let process = Process(run.env("DISPLAY", &desktop.name).stdin(Stdio::piped()).spawn().unwrap());
-    let window = desktop.xdotool("search --sync --onlyvisible --name ^Dots").trim().parse().unwrap();
-    let session = Session { desktop: &desktop, project: &project, process, window };
-    let mut input = session.process.0.stdin.as_ref().unwrap();
+    let session = desktop.start(&project, project.run(&["--periods", "-"]).stdin(Stdio::piped()), "Dots");
+    let mut input = session.process.stdin.as_ref().unwrap();
     writeln!(input, r#"{{"t": 0, "events": {{"mouseEvt": {{"MouseDown": ["LeftButton", [30, 120]]}}}}}}"#).unwrap();
     session.until_pixel((30, 120), RED);
     session.close();
+    assert_eq!(project.read("messages"), "Drawing on the CPU, since no usable graphics driver was found.\n");
 }
 
-#[test]
-fn a_dot_lands_under_the_mouse_at_any_scale() {
+fn a_dot_lands_under_the_mouse_at_any_scale(on: Renderer) {
     for (scale, at, pixels) in [("2", "[100.0, 75.0]", (480, 320)), ("1.25", "[160.0, 120.0]", (300, 200))] {
         let (desktop, project) = (Desktop::new(), Project::with(DOTS));
-        let session = desktop.open(&project, scale, &[]);
+        let session = desktop.open(&project, on, scale, &[]);
         session.act("mousemove --window WINDOW 200 150 click 1", &format!(r#"{{"MouseUp": ["LeftButton", {at}]}}"#));
         session.until_pixel((200, 150), RED);
         assert_eq!((session.screenshot().dimensions(), session.events()[0].as_str()), (pixels, "[240.0, 160.0]"));
@@ -224,6 +225,7 @@ fn a_dot_lands_under_the_mouse_at_any_scale() {
 }
 
 #[test]
+#[ignore = "needs Xvfb and xdotool"]
 fn watch_comes_back_where_it_was_and_outlives_wrong_edits() {
     let (desktop, project) = (
         Desktop::new(),
@@ -234,7 +236,7 @@ fn watch_comes_back_where_it_was_and_outlives_wrong_edits() {
         ),
     );
     project.write("colors.tesel", "let ink = rgb(1.0, 0.0, 0.0)");
-    let session = desktop.open(&project, "1", &["--watch"]);
+    let session = desktop.open(&project, Renderer::Cpu, "1", &["--watch"]);
     let click = |x: u32| session.act(&format!("mousemove --window WINDOW {x} 100 click 1"), &format!("[{x}.0, 100.0]"));
     let save = |file, text: &str, message: &str| {
         project.write(file, text);
@@ -271,14 +273,13 @@ fn watch_comes_back_where_it_was_and_outlives_wrong_edits() {
     session.close();
 }
 
-#[test]
-fn a_program_renames_and_resizes_its_window() {
+fn a_program_renames_and_resizes_its_window(on: Renderer) {
     let program = r#"let count = foldp(0, fun(n, _) => n + 1, external(keyEvt))
         let view =
           lift(fun(n) => { title = "Dots\n" ++ toString(n), size = vec2(100.0 + 10.0 * float(n), 50.0) }, count)
         mkGroup(view, constantD({ background = rgb(0.0, 1.0, 0.0), batches = [] }))"#;
     let (desktop, project) = (Desktop::new(), Project::with(program));
-    let session = desktop.open(&project, "1", &[]);
+    let session = desktop.open(&project, on, "1", &[]);
     session.act("key a", "[120.0, 50.0]");
     session.until_pixel((119, 49), GREEN);
     assert_eq!(desktop.xdotool(&format!("getwindowname {}", session.window)), "Dots 2\n");
@@ -286,6 +287,7 @@ fn a_program_renames_and_resizes_its_window() {
 }
 
 #[test]
+#[ignore = "needs Xvfb and xdotool"]
 fn without_the_keyboard_library_it_says_what_to_install() {
     let (desktop, project) = (Desktop::new(), Project::with(DOTS));
     // Empty files hide the installed library.
@@ -296,13 +298,47 @@ fn without_the_keyboard_library_it_says_what_to_install() {
     assert!(messages.contains("apt-get install libxkbcommon-x11-0") && messages.contains("main.png"), "{messages}");
 }
 
-#[test]
-fn every_example_runs_in_a_window() {
+fn every_example_runs_in_a_window(on: Renderer) {
     let desktop = Desktop::new();
-    for (name, _) in EXAMPLES {
-        let messages = ends(0, Project::example(name).run(&["--frames", "10"]).env("DISPLAY", &desktop.name));
+    for (name, _) in examples(on) {
+        let messages = ends(0, Project::example(name).run_on(on, &["--frames", "10"]).env("DISPLAY", &desktop.name));
         assert!(!messages.contains("display"), "{name}: {messages}");
     }
     let empty = Project::with(&DOTS.replace("240.0, 160.0", "0.0, 160.0"));
     assert!(ends(1, empty.run(&[]).env("DISPLAY", &desktop.name)).contains("a window cannot be 0 by 160"));
+}
+
+fn a_display_of_16_or_30_bits_shows_the_right_colours(on: Renderer) {
+    for bits in [16, 30] {
+        let (desktop, project) = (Desktop::of_depth(bits), Project::with(DOTS));
+        let session = desktop.open(&project, on, "1", &[]);
+        session.act("mousemove --window WINDOW 30 120 click 1", "MouseUp");
+        session.until_pixel((30, 120), RED);
+        session.until_pixel((90, 120), [28, 31, 38]);
+        session.close();
+    }
+}
+
+fn a_server_that_dies_gives_one_error(on: Renderer) {
+    let (desktop, project) = (Desktop::new(), Project::with(DOTS));
+    let session = desktop.open(&project, on, "1", &[]);
+    desktop.server.signal("TERM");
+    assert_eq!(session.process.wait().code(), Some(1));
+    // Xlib ends the process itself, with one of two messages.
+    let messages = project.read("messages");
+    assert_eq!(messages.matches("X connection").count() + messages.matches("X server").count(), 1, "{messages}");
+    assert!(!messages.contains("panicked"), "{messages}");
+}
+
+/// `cargo test` builds the examples, unless it is told to build only some tests.
+#[test]
+#[ignore = "needs Xvfb, xdotool and a graphics driver"]
+fn a_rust_program_draws_in_a_loop_of_its_own() {
+    let (desktop, project) = (Desktop::new(), Project::with(""));
+    let boids = Path::new(env!("CARGO_BIN_EXE_tesel")).with_file_name("examples/boids");
+    let session = desktop.start(&project, with_driver(&mut bare(boids)), "Boids");
+    session.until("the background", |session| session.screenshot().pixels().any(|pixel| pixel.0 == [40, 40, 40, 255]));
+    let first = session.screenshot();
+    session.until("another picture", |session| session.screenshot() != first);
+    session.close();
 }

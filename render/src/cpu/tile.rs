@@ -1,0 +1,109 @@
+//! A part of the picture, with the four samples a pixel that the GPU has.
+//!
+//! Antialiasing by coverage would leave a faint seam wherever two shapes touch. So each sample has a plane of its own,
+//! which is drawn with hard edges, and the planes are averaged.
+
+use glam::{UVec2, Vec2, Vec4, vec2};
+use tiny_skia::{
+    BlendMode, Color, FillRule, FilterQuality, Paint, Pattern, Pixmap, Rect, Shader, SpreadMode, Transform,
+};
+
+use super::mark::{Fill, Mark};
+use super::sprite::Sprite;
+use crate::Blend;
+use crate::scene::saturate;
+
+/// Where the samples lie in a pixel, as Vulkan, Metal and Direct3D all have them.
+const SAMPLES: [Vec2; 4] = [vec2(0.375, 0.125), vec2(0.875, 0.375), vec2(0.125, 0.625), vec2(0.625, 0.875)];
+
+pub(super) struct Tile {
+    corner: UVec2,
+    size: UVec2,
+    planes: [Pixmap; 4],
+    /// Until an edge crosses the tile, the first plane stands for all.
+    has_edges: bool,
+    /// An image's colours at the centres of the pixels, which all samples share.
+    sampled: Pixmap,
+}
+
+impl Tile {
+    /// Small enough that the planes stay in the processor's cache.
+    pub const SIDE: u32 = 128;
+
+    pub fn new() -> Self {
+        let plane = || Pixmap::new(Self::SIDE, Self::SIDE).expect("the side is not zero");
+        let planes = std::array::from_fn(|_| plane());
+        Self { corner: UVec2::ZERO, size: UVec2::ZERO, planes, has_edges: false, sampled: plane() }
+    }
+
+    /// Turns to the `size` pixels whose top left is `corner`, and lays `background` on black.
+    pub fn begin(&mut self, corner: UVec2, size: UVec2, background: Vec4) {
+        (self.corner, self.size, self.has_edges) = (corner, size, false);
+        let background = saturate(background);
+        let [red, green, blue, _] = (background * background.w).to_array();
+        self.planes[0].fill(Color::from_rgba(red, green, blue, 1.0).expect("it is saturated"));
+    }
+
+    pub fn draw(&mut self, mark: &Mark) {
+        if let Fill::Sprite(sprite) = &mark.fill {
+            self.sample(sprite, mark);
+        }
+        let paint = Paint {
+            shader: match &mark.fill {
+                Fill::Color(color) => Shader::SolidColor(*color),
+                Fill::Sprite(_) => {
+                    let sampled = self.sampled.as_ref();
+                    Pattern::new(sampled, SpreadMode::Pad, FilterQuality::Nearest, 1.0, Transform::identity())
+                }
+            },
+            blend_mode: if mark.blend == Blend::Additive { BlendMode::Plus } else { BlendMode::SourceOver },
+            anti_alias: false,
+            // The quick pipeline rounds upwards, which shows after many faint layers.
+            force_hq_pipeline: true,
+            ..Paint::default()
+        };
+
+        if mark.covers(self.corner, self.size) {
+            let whole = Rect::from_xywh(0.0, 0.0, self.size.x as f32, self.size.y as f32).expect("a tile has pixels");
+            let planes = if self.has_edges { &mut self.planes[..] } else { &mut self.planes[..1] };
+            return planes.iter_mut().for_each(|plane| plane.fill_rect(whole, &paint, Transform::identity(), None));
+        }
+        if !std::mem::replace(&mut self.has_edges, true) {
+            let [first, others @ ..] = &mut self.planes;
+            others.iter_mut().for_each(|plane| plane.data_mut().copy_from_slice(first.data()));
+        }
+        for (plane, sample) in self.planes.iter_mut().zip(SAMPLES) {
+            // tiny-skia tests the centre of each pixel.
+            let shift = 0.5 - sample - self.corner.as_vec2();
+            if let Some(outline) = mark.outline.clone().transform(Transform::from_translate(shift.x, shift.y)) {
+                plane.fill_path(&outline, &paint, FillRule::Winding, Transform::identity(), None);
+            }
+        }
+    }
+
+    fn sample(&mut self, sprite: &Sprite, mark: &Mark) {
+        let bounds = mark.outline.bounds();
+        let within = |at: Vec2| (at - self.corner.as_vec2()).as_uvec2().min(self.size);
+        let (low, high) =
+            (within(vec2(bounds.left(), bounds.top())), within(vec2(bounds.right(), bounds.bottom()) + 1.0));
+        let rows = self.sampled.data_mut().as_chunks_mut().0.chunks_mut(Self::SIDE as usize);
+        for (y, row) in (0..high.y).zip(rows).skip(low.y as usize) {
+            sprite.sample_row(self.corner + low.with_y(y), mark.blend, &mut row[low.x as usize..high.x as usize]);
+        }
+    }
+
+    /// Writes the mean of the samples to the tile's `rows` in the picture.
+    pub fn resolve<'r>(&self, rows: impl Iterator<Item = &'r mut [u8]>) {
+        for (y, row) in rows.enumerate() {
+            let [a, b, c, d] =
+                self.planes.each_ref().map(|plane| &plane.data()[4 * y * Self::SIDE as usize..][..row.len()]);
+            if !self.has_edges {
+                row.copy_from_slice(a);
+                continue;
+            }
+            for (index, level) in row.iter_mut().enumerate() {
+                *level = (([a, b, c, d].iter().map(|plane| u16::from(plane[index])).sum::<u16>() + 2) / 4) as u8;
+            }
+        }
+    }
+}
