@@ -4,12 +4,13 @@
 //! optimisation, and nothing of the engine. Read it beside chapter 5 of Samuels, *Declarative Computer
 //! Graphics using Functional Reactive Programming* (2016):
 //!
-//! | File | Rules |
+//! | Folder | Holds |
 //! |---|---|
-//! | `expression.rs` | §5.3.1, `e-…` |
-//! | `delta.rs`, `construct.rs` | δ, on values and on signals |
-//! | `signal/continuous.rs`, `discrete.rs`, `event.rs` | §5.3.2, `γ-…`, `ω-…`, `κ-…` |
-//! | `period.rs` | `β-eval`, `χ-updatePeriod`, `p-eval` |
+//! | `rules/printed` | The rules of §5.3, in its order. Start here |
+//! | `rules/added` | Those that Tesel adds |
+//! | `state` | What the rules work on: values, terms, the store and the continuation |
+//! | `machine` | What applies them, with a budget, and frees signals that nothing can reach |
+//! | `typing`, `explain` | Preservation; steps in words, and the graph's outline |
 //!
 //! ```
 //! use tesel_lang::{NoFiles, Period, Run, Source, Value, compile};
@@ -24,21 +25,12 @@
 
 #![forbid(unsafe_code)]
 
-mod construct;
-mod delta;
-mod expression;
+mod explain;
 mod machine;
-mod memory;
-mod outline;
-mod period;
-mod rule;
-mod signal;
-mod store;
-mod trace;
-mod value;
-mod work;
+mod rules;
+mod state;
+mod typing;
 
+pub use explain::Step;
 pub use machine::Oracle;
-pub use outline::{Outline, OutlineGroup, OutlineSignal};
-pub use rule::Rule;
-pub use trace::Step;
+pub use state::Rule;

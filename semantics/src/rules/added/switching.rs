@@ -3,51 +3,51 @@
 use tesel_lang::Failure;
 use tesel_lang::core::{Kind, Var};
 
-use super::premises::{Missing, Premises};
-use super::{Conclusion, Judgement, becoming, gives, silent};
-use crate::rule::Rule;
-use crate::store::{Outcome, SignalId, Term};
-use crate::value::stuck;
+use crate::rules::{Judgement, Missing, Premises, becoming, gives, silent};
+use crate::state::{Outcome, Rule, SignalId, Term, stuck};
 
 impl Premises<'_, '_> {
     pub(super) fn switching(&mut self) -> Judgement {
         let kind = self.this.kind;
         match &self.this.term {
+            // α-reference: x has been defined as α ⟹ REC(x, α) does what α does
             Term::Reference(_, Some(signal)) => self.follow(Rule::Reference, *signal),
             Term::Reference(var, None) => Err(self.undefined(*var)),
 
-            Term::Switch(chooser) if kind == Kind::Event => self.follow(Rule::Switch, self.earlier(*chooser)?.signal()),
+            // α-switch: for events, ω⁻ = κ ⟹ SWITCH(ω) does what κ does
+            Term::Switch(chooser) if kind == Kind::Event => {
+                self.follow(Rule::Switch, self.previous(*chooser)?.signal())
+            }
+            // For the other kinds, ω ⇓ α, α ⇓? v ⟹ SWITCH(ω) ⇓ v; and while ω keeps α, it does what α does
             Term::Switch(chooser) => match self.outcome(*chooser)? {
                 Outcome::Failed(_) if self.is_between_samples() => silent(Rule::NonSamplePeriod),
                 Outcome::New(chosen) => self.change_to(Rule::Switch, chosen.signal()),
                 _ => self.show(Rule::Switch, self.value(*chooser)?.signal()),
             },
 
-            Term::Until { current, event, next } => match self.outcome(*event)? {
-                Outcome::New(occurrence) if !self.this.is_newborn && kind == Kind::Event => {
+            Term::Until { current, event, next } => match (self.outcome(*event)?, self.this.is_newborn) {
+                // A failure of the signal is reported before one of the event.
+                (Outcome::Failed(failure), _) if !self.is_between_samples() => {
+                    self.news(*current).and(Err(Missing::Failure(failure.clone())))
+                }
+                // α-until-Waiting: κ ⇓ ·, or the UNTIL is newborn ⟹ UNTIL(α, κ, next) does what α does
+                (Outcome::Silent | Outcome::Kept(_) | Outcome::Failed(_), _) | (_, true) => {
+                    self.show(Rule::UntilWaiting, *current)
+                }
+                // α-until-Event: κ ⇓ v, next(v) = α′ ⟹ it changes over to α′, as a SWITCH would
+                (Outcome::New(occurrence), false) if kind == Kind::Event => {
                     let old = self.follow(Rule::UntilEvent, *current)?;
                     becoming(Term::Becoming(self.call(next, occurrence.clone())?.signal()), Ok(old))
                 }
-                Outcome::New(occurrence) if !self.this.is_newborn => {
+                (Outcome::New(occurrence), false) => {
                     let new = self.call(next, occurrence.clone())?.signal();
                     becoming(Term::Became(new), self.change_to(Rule::UntilEvent, new))
                 }
-                Outcome::Failed(failure) if !self.is_between_samples() => {
-                    self.news(*current).and(Err(Missing::Failure(failure.clone())))
-                }
-                _ => self.show(Rule::UntilWaiting, *current),
             },
+            // α-until-Done: it has changed over to α′ ⟹ it does what α′ does
             Term::Becoming(new) => becoming(Term::Became(*new), self.follow(Rule::UntilDone, *new)),
             Term::Became(new) => self.show(Rule::UntilDone, *new),
             _ => stuck(),
-        }
-    }
-
-    /// This signal does what `other` does.
-    pub(super) fn follow(&self, rule: Rule, other: SignalId) -> Judgement {
-        match self.outcome(other)? {
-            Outcome::Failed(failure) => Err(Missing::Failure(failure.clone())),
-            outcome => Ok(Conclusion(rule, outcome.clone(), None)),
         }
     }
 
@@ -71,6 +71,6 @@ impl Premises<'_, '_> {
 
     /// A reference that is read before it is defined.
     pub(super) fn undefined(&self, var: Var) -> Missing {
-        Missing::Failure(Failure::cycle(self.oracle.program, vec![var], []))
+        Missing::Failure(Failure::cycle(self.state.program, vec![var], []))
     }
 }

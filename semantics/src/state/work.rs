@@ -2,6 +2,8 @@
 
 use std::cell::Cell;
 
+use tesel_lang::{Failure, FailureKind, Limit, Span};
+
 /// A step that walks or copies values costs one more for this many parts.
 const PARTS_PER_STEP: u64 = 4;
 
@@ -25,4 +27,8 @@ impl Work {
     pub fn is_spent(&self) -> bool {
         self.0.get() == 0
     }
+}
+
+pub(crate) fn limit(limit: Limit, span: Span) -> Failure {
+    Failure::new(FailureKind::Limit(limit), span)
 }

@@ -7,9 +7,12 @@ use std::slice;
 use tesel_lang::core::{ExprId, ExprKind, Literal, Pattern, Program, Type, TypeId, Types, Var};
 use tesel_lang::{Limit, Opaque, Value, limits};
 
-use crate::memory::{Counted, deeper};
-use crate::store::SignalId;
-use crate::work::Work;
+use super::Work;
+use super::memory::{Counted, deeper};
+
+/// Signals are numbered in the order of their birth.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct SignalId(pub usize);
 
 #[derive(Clone)]
 pub(crate) enum Val {

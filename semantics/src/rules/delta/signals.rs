@@ -5,18 +5,17 @@ use std::collections::HashMap;
 use tesel_lang::core::{ExprId, Kind, SignalPrim as S, Type, TypeId, Var};
 use tesel_lang::{FailureKind, Limit, Span, limits};
 
-use crate::machine::Oracle;
-use crate::memory::deeper;
-use crate::store::{Earlier, Progress, Signal, SignalId, Term};
-use crate::value::{Val, stuck};
+use crate::state::memory::deeper;
+use crate::state::{Previous, Progress, Signal, SignalId, State, Term, Val, stuck};
 
 type Made = Result<SignalId, FailureKind>;
 
-impl Oracle<'_> {
-    pub(crate) fn construct(&mut self, expr: ExprId, constructor: S, arguments: &[Val]) -> Made {
+impl State<'_> {
+    pub(super) fn construct(&mut self, expr: ExprId, constructor: S, arguments: &[Val]) -> Made {
         let &Type::Signal(kind, item) = self.program.type_of(expr) else { stuck() };
         let signals = |values: &[Val]| values.iter().map(Val::signal).collect();
         let term = match (constructor, arguments) {
+            // Chapter 5.
             (S::Integral, [input]) => Term::Integral(input.signal()),
             (S::CollectS, [_, step]) => Term::CollectS(step.clone()),
             (S::CollectD, [_, step, change, event]) => {
@@ -45,6 +44,7 @@ impl Oracle<'_> {
                 return Ok(self.store.externals[&input]);
             }
 
+            // Added.
             (S::CollectWith, [_, step, change, event]) => Term::CollectWith {
                 step: step.clone(),
                 change: change.clone(),
@@ -135,7 +135,7 @@ impl Oracle<'_> {
             is_newborn: true,
             generation: self.generation,
             is_frozen: false,
-            earlier: Earlier::Unknown,
+            previous: Previous::Unknown,
             start: None,
             failure: None,
             progress: Progress::NotStarted,

@@ -5,25 +5,20 @@ use std::collections::{HashMap, HashSet};
 use tesel_lang::Span;
 use tesel_lang::core::{Kind, TypeId};
 
-use crate::machine::Oracle;
-use crate::store::{Earlier, SignalId, Term};
-use crate::value::Group;
+use crate::state::{Group, Previous, SignalId, State, Term};
 
 /// The signals that the root group reads, by group. The root group is the first.
-#[doc(hidden)]
-pub struct Outline {
+pub(super) struct Outline {
     pub groups: Vec<OutlineGroup>,
 }
 
 /// A group's members, and the signals that they read other than through a link.
-#[doc(hidden)]
 #[derive(Default)]
-pub struct OutlineGroup {
+pub(super) struct OutlineGroup {
     pub signals: Vec<OutlineSignal>,
 }
 
-#[doc(hidden)]
-pub struct OutlineSignal {
+pub(super) struct OutlineSignal {
     pub id: usize,
     pub constructor: String,
     pub kind: Kind,
@@ -36,10 +31,9 @@ pub struct OutlineSignal {
     pub chosen: Option<usize>,
 }
 
-impl Oracle<'_> {
+impl State<'_> {
     /// The graph as it now stands.
-    #[doc(hidden)]
-    pub fn outline(&self) -> Outline {
+    pub(super) fn outline(&self) -> Outline {
         let mut groups: Vec<Group> = Vec::from_iter(self.root.clone());
         let (mut known, mut found) = (HashSet::new(), Vec::new());
         while let Some(members) = groups.get(found.len()).cloned() {
@@ -61,10 +55,10 @@ impl Oracle<'_> {
             found.iter().enumerate().flat_map(|(group, seen)| seen.iter().map(move |&id| (id, (group, false))));
         let members =
             groups.iter().enumerate().flat_map(|(group, members)| members.iter().map(move |&id| (id, (group, true))));
-        let mut homes: Vec<_> = readers.chain(members).collect::<HashMap<_, _>>().into_iter().collect();
-        homes.sort();
+        let mut owners: Vec<_> = readers.chain(members).collect::<HashMap<_, _>>().into_iter().collect();
+        owners.sort();
         let mut outline = Outline { groups: groups.iter().map(|_| OutlineGroup::default()).collect() };
-        for (id, (group, is_member)) in homes {
+        for (id, (group, is_member)) in owners {
             let signal = &self.store[id];
             let constructor = match signal.term {
                 Term::External(input) => format!("external({})", self.program.inputs()[input.0].name),
@@ -92,8 +86,8 @@ impl Oracle<'_> {
     fn chosen(&self, id: SignalId) -> Option<SignalId> {
         match self.store[id].term {
             Term::Until { current, .. } => Some(current),
-            Term::Switch(chooser) => match &self.store[chooser].earlier {
-                Earlier::Known(Ok(chosen)) => Some(chosen.signal()),
+            Term::Switch(chooser) => match &self.store[chooser].previous {
+                Previous::Known(Ok(chosen)) => Some(chosen.signal()),
                 _ => None,
             },
             _ => None,

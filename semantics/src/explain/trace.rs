@@ -2,13 +2,9 @@
 
 use std::fmt;
 
-use tesel_lang::Failure;
-use tesel_lang::core::{ExprId, ExprKind, InputId, Kind, Pattern, Prim, Printer, Type, TypeId, Var};
+use tesel_lang::core::{ExprId, ExprKind, InputId, Kind, Prim, Printer, TypeId};
 
-use crate::machine::Oracle;
-use crate::rule::Rule;
-use crate::store::{Earlier, Outcome, SignalId, Term};
-use crate::value::Val;
+use crate::state::{Outcome, Previous, Redex, Rule, SignalId, State, Term, Val};
 
 /// One reduction. `Display` gives the rule's name, and then the reduction, indented by its depth.
 #[derive(Clone, Debug)]
@@ -28,31 +24,12 @@ impl fmt::Display for Step {
     }
 }
 
-/// What a step rewrote, and into what.
-pub(crate) enum Redex<'a> {
-    /// An expression, the values of its parts, and its own.
-    Value(ExprId, &'a [Val], &'a Val),
-    Failure(ExprId, &'a [Val], &'a Failure),
-    /// An `if` or a `match`, the value that decided, and the branch.
-    Branch(ExprId, &'a Val, ExprId),
-    Let(&'a Pattern, ExprId, &'a Val),
-    LetRec(&'a [(Var, ExprId)]),
-    Call(&'a Val, &'a Val),
-    Term(SignalId),
-    Signal(SignalId, &'a Outcome),
-    Group(&'a [SignalId]),
-    Program(&'a [SignalId]),
-    /// A period, by its path if it is a child.
-    Period(&'a [usize]),
-    Changeover,
-}
-
 /// How many characters of a term, and how many parts of a value, are shown.
 const WIDTH: usize = 60;
 const PARTS: usize = 6;
 
-impl Oracle<'_> {
-    pub(crate) fn describe(&self, redex: &Redex) -> String {
+impl State<'_> {
+    pub(super) fn describe(&self, redex: &Redex) -> String {
         let (program, printer) = (self.program, Printer::brief(self.program));
         let show = |value, expr: ExprId| self.show(value, program[expr].ty, 4);
         let all = |ids: &[SignalId], each: &dyn Fn(SignalId) -> String| some(ids.iter().map(|&id| each(id))).join(", ");
@@ -103,27 +80,6 @@ impl Oracle<'_> {
             Redex::Period(path) => format!("t = {:?}, child {path:?}", self.psi.t),
             Redex::Changeover => format!("t = {:?}, event signals change over", self.psi.t),
         }
-    }
-
-    /// Preservation: whether what a step gave has the type of what it replaced.
-    pub(crate) fn is_well_typed(&self, redex: &Redex) -> bool {
-        let (value, ty) = match *redex {
-            Redex::Value(expr, _, value) | Redex::Let(_, expr, value) => (value, self.program[expr].ty),
-            Redex::Branch(expr, _, branch) => return self.program[expr].ty == self.program[branch].ty,
-            Redex::Call(function, argument) => (argument, self.parameter_type(function)),
-            Redex::Signal(signal, Outcome::New(value) | Outcome::Kept(value)) => (value, self.store[signal].item),
-            _ => return true,
-        };
-        match value {
-            Val::Signal(id) => self.program.types()[ty] == Type::Signal(self.store[*id].kind, self.store[*id].item),
-            _ => value.has_type(ty, self.program),
-        }
-    }
-
-    fn parameter_type(&self, function: &Val) -> TypeId {
-        let Val::Closure(function, _) = function else { unreachable!("only functions are called") };
-        let Type::Function(parameter, _) = self.program.type_of(*function) else { unreachable!("a function's type") };
-        *parameter
     }
 
     /// An expression with the values of its parts in their places.
@@ -185,8 +141,8 @@ impl Oracle<'_> {
     /// A signal's name and term, such as `γ2 = INTEGRAL(0.0, γ1)`.
     fn term(&self, id: SignalId) -> String {
         let signal = &self.store[id];
-        let state = match (&signal.earlier, &signal.start, &signal.term) {
-            (Earlier::Known(Ok(value)), Some(_), _) | (_, Some(value), _) => Some(self.show(value, signal.item, 3)),
+        let state = match (&signal.previous, &signal.start, &signal.term) {
+            (Previous::Known(Ok(value)), Some(_), _) | (_, Some(value), _) => Some(self.show(value, signal.item, 3)),
             (.., Term::Constant(value) | Term::Pre(Some(value), _)) => Some(self.show(value, signal.item, 3)),
             (.., Term::After { delay, armed }) => Some(format!("{delay:?}, {armed}")),
             (.., Term::Every { interval, count }) => Some(format!("{interval:?}, {count}")),

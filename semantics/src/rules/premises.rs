@@ -2,23 +2,22 @@
 
 use tesel_lang::{Failure, Limit};
 
-use crate::machine::{Attempt, Oracle, Psi, limit};
-use crate::store::{Earlier, Outcome, Signal, SignalId};
-use crate::value::{Val, stuck};
+use super::{Conclusion, Judgement};
+use crate::state::{Attempt, Outcome, Previous, Psi, Rule, Signal, SignalId, State, Val, limit, stuck};
 
 /// Why a rule cannot conclude yet, or ever.
-pub(super) enum Missing {
+pub(crate) enum Missing {
     Update(SignalId),
-    Earlier(SignalId),
+    Previous(SignalId),
     Call(Val, Val),
     Failure(Failure),
 }
 
-pub(super) type Premise<T = Val> = Result<T, Missing>;
+pub(crate) type Premise<T = Val> = Result<T, Missing>;
 
 /// One try at the rule of one signal.
-pub(super) struct Premises<'a, 'p> {
-    pub oracle: &'a Oracle<'p>,
+pub(crate) struct Premises<'a, 'p> {
+    pub state: &'a State<'p>,
     pub psi: &'a Psi,
     pub id: SignalId,
     pub this: &'a Signal,
@@ -29,14 +28,14 @@ pub(super) struct Premises<'a, 'p> {
 }
 
 impl<'a, 'p> Premises<'a, 'p> {
-    pub fn new(oracle: &'a Oracle<'p>, attempt: &'a Attempt) -> Self {
+    pub fn new(state: &'a State<'p>, attempt: &'a Attempt) -> Self {
         let Attempt { signal, ready, results } = attempt;
-        Self { oracle, psi: &oracle.psi, id: *signal, this: &oracle.store[*signal], ready: *ready, results }
+        Self { state, psi: &state.psi, id: *signal, this: &state.store[*signal], ready: *ready, results }
     }
 
     /// Ψ ⊢ α ⇓ (v, α′), even if α fails.
     pub fn outcome(&self, signal: SignalId) -> Premise<&'a Outcome> {
-        self.oracle.store[signal].outcome().ok_or(Missing::Update(signal))
+        self.state.store[signal].outcome().ok_or(Missing::Update(signal))
     }
 
     /// What `signal` newly gives in this period: an occurrence, a step or a sample.
@@ -62,29 +61,50 @@ impl<'a, 'p> Premises<'a, 'p> {
     }
 
     /// The value of `signal` before this period.
-    pub fn earlier(&self, signal: SignalId) -> Premise {
-        match &self.oracle.store[signal].earlier {
-            Earlier::Known(earlier) => earlier.clone().map_err(Missing::Failure),
-            Earlier::Unknown | Earlier::BeingComputed => Err(Missing::Earlier(signal)),
+    pub fn previous(&self, signal: SignalId) -> Premise {
+        match &self.state.store[signal].previous {
+            Previous::Known(previous) => previous.clone().map_err(Missing::Failure),
+            Previous::Unknown | Previous::BeingComputed => Err(Missing::Previous(signal)),
         }
     }
 
     /// The `v` in this signal's term: what it has reached, or else what it starts from.
-    pub fn state(&self) -> Val {
-        match (&self.this.earlier, &self.this.start) {
-            (Earlier::Known(Ok(value)), _) | (_, Some(value)) => value.clone(),
+    pub fn reached(&self) -> Val {
+        match (&self.this.previous, &self.this.start) {
+            (Previous::Known(Ok(value)), _) | (_, Some(value)) => value.clone(),
             _ => stuck(),
         }
     }
 
     /// v ≠ v′, by their bits.
     pub fn differ(&self, new: &Val, old: &Val) -> Premise<bool> {
-        let differ = !new.is_identical(old, &self.oracle.work);
-        if self.oracle.work.is_spent() {
-            Err(Missing::Failure(limit(Limit::Steps, self.this.span)))
-        } else {
-            Ok(differ)
+        let differ = !new.is_identical(old, &self.state.work);
+        if self.state.work.is_spent() { Err(Missing::Failure(limit(Limit::Steps, self.this.span))) } else { Ok(differ) }
+    }
+
+    /// This signal does what `other` does.
+    pub(super) fn follow(&self, rule: Rule, other: SignalId) -> Judgement {
+        match self.outcome(other)? {
+            Outcome::Failed(failure) => Err(Missing::Failure(failure.clone())),
+            outcome => Ok(Conclusion(rule, outcome.clone(), None)),
         }
+    }
+
+    /// The values of the inputs, if one of them steps.
+    pub fn stepped(&self, inputs: &[SignalId]) -> Premise<Option<Vec<Val>>> {
+        let values = self.values(inputs)?;
+        Ok(inputs.iter().any(|&input| matches!(self.outcome(input), Ok(Outcome::New(_)))).then_some(values))
+    }
+
+    /// This discrete signal does not step.
+    pub(super) fn keeps(&self, rule: Rule) -> Judgement {
+        Ok(Conclusion(rule, Outcome::Kept(self.previous(self.id)?), None))
+    }
+
+    /// Each element of this collection steps, seeing the whole as it was before this period.
+    pub fn elements(&mut self, step: &Val) -> Premise<&'a [Val]> {
+        let all = self.reached();
+        self.calls(step, all.parts().len(), |index, _| Val::pair(&all.parts()[index], &all))
     }
 
     /// Seconds since this signal was made.

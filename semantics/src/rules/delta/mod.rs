@@ -1,12 +1,30 @@
-//! δ: the function constants on plain values.
+//! δ: the function constants. Here are those on plain values.
 
-use tesel_lang::core::{Comparison, Math, Prim};
+mod signals;
+
+use tesel_lang::core::{Comparison, ExprId, Math, Prim};
 use tesel_lang::{FailureKind, Limit, limits};
 
-use crate::value::{Val, stuck};
-use crate::work::Work;
+use crate::state::{State, Val, Work, stuck};
 
-pub(crate) fn delta(prim: Prim, arguments: &[Val], work: &Work) -> Result<Val, FailureKind> {
+impl State<'_> {
+    /// δ(c, v), where `expr` is the call. Making a list or a string is charged to the budget by its size.
+    pub(super) fn delta(&mut self, expr: ExprId, prim: Prim, arguments: &[Val]) -> Result<Val, FailureKind> {
+        if let Prim::Signal(constructor) = prim {
+            return self.construct(expr, constructor, arguments).map(Val::Signal);
+        }
+        let value = on_values(prim, arguments, &self.work)?;
+        self.work.add(match (prim, &value) {
+            (Prim::Index, _) => 0,
+            (_, Val::List(items)) => items.len(),
+            (_, Val::String(text)) => text.len() / 16,
+            _ => 0,
+        });
+        Ok(value)
+    }
+}
+
+fn on_values(prim: Prim, arguments: &[Val], work: &Work) -> Result<Val, FailureKind> {
     use Val::{Bool, Float, Int, List, String};
     Ok(match (prim, arguments) {
         (Prim::Add, [Int(a), Int(b)]) => Int(a.wrapping_add(*b)),

@@ -1,0 +1,25 @@
+//! What a step is about, for those that watch.
+
+use tesel_lang::Failure;
+use tesel_lang::core::{ExprId, Pattern, Var};
+
+use super::{Outcome, SignalId, Val};
+
+/// What a step rewrote, and into what.
+pub(crate) enum Redex<'a> {
+    /// An expression, the values of its parts, and its own.
+    Value(ExprId, &'a [Val], &'a Val),
+    Failure(ExprId, &'a [Val], &'a Failure),
+    /// An `if` or a `match`, the value that decided, and the branch.
+    Branch(ExprId, &'a Val, ExprId),
+    Let(&'a Pattern, ExprId, &'a Val),
+    LetRec(&'a [(Var, ExprId)]),
+    Call(&'a Val, &'a Val),
+    Term(SignalId),
+    Signal(SignalId, &'a Outcome),
+    Group(&'a [SignalId]),
+    Program(&'a [SignalId]),
+    /// A period, by its path if it is a child.
+    Period(&'a [usize]),
+    Changeover,
+}
