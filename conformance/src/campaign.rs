@@ -9,7 +9,7 @@ use tesel_engine::Counts;
 use tesel_semantics::Rule;
 
 use crate::case_file;
-use crate::compare::{Comparer, Comparison, Difference, Verdict, Zeal};
+use crate::compare::{Comparer, Comparison, Difference, Mode, Verdict};
 use crate::generate::{Case, Dice};
 use crate::shrink::minimise;
 
@@ -100,8 +100,8 @@ impl Campaign {
 fn try_case(seed: u64, comparer: &Comparer) -> Result<(Comparison, usize), Box<Finding>> {
     let case = Case::generate(seed);
     let program = case.compile().map_err(|diagnostic| Finding::Refusal(case.clone(), diagnostic.to_string()))?;
-    let zeal = if Dice::new(seed ^ 1).percent(60) { Zeal::Eager } else { Zeal::Usual };
-    match comparer.examine(&program, case.periods(), &[zeal]) {
+    let mode = if Dice::new(seed ^ 1).percent(60) { Mode::Forced } else { Mode::Usual };
+    match comparer.examine(&program, case.periods(), &[mode]) {
         Comparison { verdict: Verdict::Differed(difference), .. } => Err(Finding::Difference(case, difference).into()),
         comparison => Ok((comparison, case.periods().len())),
     }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use tesel_engine::{Counts, Engine, Threads};
+use tesel_engine::{Counts, Engine, Options, Threads};
 use tesel_lang::{Failure, Period, Program, Row, Run};
 use tesel_semantics::{Oracle, Rule};
 
@@ -165,11 +165,11 @@ pub struct Comparer {
 
 /// How readily the engine takes its batched, vector and threaded paths.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Zeal {
+pub(crate) enum Mode {
     /// As in real use, except on two threads, where all work is shared.
     Usual,
     /// Wherever it can, except on four threads.
-    Eager,
+    Forced,
 }
 
 /// A verdict, and which paths were taken on the way to it.
@@ -204,14 +204,14 @@ impl Comparer {
     /// Compares every root value in every period by its bits, and failures by period, kind and place.
     /// The engine is tried as it is in real use, and also forced onto its vector and threaded paths.
     pub fn compare(&self, program: &Program, periods: &[Period]) -> Verdict {
-        self.examine(program, periods, &[Zeal::Usual, Zeal::Eager]).verdict
+        self.examine(program, periods, &[Mode::Usual, Mode::Forced]).verdict
     }
 
     pub(crate) fn oracle<'p>(&self, program: &'p Program) -> Oracle<'p> {
         Oracle::new(program).with_budget(self.budget)
     }
 
-    pub(crate) fn examine(&self, program: &Program, periods: &[Period], zeals: &[Zeal]) -> Comparison {
+    pub(crate) fn examine(&self, program: &Program, periods: &[Period], modes: &[Mode]) -> Comparison {
         let mut oracle = self.oracle(program);
         let mut expected = trace(&mut oracle, periods);
         let rules = Rule::ALL.iter().map(|&rule| oracle.uses(rule)).collect();
@@ -225,8 +225,8 @@ impl Comparer {
             counts: Vec::new(),
             is_over_at_start,
         };
-        for &zeal in zeals {
-            let run = AssertUnwindSafe(|| self.replay(program, periods, &expected, zeal, &mut comparison));
+        for &mode in modes {
+            let run = AssertUnwindSafe(|| self.replay(program, periods, &expected, mode, &mut comparison));
             if let Err(panic) = catch_unwind(run) {
                 let message =
                     panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
@@ -250,17 +250,18 @@ impl Comparer {
         program: &Program,
         periods: &[Period],
         expected: &[Observed],
-        zeal: Zeal,
+        mode: Mode,
         comparison: &mut Comparison,
     ) {
         let [one, two, four] = self.threads.clone();
-        let all = [(1, if zeal == Zeal::Eager { one.eager() } else { one }), (2, two.eager()), (4, four)];
-        let mut engine = match Engine::with_threads(program, all[0].1.clone()) {
+        let first = if mode == Mode::Forced { Options::forced(one) } else { Options::usual(one) };
+        let all = [(1, first), (2, Options::forced(two)), (4, Options::usual(four))];
+        let mut engine = match Engine::with_options(program, all[0].1.clone()) {
             Ok(engine) => engine,
             Err(limit) => return comparison.verdict = Verdict::Inconclusive(limit),
         };
-        for (count, threads) in all {
-            engine = engine.restart(threads);
+        for (count, options) in all {
+            engine = engine.restart(options);
             let mut steps = [None].into_iter().chain(periods.iter().map(Some)).zip(expected).enumerate();
             let verdict = steps.find_map(|(index, (period, expected))| {
                 judge(program, index, expected, &Observed::of(&mut engine, period))

@@ -25,7 +25,6 @@
 
 mod campaign;
 mod case_file;
-mod chronogram;
 mod compare;
 mod generate;
 mod nodes;
@@ -36,7 +35,6 @@ mod verification;
 
 pub use campaign::{Campaign, Extent, Finding, Tally, seed_of_case};
 pub use case_file::{case_periods, check_case};
-pub use chronogram::Chronogram;
 pub use compare::{Comparer, Difference, SideBySide, Verdict};
 pub use generate::Case;
 #[doc(hidden)]

@@ -4,11 +4,11 @@ use std::fmt;
 use std::sync::Arc;
 
 use tesel_lang::core::TypeId;
+use tesel_lang::formats::Chronogram;
 use tesel_lang::{Diagnostic, Period, Problem, Program, Properties, Property, Row, Value};
 
 use crate::campaign::seed_of_case;
-use crate::chronogram::Chronogram;
-use crate::compare::{Comparer, Observed, Verdict, Zeal, trace};
+use crate::compare::{Comparer, Mode, Observed, Verdict, trace};
 use crate::generate::{Builder, Dialect, Enums, Head, Inputs, PERIODS, Script, Term, Ty, Writer};
 use crate::shrink::{Shrink, minimise, simpler_periods};
 
@@ -94,7 +94,7 @@ impl Comparer {
         let (tester, mut inconclusive) = (Tester { file, property, comparer: self }, 0);
         for index in 0..count {
             let trial = tester.generate(&types, &enums, seed_of_case(seed, index));
-            match tester.attempt(&trial, &[if index % 2 == 0 { Zeal::Usual } else { Zeal::Eager }])? {
+            match tester.attempt(&trial, &[if index % 2 == 0 { Mode::Usual } else { Mode::Forced }])? {
                 Outcome::Held => {}
                 Outcome::Inconclusive => inconclusive += 1,
                 Outcome::False(..) => {
@@ -124,8 +124,8 @@ impl Tester<'_> {
         self.file.compile(self.property, &arguments.text(""))
     }
 
-    /// With no `zeals`, only the oracle is run.
-    fn attempt(&self, trial: &Trial, zeals: &[Zeal]) -> Result<Outcome, Diagnostic> {
+    /// With no `modes`, only the oracle is run.
+    fn attempt(&self, trial: &Trial, modes: &[Mode]) -> Result<Outcome, Diagnostic> {
         let program = self.compile(&trial.arguments)?;
         let mut run = trace(&mut self.comparer.oracle(&program), &trial.periods);
         for period in 0..run.len() {
@@ -141,7 +141,7 @@ impl Tester<'_> {
             run.truncate(period + 1);
             return Ok(Outcome::False(run, complaint));
         }
-        Ok(match (!zeals.is_empty()).then(|| self.comparer.examine(&program, &trial.periods, zeals).verdict) {
+        Ok(match (!modes.is_empty()).then(|| self.comparer.examine(&program, &trial.periods, modes).verdict) {
             Some(Verdict::Differed(difference)) => {
                 Outcome::False(run, format!("it holds on the oracle, but {difference}"))
             }
@@ -152,15 +152,15 @@ impl Tester<'_> {
 
     fn explain(&self, trial: Trial) -> Result<String, Diagnostic> {
         let is_false_on_oracle = matches!(self.attempt(&trial, &[])?, Outcome::False(..));
-        let zeals: &[Zeal] = if is_false_on_oracle { &[] } else { &[Zeal::Usual, Zeal::Eager] };
+        let modes: &[Mode] = if is_false_on_oracle { &[] } else { &[Mode::Usual, Mode::Forced] };
         // A claim that is false must not shrink to a run that fails, nor the other way round.
-        let fails = |trial: &Trial| match self.attempt(trial, zeals) {
+        let fails = |trial: &Trial| match self.attempt(trial, modes) {
             Ok(Outcome::False(run, _)) => Some(run.iter().any(|observed| observed.failure.is_some())),
             _ => None,
         };
         let at_first = fails(&trial);
         let trial = minimise(trial, |trial| at_first.is_some() && fails(trial) == at_first);
-        let Outcome::False(run, complaint) = self.attempt(&trial, zeals)? else {
+        let Outcome::False(run, complaint) = self.attempt(&trial, modes)? else {
             return Ok("it was false once on the engine, and not when that case was tried again".to_owned());
         };
         let arguments = self.property.parameters.iter().zip(&trial.arguments.results);

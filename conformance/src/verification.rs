@@ -4,7 +4,7 @@ use tesel_lang::{Period, Program};
 
 use crate::campaign::{Tally, seed_of_case};
 use crate::case_file;
-use crate::compare::{Comparer, Difference, Verdict, Zeal};
+use crate::compare::{Comparer, Difference, Mode, Verdict};
 use crate::generate::{Dice, Inputs, PERIODS};
 use crate::shrink::minimise;
 
@@ -31,7 +31,8 @@ impl Comparer {
         let (inputs, mut tally, mut example) = (Inputs::of(program), Tally::default(), None);
         for index in 0..count {
             let periods = inputs.periods(PERIODS, &mut Dice::new(seed_of_case(seed, index)));
-            let comparison = self.examine(program, &periods, &[if index % 2 == 0 { Zeal::Usual } else { Zeal::Eager }]);
+            let comparison =
+                self.examine(program, &periods, &[if index % 2 == 0 { Mode::Usual } else { Mode::Forced }]);
             match &comparison.verdict {
                 Verdict::Differed(difference) => return self.report(text, program, periods, difference),
                 Verdict::Agreed => {}

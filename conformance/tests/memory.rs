@@ -8,7 +8,7 @@ use std::cell::Cell;
 
 use tesel_conformance::Case;
 use tesel_engine::signal::{self, Builder, CSignal, DSignal, ESignal, Runtime};
-use tesel_engine::{Counts, Engine, Threads};
+use tesel_engine::{Counts, Engine, Options, Threads};
 use tesel_lang::{NoFiles, Period, Run, Source, Value, compile};
 use tesel_semantics::Oracle;
 
@@ -43,14 +43,14 @@ fn engine(text: &str) -> Engine {
 }
 
 /// How many bytes a run leaves behind once its graph is dropped, and whether it failed.
-fn leak(engine: Engine, threads: &Threads, periods: &[Period]) -> (isize, bool) {
+fn leak(engine: Engine, options: &Options, periods: &[Period]) -> (isize, bool) {
     let run = |engine: Engine| {
-        let mut engine = engine.restart(threads.clone());
+        let mut engine = engine.restart(options.clone());
         let failed = engine
             .start(&mut drop)
             .and_then(|()| periods.iter().try_for_each(|period| engine.step(period, &mut drop)))
             .is_err();
-        (engine.restart(threads.clone()), failed)
+        (engine.restart(options.clone()), failed)
     };
     let (engine, _) = run(engine);
     let before = HELD.get();
@@ -69,8 +69,9 @@ fn compiled_code_frees_all_that_it_allocates() {
         if case.periods().iter().any(|period| oracle.step(period, &mut drop).is_err_and(|failure| failure.is_limit())) {
             continue;
         }
-        let threads = if seed % 2 == 0 { Threads::exactly(1) } else { Threads::exactly(1).eager() };
-        let (bytes, failed) = leak(Engine::with_threads(&program, threads.clone()).unwrap(), &threads, case.periods());
+        let options =
+            if seed % 2 == 0 { Options::usual(Threads::exactly(1)) } else { Options::forced(Threads::exactly(1)) };
+        let (bytes, failed) = leak(Engine::with_options(&program, options.clone()).unwrap(), &options, case.periods());
         assert_eq!(bytes, 0, "{case:?}");
         failures += u64::from(failed);
     }
@@ -85,7 +86,7 @@ fn running_out_of_stack_leaks_nothing() {
         "let rec f(xs) = 1 + f([len(xs)])  mkGroup(constantD(f([])))",
     ];
     for text in programs {
-        assert_eq!(leak(engine(text), &Threads::exactly(1), &[]).0, 0, "{text}");
+        assert_eq!(leak(engine(text), &Options::usual(Threads::exactly(1)), &[]).0, 0, "{text}");
     }
 }
 

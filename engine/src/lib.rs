@@ -5,6 +5,8 @@
 //!
 //! This crate knows nothing of the oracle or of windows, and reads a clock only to learn what work costs.
 
+// Each file that needs it says why.
+#![deny(unsafe_code)]
 // Parts of the graph serve only compiled programs.
 #![cfg_attr(not(feature = "compiler"), allow(dead_code, unused_imports))]
 
@@ -19,7 +21,7 @@ mod profile;
 mod program;
 pub mod signal;
 
-pub use graph::{Counts, Threads};
+pub use graph::{Counts, Options, Threads};
 #[cfg(feature = "compiler")]
 pub use {
     profile::{Cost, Profile},

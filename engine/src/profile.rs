@@ -1,13 +1,12 @@
 //! Where a program's time goes, and what the compiler made of its loops.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use tesel_lang::Span;
 
 use crate::compile::Remark;
-use crate::graph::{Call, Env, Failed, Fault, Host, Kernel, Tracer};
+use crate::native::Account;
 
 #[doc(hidden)]
 pub struct Profile {
@@ -25,70 +24,14 @@ pub struct Cost {
     pub time: Duration,
 }
 
-/// A kernel that keeps account of its calls.
-pub(crate) struct Timed {
-    pub kernel: Box<dyn Kernel>,
-    pub account: Arc<Account>,
-}
-
-pub(crate) struct Account {
-    span: Span,
-    calls: AtomicU64,
-    nanos: AtomicU64,
-}
-
-impl Account {
-    pub fn new(span: Span) -> Self {
-        Self { span, calls: AtomicU64::new(0), nanos: AtomicU64::new(0) }
-    }
-
-    fn charge<T>(&self, calls: usize, work: impl FnOnce() -> T) -> T {
-        let (start, result) = (Instant::now(), work());
-        self.nanos.fetch_add(start.elapsed().as_nanos() as u64, Ordering::Relaxed);
-        self.calls.fetch_add(calls as u64, Ordering::Relaxed);
-        result
-    }
-}
-
-impl Kernel for Timed {
-    unsafe fn call(&self, call: Call, host: &mut Host) -> Result<(), Fault> {
-        // SAFETY: the caller's promise.
-        self.account.charge(1, || unsafe { self.kernel.call(call, host) })
-    }
-
-    unsafe fn call_each(&self, calls: &[Call], host: &mut Host, failed: Failed) {
-        // SAFETY: the caller's promise.
-        self.account.charge(calls.len(), || unsafe { self.kernel.call_each(calls, host, failed) });
-    }
-
-    fn likes_batches(&self) -> bool {
-        self.kernel.likes_batches()
-    }
-
-    unsafe fn drop_env(&self, env: Env) {
-        // SAFETY: the caller's promise.
-        unsafe { self.kernel.drop_env(env) }
-    }
-
-    unsafe fn trace_env(&self, env: Env, tracer: &mut Tracer) {
-        // SAFETY: the caller's promise.
-        unsafe { self.kernel.trace_env(env, tracer) }
-    }
-}
-
 impl Profile {
     pub(crate) fn of(accounts: &[Arc<Account>], remarks: &[Remark]) -> Self {
         let mut accounts: Vec<&Account> = accounts.iter().map(Arc::as_ref).collect();
         accounts.sort_by_key(|account| account.span);
-        let costs = accounts.chunk_by(|a, b| a.span == b.span).map(|same| {
-            let total = |counter: fn(&Account) -> &AtomicU64| {
-                same.iter().map(|account| counter(account).load(Ordering::Relaxed)).sum()
-            };
-            Cost {
-                span: same[0].span,
-                calls: total(|account| &account.calls),
-                time: Duration::from_nanos(total(|account| &account.nanos)),
-            }
+        let costs = accounts.chunk_by(|a, b| a.span == b.span).map(|same| Cost {
+            span: same[0].span,
+            calls: same.iter().map(|account| account.calls()).sum(),
+            time: same.iter().map(|account| account.time()).sum(),
         });
         let mut costs: Vec<Cost> = costs.filter(|cost| cost.calls > 0).collect();
         costs.sort_by_key(|cost| std::cmp::Reverse(cost.time));

@@ -1,16 +1,11 @@
 //! A Tesel program, compiled and running on the graph.
 
-use std::mem::MaybeUninit;
-use std::sync::Arc;
-use std::sync::atomic::Ordering;
-
-use tesel_lang::core::InputId;
-use tesel_lang::{Failure, FailureKind, Interrupter, Limit, Period, Program, Row, Run, Value, limits};
+use tesel_lang::{Failure, Interrupter, Limit, Period, Program, Row, Run};
 
 use crate::compile::{Remark, compile, listing};
-use crate::graph::{Counts, Env, Fault, Graph, Host, Moment, NodeId, Threads};
-use crate::native::{Exporter, Image, List, Object, import, raise};
-use crate::profile::{Account, Profile, Timed};
+use crate::graph::{Counts, Fault, Options, Threads};
+use crate::native::Instance;
+use crate::profile::Profile;
 
 type Emit<'e> = &'e mut dyn FnMut(Row);
 
@@ -30,17 +25,12 @@ type Emit<'e> = &'e mut dyn FnMut(Row);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Engine {
-    graph: Graph,
-    exporter: Exporter,
-    image: Arc<Image>,
-    /// In the order of the sites' externals.
-    sources: Vec<NodeId>,
-    /// The root group, once the program has been evaluated.
-    root: Option<Vec<NodeId>>,
+    instance: Instance,
+    /// What the passes did to each loop, or why they could not.
+    remarks: Vec<Remark>,
     failure: Option<Failure>,
     /// Whether a period is under way. Between calls, that means a panic cut one short.
     is_busy: bool,
-    accounts: Vec<Arc<Account>>,
 }
 
 impl Engine {
@@ -51,18 +41,26 @@ impl Engine {
 
     /// Compiles a program, to run on these threads.
     pub fn with_threads(program: &Program, threads: Threads) -> Result<Self, Failure> {
-        Ok(Self::of(Image::new(compile(program, threads.is_eager())?), threads, false))
+        Self::with_options(program, Options::usual(threads))
+    }
+
+    #[doc(hidden)]
+    pub fn with_options(program: &Program, options: Options) -> Result<Self, Failure> {
+        let (image, remarks) = compile(program, &options)?;
+        Ok(Self::of(Instance::new(image, options, false), remarks))
     }
 
     /// As [`Engine::with_threads`], keeping account of the time in each signal's function.
     #[doc(hidden)]
     pub fn profiled(program: &Program, threads: Threads) -> Result<Self, Failure> {
-        Ok(Self::of(Image::new(compile(program, threads.is_eager())?), threads, true))
+        let options = Options::usual(threads);
+        let (image, remarks) = compile(program, &options)?;
+        Ok(Self::of(Instance::new(image, options, true), remarks))
     }
 
     #[doc(hidden)]
     pub fn profile(&self) -> Profile {
-        Profile::of(&self.accounts, &self.image.compiled.remarks)
+        Profile::of(self.instance.accounts(), &self.remarks)
     }
 
     /// The engine's intermediate form of a program, as text.
@@ -71,153 +69,58 @@ impl Engine {
         listing(program)
     }
 
-    /// A run of the same code that has not started.
+    /// A run of the same code that has not started. The options for compiling have no effect.
     #[doc(hidden)]
     #[must_use]
-    pub fn restart(self, threads: Threads) -> Self {
-        let image = self.image.clone();
-        drop(self);
-        // SAFETY: the only graph that ran this code is gone.
-        unsafe { image.compiled.globals.clear() };
-        image.lane_runs.store(0, Ordering::Relaxed);
-        image.compiled.interrupter.patience().store(limits::ROUNDS, Ordering::Relaxed);
-        Self::of(image, threads, false)
+    pub fn restart(self, options: Options) -> Self {
+        Self::of(self.instance.restart(options), self.remarks)
     }
 
-    fn of(image: Arc<Image>, threads: Threads, is_timed: bool) -> Self {
-        let (mut graph, mut accounts) = (Graph::new(threads), Vec::new());
-        let sources = Image::install(&image, &mut graph, |kernel, span| {
-            if is_timed {
-                Box::new(Timed { kernel, account: accounts.push_mut(Arc::new(Account::new(span))).clone() })
-            } else {
-                kernel
-            }
-        });
-        Self {
-            graph,
-            exporter: Exporter::new(image.clone()),
-            image,
-            sources,
-            root: None,
-            failure: None,
-            is_busy: false,
-            accounts,
-        }
+    fn of(instance: Instance, remarks: Vec<Remark>) -> Self {
+        Self { instance, remarks, failure: None, is_busy: false }
     }
 
     /// A way to stop this run from another thread.
     pub fn interrupter(&self) -> Interrupter {
-        self.image.compiled.interrupter.clone()
+        self.instance.image().interrupter.clone()
     }
 
     /// The size of the signal graph, and the work that it has done.
     pub fn counts(&self) -> Counts {
-        let count = |test: fn(&&Remark) -> bool| self.image.compiled.remarks.iter().filter(test).count() as u64;
+        let count = |test: fn(&&Remark) -> bool| self.remarks.iter().filter(test).count() as u64;
         Counts {
             fused: count(|remark| matches!(remark, Remark::Fused(_))),
             chained: count(|remark| matches!(remark, Remark::Chained(_))),
-            vectorised: self.image.lane_runs.load(Ordering::Relaxed),
-            ..self.graph.counts()
+            ..self.instance.counts()
         }
-    }
-
-    fn evaluate_program(&mut self) -> Result<(), Fault> {
-        let (compiled, mut group) = (&self.image.compiled, MaybeUninit::<List>::uninit());
-        let (main, mut host) = (compiled.code.entry(compiled.main), Host::alone(&mut self.graph));
-        // SAFETY: the main entry takes nothing, writes the globals, and gives a list of signals, which we own.
-        let root: Vec<NodeId> = unsafe {
-            self.image.run_again_after(
-                || compiled.globals.clear(),
-                main,
-                Env::NULL,
-                std::ptr::null(),
-                group.as_mut_ptr().cast(),
-                &mut host,
-            )?;
-            let group = group.assume_init();
-            let root = group.items().iter().copied().map(NodeId::from_word).collect();
-            Object::release(group.owner);
-            root
-        };
-        root.iter().for_each(|&member| self.graph.pin(member, true));
-        self.root = Some(root);
-        Ok(())
-    }
-
-    fn feed(&mut self, events: &[(InputId, &Value)]) -> Result<(), Fault> {
-        let sites = &self.image.compiled.sites;
-        for &(input, value) in events {
-            let Some(position) = sites.externals.iter().position(|&read| read == input) else { continue };
-            let words = import(value, sites.program.inputs()[input.0].ty, sites)
-                .map_err(|limit| raise(FailureKind::Limit(limit), sites.program[sites.program.root()].span))?;
-            // SAFETY: the words are an owned value of the input's type.
-            unsafe {
-                self.graph.stage(self.sources[position], |cell| {
-                    cell.cast::<u64>().copy_from_nonoverlapping(words.as_ptr(), words.len())
-                })
-            };
-        }
-        Ok(())
-    }
-
-    fn run_period(&mut self, t: f64, sample: bool, emit: Emit) -> Result<(), Fault> {
-        let Self { graph, exporter, image, root, .. } = self;
-        let root = root.as_deref().unwrap_or_default();
-        graph.run_period(t, sample, &mut |graph, moment| {
-            let program = &image.compiled.sites.program;
-            if image.compiled.interrupter.is_interrupted() {
-                return Err(raise(FailureKind::Limit(Limit::Interrupted), program[program.root()].span));
-            }
-            root.iter().try_for_each(|&member| graph.read(member).map(drop))?;
-            let child = match moment {
-                Moment::Period => Vec::new(),
-                Moment::Child(path) if root.iter().any(|&member| graph.is_news(member)) => path.to_vec(),
-                Moment::Child(_) | Moment::Changeover => return Ok(()),
-            };
-            let values = root.iter().map(|&member| {
-                let Some(value) = graph.read(member)? else { return Ok(None) };
-                let (span, item) = image.describe(graph.op_id(member));
-                // SAFETY: the node holds a value of the type that its site gives.
-                unsafe { exporter.export(value.cast(), item, graph.threads()) }
-                    .map(Some)
-                    .map_err(|limit| raise(FailureKind::Limit(limit), span))
-            });
-            emit(Row::new(t, child, values.collect::<Result<_, Fault>>()?));
-            exporter.end_row();
-            Ok(())
-        })?;
-        if graph.should_sweep() {
-            graph.sweep(|tracer| image.compiled.globals.trace(tracer));
-        }
-        Ok(())
     }
 
     /// Does some work, whose failure ends the run.
-    fn attempt(&mut self, work: impl FnOnce(&mut Self) -> Result<(), Fault>) -> Result<(), Failure> {
-        let program = &self.image.compiled.sites.program;
+    fn attempt(&mut self, work: impl FnOnce(&mut Instance) -> Result<(), Fault>) -> Result<(), Failure> {
         let result = match std::mem::replace(&mut self.is_busy, true) {
-            true => Err(raise(FailureKind::Limit(Limit::Interrupted), program[program.root()].span)),
-            false => work(self),
+            true => Err(self.instance.image().exceeds(Limit::Interrupted)),
+            false => work(&mut self.instance),
         };
         self.is_busy = false;
-        result.map_err(|fault| self.failure.insert(self.image.failure(&fault)).clone())
+        result.map_err(|fault| self.failure.insert(self.instance.image().failure(&fault)).clone())
     }
 }
 
 impl Run for Engine {
     fn start(&mut self, emit: Emit) -> Result<(), Failure> {
-        match (&self.failure, &self.root) {
-            (Some(failure), _) => Err(failure.clone()),
-            (None, Some(_)) => Ok(()),
-            (None, None) => {
-                self.attempt(|this| this.evaluate_program().and_then(|()| this.run_period(0.0, true, emit)))
-            }
+        match &self.failure {
+            Some(failure) => Err(failure.clone()),
+            None if self.instance.is_evaluated() => Ok(()),
+            None => self.attempt(|instance| instance.evaluate().and_then(|()| instance.run_period(0.0, true, emit))),
         }
     }
 
     fn step(&mut self, period: &Period, emit: Emit) -> Result<(), Failure> {
         self.start(emit)?;
-        let events = period.admit(&self.image.compiled.sites.program, self.graph.time())?;
-        self.attempt(|this| this.feed(&events).and_then(|()| this.run_period(period.t, period.sample, emit)))
+        let events = period.admit(&self.instance.image().sites.program, self.instance.time())?;
+        self.attempt(|instance| {
+            events.iter().try_for_each(|&(input, value)| instance.feed(input, value))?;
+            instance.run_period(period.t, period.sample, emit)
+        })
     }
 }

@@ -4,8 +4,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use tesel_engine::Threads;
 use tesel_engine::signal::{Builder, DSignal, ESignal, Error, Input, Period, Runtime};
+use tesel_engine::{Options, Threads};
 
 const MILLION: usize = 1_000_000;
 
@@ -132,8 +132,8 @@ fn a_freed_handle_is_an_error_even_once_its_place_is_taken() {
 
 #[test]
 fn a_panic_reaches_the_caller_and_fails_the_runtime() {
-    for threads in [Threads::exactly(1), Threads::exactly(2).eager()] {
-        let mut rt = Runtime::with_threads(threads);
+    for options in [Options::usual(Threads::exactly(1)), Options::forced(Threads::exactly(2))] {
+        let mut rt = Runtime::with_options(options);
         let input = rt.input::<i64>();
         let held = input.signal().hold(&mut rt, 0);
         let texts: Vec<_> = (0..40)
@@ -202,7 +202,7 @@ fn values_and_closures_are_dropped_exactly_once() {
     struct Wide(Arc<()>);
 
     let token = Arc::new(());
-    let mut rt = Runtime::with_threads(Threads::exactly(2).eager());
+    let mut rt = Runtime::with_options(Options::forced(Threads::exactly(2)));
     let input = rt.input::<Vec<Wide>>();
     let (items, captured) = (input.signal().split(&mut rt), Wide(token.clone()));
     let all = rt.collect_with(
@@ -242,8 +242,8 @@ fn costly_work_is_shared_among_threads_and_cheap_work_is_not() {
 
 #[test]
 fn a_fan_steps_each_reader_once_whatever_else_reads_its_input() {
-    for threads in [Threads::exactly(1), Threads::exactly(3).eager()] {
-        let mut rt = Runtime::with_threads(threads);
+    for options in [Options::usual(Threads::exactly(1)), Options::forced(Threads::exactly(3))] {
+        let mut rt = Runtime::with_options(options);
         let input = rt.input::<i64>();
         let (held, calls) = (input.signal().hold(&mut rt, 0), Arc::new(AtomicUsize::new(0)));
         let mut readers = Vec::new();

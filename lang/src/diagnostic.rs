@@ -1,6 +1,7 @@
 //! Messages about a place in the source.
 
 use std::fmt;
+use std::sync::Arc;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 
@@ -14,6 +15,7 @@ pub struct Problem(Box<Parts>);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 struct Parts {
+    kind: ProblemKind,
     title: String,
     span: Span,
     label: String,
@@ -22,10 +24,44 @@ struct Parts {
     hint: Option<String>,
 }
 
+pub(crate) type Check<T = ()> = Result<T, Problem>;
+
+/// The problems that a later stage tells apart, to give a better hint. No code reads a problem's words.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum ProblemKind {
+    /// This name is not in scope.
+    Unknown(Namespace, Arc<str>),
+    /// A `let rec` defines what is neither a function nor a signal.
+    NotRecursive,
+    Other,
+}
+
+/// What a name is wanted as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Namespace {
+    Value,
+    Constructor,
+    Type,
+    Input,
+    Module,
+}
+
+impl fmt::Display for Namespace {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Value => "value",
+            Self::Constructor => "constructor",
+            Self::Type => "type",
+            Self::Input => "input",
+            Self::Module => "module",
+        })
+    }
+}
+
 impl Problem {
     pub fn new(span: Span, title: impl Into<String>) -> Self {
         let (label, related, notes) = Default::default();
-        Self(Box::new(Parts { title: title.into(), span, label, related, notes, hint: None }))
+        Self(Box::new(Parts { kind: ProblemKind::Other, title: title.into(), span, label, related, notes, hint: None }))
     }
 
     /// Sets the words under the place.
@@ -58,8 +94,13 @@ impl Problem {
         }
     }
 
-    pub(crate) fn title(&self) -> &str {
-        &self.0.title
+    pub(crate) fn of_kind(mut self, kind: ProblemKind) -> Self {
+        self.0.kind = kind;
+        self
+    }
+
+    pub(crate) fn kind(&self) -> &ProblemKind {
+        &self.0.kind
     }
 
     pub(crate) fn has_hint(&self) -> bool {
@@ -98,7 +139,7 @@ pub struct Diagnostic {
 impl Diagnostic {
     /// What is wrong, in one line.
     pub fn title(&self) -> &str {
-        self.problem.title()
+        &self.problem.0.title
     }
 
     /// Where it is wrong.
@@ -112,7 +153,7 @@ impl Diagnostic {
     }
 
     fn render(&self, renderer: &Renderer) -> String {
-        let Parts { title, span, label, related, notes, hint } = &*self.problem.0;
+        let Parts { title, span, label, related, notes, hint, .. } = &*self.problem.0;
         let snippet = |span: Span| {
             let source = self.sources.get(span.file);
             Snippet::source(source.text()).path(printable(source.name()))

@@ -1,15 +1,17 @@
-//! The stages in order: parse, check, lower.
+//! The stages in order: parse and check each file, lower the whole, and run the passes.
 
 use std::sync::Arc;
 
 use crate::core::{self, Literal, Program, TypeId, Types};
-use crate::diagnostic::{Diagnostic, Problem};
+use crate::diagnostic::{Check, Diagnostic, Problem};
 use crate::limits::on_deep_stack;
-use crate::lower::{Lowerer, Root, lower};
+use crate::lower::{Draft, Lowerer, Root, lower};
+use crate::modules::{check_main, prelude};
 use crate::nodes::{Drive, Entry};
+use crate::passes::{interval, wgsl};
 use crate::source::{Loader, NoFiles, Source, Sources, Span};
 use crate::syntax::ast::{Declaration, Expr, ExprKind, File, Ident, PatternKind};
-use crate::types::{Check, Checker};
+use crate::types::Checker;
 
 /// Checks a program and lowers it to Core.
 ///
@@ -30,44 +32,56 @@ pub fn compile_node(source: Source, name: Option<&str>, drive: Drive) -> Result<
 }
 
 fn compile_as(source: Source, entry: Entry, loader: &dyn Loader) -> Result<Program, Diagnostic> {
-    staged(Checker::with_prelude(), |checker| {
-        let file = checker.main_as(source, entry, loader)?;
+    staged(prelude(), |checker| {
+        let file = check_main(checker, source, entry, loader)?;
         let program = file.program.as_ref().ok_or_else(|| {
             Problem::new(file.end, "this file is a library: it has no program to run")
                 .hint("end the file with a SignalGroup, such as `mkGroup(time())`")
         })?;
         checker.program(program)?;
         checker.finish()?;
-        lower(checker, Root::Program(program))
+        to_core(checker, Root::Program(program))
     })
 }
 
 /// Checks a program or a library.
 pub fn check(source: Source, loader: &dyn Loader) -> Result<(), Diagnostic> {
-    staged(Checker::with_prelude(), |checker| {
-        let file = checker.main_as(source, Entry::Nothing, loader)?;
+    staged(prelude(), |checker| {
+        let file = check_main(checker, source, Entry::Nothing, loader)?;
         file.program.iter().try_for_each(|program| checker.program(program))?;
         checker.finish()?;
-        lower(checker, file.program.as_ref().map_or(Root::Library(file.end), Root::Program)).map(drop)
+        to_core(checker, file.program.as_ref().map_or(Root::Library(file.end), Root::Program)).map(drop)
     })
 }
 
 /// The WGSL for the functions `vertex` and `fragment` of a file.
 #[doc(hidden)]
 pub fn compile_shader(source: Source, loader: &dyn Loader) -> Result<Arc<str>, Diagnostic> {
-    staged(Checker::with_prelude(), |checker| {
-        checker.main(source, loader)?;
-        let user = checker.appendix(Source::new("the shader", "mkGroup(constantD(shader(vertex, fragment)))"))?;
+    staged(prelude(), |checker| {
+        check_main(checker, source, Entry::Library, loader)?;
+        let user = check_appendix(checker, Source::new("the shader", "mkGroup(constantD(shader(vertex, fragment)))"))?;
         let root = user.program.as_ref().expect("that is a program");
         checker.program(root)?;
         checker.finish()?;
-        let program = lower(checker, Root::Program(root))?;
+        let program = to_core(checker, Root::Program(root))?;
         let innermost = std::iter::successors(Some(program.root()), |&id| program[id].kind.parts().pop()).last();
         match innermost.map(|id| &program[id].kind) {
             Some(core::ExprKind::Literal(Literal::String(wgsl))) => Ok(wgsl.clone()),
             _ => Err(Problem::new(root.span, "a shader's file must not redefine these names")),
         }
     })
+}
+
+/// Checks more declarations, as if they stood at the end of the main file.
+fn check_appendix(checker: &mut Checker, source: Source) -> Check<Arc<File>> {
+    check_main(checker, source, Entry::Library, &NoFiles)
+}
+
+fn to_core(checker: &Checker, root: Root) -> Check<Program> {
+    let (Draft { mut code, root, inputs, shaders, intervals }, sources) = (lower(checker, root)?, &checker.sources);
+    wgsl::translate_shaders(&mut code, sources, &shaders)?;
+    interval::derive_forms(&mut code, root, sources, intervals)?;
+    Ok(Program { code: code.into(), root, inputs, sources: sources.clone() })
 }
 
 fn staged<T: Send>(
@@ -101,8 +115,8 @@ pub struct Property {
 
 impl Properties {
     pub fn of(source: Source, loader: &dyn Loader) -> Result<Self, Diagnostic> {
-        staged(Checker::with_prelude(), |checker| {
-            let file = checker.main(source, loader)?;
+        staged(prelude(), |checker| {
+            let file = check_main(checker, source, Entry::Library, loader)?;
             file.program.iter().try_for_each(|program| checker.program(program))?;
             checker.finish()?;
             let mut lowerer = Lowerer::new(checker);
@@ -118,11 +132,11 @@ impl Properties {
         let (_, function) =
             declared(&self.file).find(|(name, _)| name.name == property.name).expect("one of these properties");
         staged(self.checker.clone(), |checker| {
-            let appendix = checker.appendix(Source::new(Self::ARGUMENTS, arguments))?;
+            let appendix = check_appendix(checker, Source::new(Self::ARGUMENTS, arguments))?;
             let arguments = appendix.program.as_ref().expect("the arguments end the text");
             checker.arguments(function, arguments)?;
             checker.finish()?;
-            lower(checker, Root::Property(function, arguments))
+            to_core(checker, Root::Property(function, arguments))
         })
     }
 

@@ -6,16 +6,18 @@
 #[doc(hidden)]
 pub mod core;
 mod diagnostic;
+#[doc(hidden)]
+pub mod formats;
 mod front;
 mod library;
 #[doc(hidden)]
 pub mod limits;
 mod lower;
+mod modules;
 #[doc(hidden)]
 pub mod nodes;
-mod primitives;
+mod passes;
 mod run;
-mod shader;
 mod source;
 mod syntax;
 #[doc(hidden)]
@@ -24,7 +26,8 @@ mod types;
 
 pub use crate::core::Program;
 pub use diagnostic::{Diagnostic, Problem};
+pub use formats::{PeriodError, PeriodReader};
 pub use front::{Properties, Property, check, compile, compile_node, compile_shader};
-pub use primitives::primitive_names;
-pub use run::{Failure, FailureKind, Interrupter, Limit, Opaque, Period, PeriodError, PeriodReader, Row, Run, Value};
+pub use run::{Failure, FailureKind, Interrupter, Limit, Opaque, Period, Row, Run, Value};
 pub use source::{Loader, NoFiles, Place, Source, Sources, Span};
+pub use types::primitive_names;

@@ -28,9 +28,18 @@ pub(crate) const INTERNAL: &[(&str, &str)] = &[
 /// The library of the operations that interval forms call.
 pub(crate) const INTERVALS: &str = "intervals";
 
-/// More files whose names are always in scope. All names of one hold its word, so it is checked only for a
-/// file that has that word in it.
-pub(crate) const ON_DEMAND: &[(&str, &str)] = &[("predicate", include_str!("../library/predicate.tesel"))];
+/// More of the prelude, which is checked only for a file that uses one of its names.
+pub(crate) struct OnDemand {
+    pub library: &'static str,
+    pub names: &'static [&'static str],
+    pub text: &'static str,
+}
+
+pub(crate) const ON_DEMAND: &[OnDemand] = &[OnDemand {
+    library: "predicate",
+    names: &["predicate", "predicateFrom"],
+    text: include_str!("../library/predicate.tesel"),
+}];
 
 /// What messages call a bundled file.
 pub(crate) fn file_name(library: &str) -> String {

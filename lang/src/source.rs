@@ -1,5 +1,6 @@
 //! Source files and places in them.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use crate::text::{printable, steers};
@@ -25,6 +26,12 @@ impl Source {
     /// The file's text.
     pub fn text(&self) -> &str {
         &self.text
+    }
+
+    /// Whether the file holds nodes rather than Tesel.
+    #[doc(hidden)]
+    pub fn holds_nodes(&self) -> bool {
+        Path::new(self.name()).extension().is_some_and(|extension| extension.eq_ignore_ascii_case("sap"))
     }
 }
 

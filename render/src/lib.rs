@@ -1,4 +1,4 @@
-//! Frames to pixels, and a window's input to periods.
+//! Frames to pixels, notes to sound, and a window's input to periods.
 //!
 //! A [`Frame`] is plain data: a background, and [`Batch`]es of meshes with their shaders or of flat shapes. A
 //! [`Canvas`] draws frames off-screen, a [`Window`] shows them, and a [`Film`] saves pictures. A [`Stage`] finds the
@@ -37,6 +37,8 @@ pub mod output;
 mod program;
 mod raster;
 mod scene;
+#[doc(hidden)]
+pub mod sound;
 mod svg;
 mod window;
 

@@ -47,6 +47,15 @@ impl From<render::Error> for Error {
     }
 }
 
+impl From<render::sound::Error> for Error {
+    fn from(error: render::sound::Error) -> Self {
+        match error {
+            render::sound::Error::Node(diagnostic) => Self::Diagnostic(diagnostic),
+            render::sound::Error::Other(message) => Self::Message(message),
+        }
+    }
+}
+
 impl From<String> for Error {
     fn from(message: String) -> Self {
         Self::Message(message)

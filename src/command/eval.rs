@@ -6,8 +6,8 @@ use std::thread;
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
-use tesel::conformance::Chronogram;
 use tesel::{Period, Program, Row, Run};
+use tesel_lang::formats::Chronogram;
 
 use super::error::{Error, Outcome};
 use super::interrupt::uninterrupted;
@@ -68,7 +68,7 @@ impl Eval {
         let table = (self.format == Format::Table)
             .then(|| Chronogram::new(program.member_names(), self.periods.periods.is_some()));
         let printer = Printer(Arc::new(Mutex::new(Held { out: BufWriter::new(io::stdout()), table })));
-        let _on_interrupt = uninterrupted(|chores| chores.add(printer.last_flush()));
+        let _on_interrupt = uninterrupted(|cleanups| cleanups.add(printer.last_flush()));
         let result = match self.on {
             Implementation::Engine => self.print_all(&program, &mut self.threads.engine(&program)?, &printer),
             Implementation::Oracle => self.print_all(&program, &mut self.budget.oracle(&program), &printer),

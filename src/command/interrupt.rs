@@ -18,44 +18,44 @@ const POLL: Duration = Duration::from_millis(20);
 
 /// The signal that has come, or zero.
 static HEARD: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
-static CHORES: Mutex<Chores> = Mutex::new(Chores(BTreeMap::new()));
+static CLEANUPS: Mutex<Cleanups> = Mutex::new(Cleanups(BTreeMap::new()));
 
 /// What an interruption would have to do now.
-pub struct Chores(BTreeMap<usize, Box<dyn FnOnce() + Send>>);
+pub struct Cleanups(BTreeMap<usize, Box<dyn FnOnce() + Send>>);
 
-/// A chore that stands until this is dropped, which must not happen within [`uninterrupted`].
+/// A cleanup that stands until this is dropped, which must not happen within [`uninterrupted`].
 #[must_use]
-pub struct Chore(usize);
+pub struct Cleanup(usize);
 
 /// Runs a short piece of `work`, which an interruption waits for.
-pub fn uninterrupted<T>(work: impl FnOnce(&mut Chores) -> T) -> T {
+pub fn uninterrupted<T>(work: impl FnOnce(&mut Cleanups) -> T) -> T {
     listen();
     yield_if_heard();
-    work(&mut chores())
+    work(&mut cleanups())
 }
 
-impl Chores {
-    pub fn add(&mut self, chore: impl FnOnce() + Send + 'static) -> Chore {
+impl Cleanups {
+    pub fn add(&mut self, cleanup: impl FnOnce() + Send + 'static) -> Cleanup {
         let key = self.0.last_key_value().map_or(0, |(last, _)| last + 1);
-        self.0.insert(key, Box::new(chore));
-        Chore(key)
+        self.0.insert(key, Box::new(cleanup));
+        Cleanup(key)
     }
 
-    pub fn remove_folder(&mut self, folder: &Path) -> Chore {
+    pub fn remove_folder(&mut self, folder: &Path) -> Cleanup {
         let folder = folder.to_owned();
         // The command may still be adding files to it.
         self.add(move || _ = (0..100).find(|_| fs::remove_dir_all(&folder).is_ok() || !folder.exists()))
     }
 }
 
-impl Drop for Chore {
+impl Drop for Cleanup {
     fn drop(&mut self) {
-        chores().0.remove(&self.0);
+        cleanups().0.remove(&self.0);
     }
 }
 
-fn chores() -> MutexGuard<'static, Chores> {
-    CHORES.lock().unwrap_or_else(PoisonError::into_inner)
+fn cleanups() -> MutexGuard<'static, Cleanups> {
+    CLEANUPS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// From now on, a signal leaves no drafts behind. With no thread to spare it still ends the process, only untidily.
@@ -101,13 +101,13 @@ pub fn is_asked_to_stop() -> bool {
     [SIGINT, SIGTERM].contains(&(HEARD.load(Ordering::Relaxed) as i32))
 }
 
-/// If a signal has come, does the chores and ends the process.
+/// If a signal has come, does the cleanups and ends the process.
 pub fn yield_if_heard() {
     let signal = HEARD.load(Ordering::Relaxed) as i32;
     if signal != 0 {
         // The lock is never released, so the command cannot go on to report that its files are gone.
-        let mut chores = chores();
-        std::mem::take(&mut chores.0).into_values().for_each(|chore| chore());
+        let mut cleanups = cleanups();
+        std::mem::take(&mut cleanups.0).into_values().for_each(|cleanup| cleanup());
         abandon_drafts();
         signal_hook::low_level::emulate_default_handler(signal).ok();
         std::process::exit(128 + signal);

@@ -6,7 +6,7 @@ use clap::Args;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use tesel::{Engine, Files, LoadError, Oracle, Program, Source, Threads};
 use tesel_lang::compile_node;
-use tesel_lang::nodes::{Drive, holds_nodes};
+use tesel_lang::nodes::Drive;
 
 use super::error::Outcome;
 use super::output::protect;
@@ -43,7 +43,7 @@ impl ProgramFile {
     /// The file, which must be one of nodes.
     pub fn nodes(&self, files: &Files) -> Outcome<Source> {
         let refusal = || format!("{} has no nodes: they are written in a .sap file", self.file.display()).into();
-        Some(self.read(files)?).filter(holds_nodes).ok_or_else(refusal)
+        Some(self.read(files)?).filter(Source::holds_nodes).ok_or_else(refusal)
     }
 }
 

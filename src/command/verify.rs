@@ -5,7 +5,6 @@ use std::time::{Duration, Instant};
 use clap::Args;
 use tesel::conformance::{Comparer, Difference, SideBySide, Verdict, Verification, case_periods};
 use tesel::{Files, Period, Program, Source};
-use tesel_lang::nodes::holds_nodes;
 use tesel_lang::text::printable;
 
 use super::error::{Error, Outcome, announce, report};
@@ -15,7 +14,7 @@ use super::periods::PeriodSource;
 
 /// Without `--cases`, how many are tried, and after how long no more are begun.
 const CASES: u64 = 100;
-const PATIENCE: Duration = Duration::from_secs(10);
+const TIMEOUT: Duration = Duration::from_secs(10);
 
 /// Run oracle and engine side by side, and name the first difference
 #[derive(Args)]
@@ -79,13 +78,13 @@ impl Verify {
         let bar = progress(cases, "verifying");
         let verification = comparer.verify(source.text(), program, cases, seed, &|| {
             bar.inc(1);
-            self.cases.is_some() || began.elapsed() < PATIENCE
+            self.cases.is_some() || began.elapsed() < TIMEOUT
         });
         drop(bar);
         match verification {
             Verification::Differed(difference, case) => {
                 // Beside the program, so that its imports are found.
-                let extension = if holds_nodes(source) { "sap" } else { "tesel" };
+                let extension = if source.holds_nodes() { "sap" } else { "tesel" };
                 let path = self.program.file.with_extension(format!("differs-{seed}.{extension}"));
                 let saved = save_case(&path, &case, self.program.node.as_deref());
                 differ(&difference).and(saved).and(Err(Error::Reported))

@@ -65,9 +65,6 @@ fn every_name_of_the_prelude_and_of_animation_is_described() {
 
 #[test]
 fn every_primitive_is_described() {
-    let source = read("lang/src/primitives.rs");
-    let (_, table) = source.split_once("static PRIMITIVES").unwrap();
-    let rows = table.lines().take_while(|line| *line != "];");
-    let names = rows.filter_map(|row| row.split('"').nth(1)).filter(|name| name.starts_with(char::is_alphabetic));
+    let names = tesel_lang::primitive_names().filter(|name| name.starts_with(char::is_alphabetic));
     assert_names(&read("docs/library.md"), names, "the primitives");
 }

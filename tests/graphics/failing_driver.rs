@@ -1,7 +1,11 @@
 //! A Vulkan driver for `drivers.rs` to build. It is Mesa's software one, until `CALLS_BEFORE_LOSS` calls have submitted
 //! work or asked after it. From then on its device is lost.
 
-#![expect(clippy::undocumented_unsafe_blocks, reason = "each passes a call from Vulkan's loader on as it came")]
+#![expect(
+    clippy::undocumented_unsafe_blocks,
+    clippy::missing_safety_doc,
+    reason = "each passes a call from Vulkan's loader on as it came"
+)]
 
 use std::collections::BTreeMap;
 use std::ffi::{CStr, c_char, c_int};

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use fastrand::Rng;
-use tesel_engine::Threads;
 use tesel_engine::signal::{self, Builder, CSignal, DSignal, ESignal, Handles, Runtime, Signal, Signals};
+use tesel_engine::{Options, Threads};
 use tesel_lang::{FailureKind, Period, Value};
 use tesel_semantics::Oracle;
 
@@ -273,8 +273,8 @@ fn build_form(form: usize, k: i64, inputs: &[Any], b: &mut Builder) -> Any {
 type Rows = Vec<(Vec<usize>, Vec<Option<Value>>)>;
 
 /// The rows of a run, and whether it ended in a cycle.
-fn run_in_rust(trees: &[Tree], periods: &[Period], threads: Threads) -> (Rows, bool) {
-    let mut rt = Runtime::with_threads(threads);
+fn run_in_rust(trees: &[Tree], periods: &[Period], options: Options) -> (Rows, bool) {
+    let mut rt = Runtime::with_options(options);
     let inputs = [rt.input::<i64>(), rt.input()];
     let scope = inputs.map(|input| Any::E(input.signal()));
     let (roots, news) = rt.scope(|b| {
@@ -318,8 +318,15 @@ fn run_in_rust(trees: &[Tree], periods: &[Period], threads: Threads) -> (Rows, b
 
 #[test]
 fn graphs_built_in_rust_agree_with_the_oracle() {
-    let (threads, mut cycles, mut inconclusive) =
-        ([Threads::exactly(1), Threads::exactly(1).eager(), Threads::exactly(2).eager()], 0, 0);
+    let (options, mut cycles, mut inconclusive) = (
+        [
+            Options::usual(Threads::exactly(1)),
+            Options::forced(Threads::exactly(1)),
+            Options::forced(Threads::exactly(2)),
+        ],
+        0,
+        0,
+    );
     for seed in seeds(3000) {
         let mut dice = Rng::with_seed(seed);
         let trees: Vec<Tree> =
@@ -348,7 +355,7 @@ fn graphs_built_in_rust_agree_with_the_oracle() {
         let is_cycle = result.is_err_and(|failure| matches!(failure.kind(), FailureKind::Cycle(_)));
         let expected = (rows.into_iter().map(|row| (row.child, row.values)).collect(), is_cycle);
         assert_eq!(
-            run_in_rust(&trees, &periods, threads[seed as usize % 3].clone()),
+            run_in_rust(&trees, &periods, options[seed as usize % 3].clone()),
             expected,
             "seed {seed}\n{text}\n{periods:?}"
         );

@@ -4,25 +4,26 @@ use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::{Fault, Host, Meter, Threads};
+use super::storage::{Fault, HoldsStorage, Host};
+use super::threads::Meter;
 
 /// Steps a range of elements in order, up to the first that fails. It may be given a range again.
-type StepRange<'a> = dyn Fn(Range<usize>, &mut Host) -> Result<(), Fault> + Sync + 'a;
+type StepRange<'a, G> = dyn Fn(Range<usize>, &mut Host<G>) -> Result<(), Fault> + Sync + 'a;
 
 /// What is known of the elements of one kernel's collections.
 #[derive(Default)]
-pub(crate) struct Loop {
+pub(crate) struct ElementLoop {
     meter: Meter,
     is_effectful: AtomicBool,
 }
 
-impl Loop {
+impl ElementLoop {
     /// Steps `count` elements, on several threads if that pays. The error is that of the lowest element.
-    pub fn run(&self, count: usize, host: &mut Host, step: &StepRange) -> Result<(), Fault> {
+    pub fn run<G: HoldsStorage>(&self, count: usize, host: &mut Host<G>, step: &StepRange<G>) -> Result<(), Fault> {
         if self.is_effectful.load(Relaxed) {
             return step(0..count, host);
         }
-        let tried = if self.meter.is_known() || host.threads().is_eager() { 0 } else { Threads::trial(count) };
+        let tried = host.threads().trial(&self.meter, count);
         if tried > 0 {
             self.meter.time(tried, || step(0..tried, host))?;
         }

@@ -7,101 +7,40 @@
 //! changeover, queues what fired and then runs the queue from the lowest rank; a node that changes queues
 //! its readers. Where ranks do not hold yet, after a switch or within a `let rec`, nodes run on demand.
 
-mod batch;
+mod births;
 mod build;
-mod cells;
-mod demand;
-mod earlier;
-mod edges;
 mod elements;
-mod express;
-mod fan;
-mod kernel;
-mod node;
-mod period;
-mod queue;
+mod fast_path;
+mod options;
 mod rules;
 mod schedule;
+mod storage;
 mod sweep;
-mod switching;
 mod threads;
 
-use std::any::Any;
-
-use bumpalo::Bump;
-use rustc_hash::FxHashMap;
-
-pub(crate) use build::{Blueprint, Extra};
-use cells::Stash;
-use edges::Spills;
-pub(crate) use elements::Loop;
-pub(crate) use kernel::{Call, Cause, Env, Failed, Fault, Host, Kernel, Limit, Ptr, Shape, call_one_by_one};
-use node::{Flags, Node, Phase, State};
-pub(crate) use node::{Kind, NodeId, Op, OpId, Role};
-use period::Alarms;
-pub(crate) use period::Moment;
-use queue::Queue;
-pub(crate) use sweep::Tracer;
-use threads::Meter;
+use births::Births;
+pub(crate) use elements::ElementLoop;
+pub use options::Options;
+use rules::Records;
+use schedule::Scheduler;
+pub(crate) use schedule::{Moment, Observer};
+pub(crate) use storage::{
+    Blueprint, Call, Cause, Env, Failed, Fault, Host, Kernel, Kind, Limit, NodeId, Op, OpId, Parameter, Ptr, Role,
+    Shape, Tracer, call_one_by_one,
+};
+use storage::{HoldsStorage, Storage};
+use sweep::Sweeper;
 pub use threads::Threads;
 
-pub(crate) struct Graph {
-    nodes: Vec<Node>,
-    ops: Vec<Op>,
-    spills: Spills,
-    /// Where values live. A slot never moves, and is reused within its op.
-    arena: Bump,
-    arena_bytes: usize,
-    /// How many inputs all nodes have.
-    edge_count: usize,
-    free: Vec<NodeId>,
-
-    // What only some nodes have.
-    states: FxHashMap<NodeId, State>,
-    faults: FxHashMap<NodeId, Fault>,
-    /// The event switches that each chooser steers.
-    watchers: FxHashMap<NodeId, Vec<NodeId>>,
-
-    now: Now,
-    queue: Queue,
-    alarms: Alarms,
-    /// The nodes made in this instant or since the last. Those before `adopted` have ranks.
-    newborns: Vec<NodeId>,
-    adopted: usize,
-    /// The generation of the nodes that are now being made.
-    generation: usize,
-    /// For the newborns that a newborn made: how many stand between each and a node from an earlier instant.
-    generations: FxHashMap<NodeId, usize>,
-    /// Why these newborns have no earlier value.
-    birth_faults: FxHashMap<NodeId, Fault>,
-    /// The newborns whose earlier values are being computed, each with how many of its inputs have one.
-    recalling: Vec<(NodeId, usize)>,
-    failed_now: Vec<NodeId>,
-    /// The lists that splits have taken and not yet handed out, innermost last.
-    splits: Vec<(NodeId, Stash)>,
-    scratch: schedule::Scratch,
-
-    /// How many links have been made.
-    links: u64,
-
-    threads: Threads,
-    debt: sweep::Debt,
+/// `O` is what the graph's owner wants its kernels to find there.
+pub(crate) struct Graph<O> {
+    pub storage: Storage<Self>,
+    scheduler: Scheduler,
+    births: Births,
+    records: Records,
+    sweeper: Sweeper,
     counts: Counts,
-    /// Whatever the graph's owner wants its kernels to find here.
-    pub annex: Box<dyn Any + Send>,
-}
-
-/// The current instant.
-#[derive(Clone, Copy)]
-struct Now {
-    /// Stamps from here up belong to this instant.
-    stamp: u32,
-    t: f64,
-    dt: f64,
-    sample: bool,
-    is_child: bool,
-    /// Every node of a lower rank is settled.
-    floor: u32,
+    pub owner: O,
 }
 
 /// How large a signal graph is, and how much work it has done since it was made.
@@ -126,115 +65,51 @@ pub struct Counts {
     pub threaded: u64,
 }
 
-impl Graph {
-    pub fn new(threads: Threads) -> Self {
+impl<O> Graph<O> {
+    pub fn new(options: Options, owner: O) -> Self {
         Self {
-            nodes: Vec::new(),
-            ops: Vec::new(),
-            spills: Spills::default(),
-            arena: Bump::new(),
-            arena_bytes: 0,
-            edge_count: 0,
-            free: Vec::new(),
-            states: FxHashMap::default(),
-            faults: FxHashMap::default(),
-            watchers: FxHashMap::default(),
-            now: Now { stamp: Phase::COUNT, t: 0.0, dt: 0.0, sample: true, is_child: false, floor: 0 },
-            queue: Queue::default(),
-            alarms: Alarms::default(),
-            newborns: Vec::new(),
-            adopted: 0,
-            generation: 0,
-            generations: FxHashMap::default(),
-            birth_faults: FxHashMap::default(),
-            recalling: Vec::new(),
-            failed_now: Vec::new(),
-            splits: Vec::new(),
-            scratch: schedule::Scratch::default(),
-            links: 0,
-            threads: threads.counting_anew(),
-            debt: sweep::Debt::default(),
+            storage: Storage::new(),
+            births: Births::default(),
+            records: Records::default(),
+            sweeper: Sweeper::new(options.always_sweep),
+            scheduler: Scheduler::new(options.threads.for_a_run(options.always_share), options.always_batch),
             counts: Counts::default(),
-            annex: Box::new(()),
+            owner,
         }
     }
 
     pub fn counts(&self) -> Counts {
         Counts {
-            signals: self.nodes.len() - self.free.len(),
-            edges: self.nodes.iter().map(|node| self.spills.get(&node.readers).len()).sum(),
-            threaded: self.threads.uses(),
+            signals: self.storage.alive(),
+            edges: self.storage.ids().map(|id| self.storage.readers(id).len()).sum(),
+            threaded: self.scheduler.threads.uses(),
             ..self.counts
         }
     }
 
     /// The time of the latest period.
     pub fn time(&self) -> f64 {
-        self.now.t
+        self.scheduler.now.t
     }
 
     pub fn threads(&self) -> &Threads {
-        &self.threads
+        &self.scheduler.threads
+    }
+}
+
+impl<O> HoldsStorage for Graph<O> {
+    #[inline]
+    fn storage(&self) -> &Storage<Self> {
+        &self.storage
     }
 
     #[inline]
-    fn node(&self, id: NodeId) -> &Node {
-        &self.nodes[id.index()]
+    fn storage_mut(&mut self) -> &mut Storage<Self> {
+        &mut self.storage
     }
 
     #[inline]
-    fn node_mut(&mut self, id: NodeId) -> &mut Node {
-        &mut self.nodes[id.index()]
-    }
-
-    #[inline]
-    fn has(&self, id: NodeId, flag: Flags) -> bool {
-        self.node(id).flags.contains(flag)
-    }
-
-    /// Sets a flag and says whether it was unset.
-    #[inline]
-    fn mark(&mut self, id: NodeId, flag: Flags) -> bool {
-        let was_set = self.has(id, flag);
-        self.node_mut(id).flags.insert(flag);
-        !was_set
-    }
-
-    /// Clears a flag and says whether it was set.
-    #[inline]
-    fn unmark(&mut self, id: NodeId, flag: Flags) -> bool {
-        let was_set = self.has(id, flag);
-        self.node_mut(id).flags.remove(flag);
-        was_set
-    }
-
-    pub fn op_id(&self, id: NodeId) -> OpId {
-        self.node(id).op
-    }
-
-    #[inline]
-    pub fn op(&self, id: NodeId) -> &Op {
-        &self.ops[self.node(id).op.index()]
-    }
-
-    #[inline]
-    fn inputs(&self, id: NodeId) -> &[NodeId] {
-        self.spills.get(&self.node(id).inputs)
-    }
-
-    /// The inputs that are read without a delay, and that have this node as a reader.
-    #[inline]
-    fn live_inputs(&self, id: NodeId) -> &[NodeId] {
-        &self.inputs(id)[usize::from(self.op(id).has_delay())..]
-    }
-
-    #[inline]
-    fn is_at(&self, id: NodeId, phase: Phase) -> bool {
-        self.node(id).stamp == self.now.stamp + phase as u32
-    }
-
-    #[inline]
-    fn set_phase(&mut self, id: NodeId, phase: Phase) {
-        self.node_mut(id).stamp = self.now.stamp + phase as u32;
+    fn threads(&self) -> &Threads {
+        &self.scheduler.threads
     }
 }

@@ -16,7 +16,7 @@ const LEAST_SHARED_NANOS: f32 = 150_000.0;
 const CHEAP_NANOS: f32 = 150.0;
 /// How many short loops go unmeasured after each measurement.
 const TRUSTED_LOOPS: u32 = 15;
-/// What fetching a value is taken to cost, and the fewest that even eager threads share.
+/// What fetching a value is taken to cost, and the fewest that are ever shared.
 const FETCH_NANOS: f32 = 2.0;
 const LEAST_FILLED: usize = 32;
 /// Shared work is cut into this many pieces for each thread, to even out their loads.
@@ -28,7 +28,7 @@ const PIECES_PER_THREAD: usize = 16;
 pub struct Threads {
     /// `None` is rayon's current pool.
     own: Option<Arc<OwnPool>>,
-    is_eager: bool,
+    always_share: bool,
     uses: Arc<AtomicU64>,
 }
 
@@ -72,24 +72,13 @@ impl Threads {
         Self { own: Some(Arc::new(OwnPool::new(count))), ..Self::default() }
     }
 
-    /// Batches and shares all work that can be, however little there is. For testing those paths.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn eager(self) -> Self {
-        Self { is_eager: true, ..self }
-    }
-
-    pub(super) fn counting_anew(self) -> Self {
-        Self { uses: Arc::default(), ..self }
+    /// The same threads, with a count of uses of their own.
+    pub(super) fn for_a_run(self, always_share: bool) -> Self {
+        Self { always_share, uses: Arc::default(), ..self }
     }
 
     pub(super) fn uses(&self) -> u64 {
         self.uses.load(Relaxed)
-    }
-
-    #[inline]
-    pub(crate) fn is_eager(&self) -> bool {
-        self.is_eager
     }
 
     fn own(&self) -> Option<&OwnPool> {
@@ -100,14 +89,14 @@ impl Threads {
         self.own().map_or_else(rayon::current_num_threads, |pool| pool.count)
     }
 
-    /// How many of `count` items to run alone, to learn what one costs.
-    pub(crate) fn trial(count: usize) -> usize {
-        (count / 16).clamp(1, 64).min(count)
+    /// How many of `count` items to run alone, if `meter` has yet to learn what one costs.
+    pub(crate) fn trial(&self, meter: &Meter, count: usize) -> usize {
+        if self.always_share || meter.nanos() != 0.0 { 0 } else { (count / 16).clamp(1, 64).min(count) }
     }
 
     /// Whether sharing `items` that take `nanos` in all is quicker than doing them here.
     pub(crate) fn pay_for(&self, items: usize, nanos: f32) -> bool {
-        items > 1 && (self.is_eager || nanos > LEAST_SHARED_NANOS) && self.count() > 1
+        items > 1 && (self.always_share || nanos > LEAST_SHARED_NANOS) && self.count() > 1
     }
 
     /// Cuts a range that takes `nanos`, out of `total` for all the work that is being shared.
@@ -180,17 +169,13 @@ pub(crate) struct Meter {
 }
 
 impl Meter {
-    pub fn is_known(&self) -> bool {
-        self.nanos.load(Relaxed) != 0
-    }
-
     #[inline]
     pub fn nanos(&self) -> f32 {
         f32::from_bits(self.nanos.load(Relaxed))
     }
 
     #[inline]
-    pub(super) fn is_dear(&self) -> bool {
+    pub(super) fn is_costly(&self) -> bool {
         self.nanos() >= CHEAP_NANOS
     }
 

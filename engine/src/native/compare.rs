@@ -1,13 +1,14 @@
 //! Compares values by their types, without recursion.
 
+#![expect(unsafe_code, reason = "values are known only by their words")]
+
 use std::cmp::Ordering;
 
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 use tesel_lang::core::{Comparison, Type, TypeId};
 
-use super::{List, Object, Payloads, Sites};
-use crate::compile::Compiled;
+use super::{Image, List, Object, Payloads, Sites};
 
 /// How many parts are compared before any pair is remembered.
 const UNRECORDED: usize = 1 << 16;
@@ -67,14 +68,8 @@ impl Order {
     ///
     /// # Safety
     /// Both addresses hold live values of type `ty`.
-    pub(super) unsafe fn of(
-        a: *const u64,
-        b: *const u64,
-        ty: TypeId,
-        strictness: Strictness,
-        compiled: &Compiled,
-    ) -> Self {
-        let (sites, types) = (&compiled.sites, compiled.sites.program.types());
+    pub(super) unsafe fn of(a: *const u64, b: *const u64, ty: TypeId, strictness: Strictness, image: &Image) -> Self {
+        let (sites, types) = (&image.sites, image.sites.program.types());
         // SAFETY: each value that is read is a part, an item or a payload of the caller's, with its own type.
         unsafe {
             let read = |at: *const u64, ty| {
@@ -83,7 +78,7 @@ impl Order {
             let mut tasks: SmallVec<[Task; 4]> = smallvec![Task::Values(read(a, ty), read(b, ty), ty)];
             let (mut visits, mut new_pairs, mut met) = (0, 0_usize, FxHashSet::default());
             // After an interruption no result is used.
-            while let Some(task) = tasks.pop().filter(|_| !compiled.interrupter.is_interrupted()) {
+            while let Some(task) = tasks.pop().filter(|_| !image.interrupter.is_interrupted()) {
                 let (a, b, ty) = match task {
                     Task::Values(a, b, ty) => (a, b, ty),
                     Task::Items(a, b, item, index) if index < a.length.min(b.length) => {
@@ -153,7 +148,7 @@ pub(super) unsafe fn payload(words: &[u64], ty: TypeId, sites: &Sites) -> Words 
     match &sites.layout(ty).payloads {
         Payloads::InPlace(places) => places[tag].iter().map(|&place| words[place]).collect(),
         Payloads::Boxed => {
-            let inner = sites.program.types().variants(ty)[tag].payload.expect("the caller's promise");
+            let inner = sites.program.types().variants(ty)[tag].payload.expect("the constructor has a payload");
             let data = Object::data(std::ptr::with_exposed_provenance_mut(words[1] as usize)).cast::<u64>();
             // SAFETY: the object holds the payload.
             unsafe { std::slice::from_raw_parts(data, sites.layout(inner).words.len()) }.into()

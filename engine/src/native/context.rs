@@ -1,13 +1,14 @@
 //! Calling compiled code, and learning why it failed.
 
+#![expect(unsafe_code, reason = "it calls machine code")]
+
 use std::mem::offset_of;
 use std::sync::atomic::Ordering;
 
 use tesel_lang::{FailureKind, Limit, Span};
 
-use super::image::raise;
-use super::{Image, Site, SiteId};
-use crate::graph::{Env, Fault, Host};
+use super::{Host, Image, Site, SiteId, raise};
+use crate::graph::{Env, Fault};
 
 /// The stack for a call that has run out of its thread's. It sets how deep recursion can go.
 const DEEP_STACK: usize = 256 << 20;
@@ -16,10 +17,7 @@ const RESERVE: usize = 96 << 10;
 
 /// Compiled code: given an environment and the address of its arguments, it writes its result at the last
 /// address, or else returns `true`.
-pub(crate) type Entry = unsafe extern "C" fn(&mut Context, Env, *const u64, *mut u64) -> bool;
-
-/// A function of the engine that compiled code calls as if it were an entry, with a site for an environment.
-pub(crate) type Routine = unsafe extern "C" fn(&mut Context, usize, *const u64, *mut u64) -> bool;
+pub(super) type Entry = unsafe extern "C" fn(&mut Context, Env, *const u64, *mut u64) -> bool;
 
 /// What one call of compiled code and its routines share.
 #[repr(C)]
@@ -50,9 +48,9 @@ impl Image {
     /// signals that it made, and nothing can reach those.
     ///
     /// # Safety
-    /// The entry is of this image, and is given what it was compiled for.
+    /// The entry is of this image, and is given what it was compiled for. Calling it again overwrites no reference.
     #[inline]
-    pub unsafe fn run(
+    pub(super) unsafe fn run(
         &self,
         entry: Entry,
         env: Env,
@@ -60,13 +58,16 @@ impl Image {
         out: *mut u64,
         host: &mut Host,
     ) -> Result<(), Fault> {
-        // SAFETY: the caller's promise.
+        // SAFETY: the entry is given what it was compiled for, and writes nothing before it succeeds.
         unsafe { self.run_again_after(|| {}, entry, env, arguments, out, host) }
     }
 
     /// As [`Image::run`], for an entry that writes as it goes: `undo` runs before a second call.
+    ///
+    /// # Safety
+    /// The entry is of this image, and is given what it was compiled for. `undo` releases what it has written.
     #[inline]
-    pub unsafe fn run_again_after(
+    pub(super) unsafe fn run_again_after(
         &self,
         undo: impl FnOnce(),
         entry: Entry,
@@ -75,7 +76,7 @@ impl Image {
         out: *mut u64,
         host: &mut Host,
     ) -> Result<(), Fault> {
-        let reserve = RESERVE + 2 * self.compiled.code.largest_frame;
+        let reserve = RESERVE + 2 * self.code.largest_frame;
         let mut attempt = || {
             let here = 0u8;
             // Where the stack's size is not known, the deep one is used, whose size is.
@@ -83,7 +84,7 @@ impl Image {
             let stack_limit = (&raw const here).addr().saturating_sub(room);
             let mut context =
                 Context { stack_limit, failed_check: [0; 3], used_lanes: 0, fault: None, image: self, host };
-            // SAFETY: the caller's promise.
+            // SAFETY: the entry is given what it was compiled for, and the context leaves it enough stack.
             let failed = unsafe { entry(&mut context, env, arguments, out) };
             if context.used_lanes != 0 {
                 self.lane_runs.fetch_add(1, Ordering::Relaxed);
@@ -97,7 +98,7 @@ impl Image {
             }
             result => result,
         };
-        let root = || self.compiled.sites.program[self.compiled.sites.program.root()].span;
+        let root = || self.sites.program[self.sites.program.root()].span;
         result.unwrap_or_else(|| Err(Stop::OutOfStack(root()))).map_err(|stop| match stop {
             Stop::Fault(fault) => fault,
             Stop::OutOfStack(span) => raise(FailureKind::Limit(Limit::Recursion), span),
@@ -109,9 +110,9 @@ impl Image {
         if let Some(fault) = fault {
             return Stop::Fault(fault);
         }
-        Stop::Fault(match self.compiled.sites.get(SiteId(site as usize)) {
+        Stop::Fault(match self.sites.get(SiteId(site as usize)) {
             Site::Stack(span) => return Stop::OutOfStack(*span),
-            Site::Failure(FailureKind::Limit(Limit::Rounds), span) if self.compiled.interrupter.is_interrupted() => {
+            Site::Failure(FailureKind::Limit(Limit::Rounds), span) if self.interrupter.is_interrupted() => {
                 raise(FailureKind::Limit(Limit::Interrupted), *span)
             }
             Site::Failure(kind, span) => raise(kind.clone(), *span),

@@ -1,5 +1,7 @@
 //! Between values in memory and values outside the program.
 
+#![expect(unsafe_code, reason = "values are known only by their words")]
+
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -15,7 +17,7 @@ fn deeper<T>(level: impl FnOnce() -> T) -> T {
 }
 
 /// The owned words of a value that has been checked against `ty`.
-pub(crate) fn import(value: &Value, ty: TypeId, sites: &Sites) -> Result<Vec<u64>, Limit> {
+pub(super) fn import(value: &Value, ty: TypeId, sites: &Sites) -> Result<Vec<u64>, Limit> {
     let mut words = vec![0; sites.layout(ty).words.len()];
     // SAFETY: the words are zero and have the type's layout, and so are fit to release at any point.
     unsafe { write(value, ty, &mut words, sites).inspect_err(|_| sites.layout(ty).release(words.as_ptr())) }
@@ -23,6 +25,9 @@ pub(crate) fn import(value: &Value, ty: TypeId, sites: &Sites) -> Result<Vec<u64
 }
 
 /// Writes over words that are zero. On failure they hold what has been allocated so far.
+///
+/// # Safety
+/// The words have the layout of `ty`.
 unsafe fn write(value: &Value, ty: TypeId, mut words: &mut [u64], sites: &Sites) -> Result<(), Limit> {
     let types = sites.program.types();
     // SAFETY: lists are written where the layout has them, and items into the new objects that have room for them.
@@ -86,7 +91,7 @@ unsafe fn write(value: &Value, ty: TypeId, mut words: &mut [u64], sites: &Sites)
 
 /// Exports values. A list that was exported for this row or the last is given again as the same `Arc`, so a
 /// mesh that many entities share, or a texture that has not changed, is converted once and known by its address.
-pub(crate) struct Exporter {
+pub(super) struct Exporter {
     rows: [FxHashMap<ListKey, Exported>; 2],
     /// How many parts this row has so far.
     size: usize,
@@ -126,16 +131,16 @@ impl Exporter {
     /// # Safety
     /// The address holds a live value of type `ty`.
     pub unsafe fn export(&mut self, at: *const u64, ty: TypeId, threads: &Threads) -> Result<Value, Limit> {
-        let (rows, sites) = (&mut self.rows, &self.image.compiled.sites);
+        let (rows, sites) = (&mut self.rows, &self.image.sites);
         let mut walk = Walk { rows, sites, threads, size: self.size, depth: 0, limit: None };
-        // SAFETY: the caller's promise.
+        // SAFETY: the address holds a live value of this type.
         let value = unsafe { walk.value(at, ty, 0) };
         self.size = walk.size;
         walk.limit.map_or(Ok(value), Err)
     }
 }
 
-/// Once it is past a limit, it gives `()` for everything.
+/// The export of one value. Once that is past a limit, it gives `()` for everything.
 struct Walk<'w> {
     rows: &'w mut [FxHashMap<ListKey, Exported>; 2],
     sites: &'w Sites,
@@ -164,6 +169,8 @@ impl Walk<'_> {
         }
     }
 
+    /// # Safety
+    /// The address holds a live value of type `ty`.
     #[inline]
     unsafe fn value(&mut self, at: *const u64, ty: TypeId, depth: usize) -> Value {
         self.count(1);
@@ -181,6 +188,8 @@ impl Walk<'_> {
         }
     }
 
+    /// # Safety
+    /// The address holds a live value of type `ty`.
     unsafe fn compound(&mut self, at: *const u64, ty: TypeId, depth: usize) -> Value {
         let (sites, mut next) = (self.sites, at);
         let types = sites.program.types();
@@ -220,6 +229,8 @@ impl Walk<'_> {
         }
     }
 
+    /// # Safety
+    /// The list is alive, and has items of this type.
     unsafe fn list(&mut self, list: List, item: TypeId, depth: usize) -> Arc<[Value]> {
         let (key, layout, before) = ((list.data.addr(), list.length, item), self.sites.layout(item), self.size);
         if let Some(last) = self.rows[1].remove(&key) {
@@ -251,6 +262,8 @@ impl Walk<'_> {
         items
     }
 
+    /// # Safety
+    /// The list is alive, and each of its items is one word.
     unsafe fn numbers(&mut self, list: List, depth: usize, number: impl Fn(u64) -> Value + Sync) -> Arc<[Value]> {
         self.count(list.length);
         self.reach(if list.length > 0 { depth } else { 0 });

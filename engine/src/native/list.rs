@@ -1,5 +1,7 @@
 //! Lists and strings.
 
+#![expect(unsafe_code, reason = "lists are addresses in objects")]
+
 use std::ops::Range;
 
 use tesel_lang::{Limit, limits};
@@ -20,7 +22,7 @@ pub(crate) struct List {
 
 // SAFETY: a list is only addresses. Objects count their references atomically and do not change.
 unsafe impl Send for List {}
-// SAFETY: as above.
+// SAFETY: sharing addresses gives no more access than sending them does.
 unsafe impl Sync for List {}
 
 impl List {
@@ -56,8 +58,8 @@ impl List {
 
     /// # Safety
     /// The items have the layout of `T`, and the list stays alive while the result is used.
-    pub unsafe fn items<'a, T>(self) -> &'a [T] {
-        // SAFETY: the caller's promise. An empty list may have no address.
+    pub(super) unsafe fn items<'a, T>(self) -> &'a [T] {
+        // SAFETY: the items are live `T`s. An empty list may have no address.
         if self.length == 0 { &[] } else { unsafe { std::slice::from_raw_parts(self.data.cast(), self.length) } }
     }
 
@@ -86,7 +88,7 @@ impl List {
     #[inline(always)]
     pub(super) unsafe fn append(self, more: List, item: &Layout) -> Result<Self, Limit> {
         let (length, end) = (self.length + more.length, self.at(item, self.length));
-        // SAFETY: the caller's promise; and what is claimed has room for what is copied.
+        // SAFETY: both lists are alive, and what is claimed has room for what is copied.
         unsafe {
             if more.length == 0
                 || self.may_extend(length, item) && Object::claim(self.owner, end, more.length * item.size)
@@ -106,7 +108,7 @@ impl List {
     #[inline(always)]
     pub(super) unsafe fn append_consuming(self, more: List, item: &Layout) -> Result<Self, Limit> {
         let (length, end) = (self.length + more.length, self.at(item, self.length));
-        // SAFETY: the caller's promise; and what is claimed has room for what is copied.
+        // SAFETY: both lists are alive, and what is claimed has room for what is copied.
         unsafe {
             if self.may_extend(length, item) && Object::claim_alone(self.owner, end, more.length * item.size) {
                 item.copy(more.data, end, more.length);
@@ -126,7 +128,7 @@ impl List {
     unsafe fn append_anew(self, more: List, item: &Layout) -> Result<Self, Limit> {
         let (length, is_growing) = (self.length + more.length, self.length > more.length && !item.may_hold_itself);
         let both = Self::with_room(item, length, if is_growing { length + length / 2 } else { length })?;
-        // SAFETY: the caller's promise; and the new list has room for both.
+        // SAFETY: both lists are alive, and the new one has room for them.
         unsafe {
             item.copy(self.data, both.data, self.length);
             item.copy(more.data, both.at(item, self.length), more.length);
@@ -139,7 +141,7 @@ impl List {
     pub(super) unsafe fn concat(lists: &[List], item: &Layout) -> Result<Self, Limit> {
         let all = Self::new(item, lists.iter().map(|list| list.length).sum())?;
         lists.iter().fold(0, |done, list| {
-            // SAFETY: the caller's promise, and the new list has room for them all.
+            // SAFETY: the lists are alive, and the new one has room for them all.
             unsafe { item.copy(list.data, all.at(item, done), list.length) };
             done + list.length
         });

@@ -1,5 +1,7 @@
 //! The heap: objects that count their references, each a run of values of one layout.
 
+#![expect(unsafe_code, reason = "it allocates and frees")]
+
 use std::alloc;
 use std::ptr::NonNull;
 use std::sync::atomic::{AtomicUsize, Ordering, fence};
@@ -58,7 +60,7 @@ impl Object {
     /// The object is alive and `end` lies in it. The caller fills what it claims before it lets go of it.
     #[inline]
     pub(super) unsafe fn claim(object: *mut Object, end: *const u8, more: usize) -> bool {
-        // SAFETY: the caller's promise.
+        // SAFETY: the object is alive.
         let (header, used) = (unsafe { &*object }, end.addr() - Self::data(object).addr());
         used + more <= header.capacity
             && header.used.compare_exchange(used, used + more, Ordering::Relaxed, Ordering::Relaxed).is_ok()
@@ -70,7 +72,7 @@ impl Object {
     /// As for [`Object::claim`], and the caller owns a reference that it has not lent to another thread.
     #[inline]
     pub(super) unsafe fn claim_alone(object: *mut Object, end: *const u8, more: usize) -> bool {
-        // SAFETY: the caller's promise.
+        // SAFETY: the object is alive.
         let (header, used) = (unsafe { &*object }, end.addr() - Self::data(object).addr());
         let is_alone = header.count.load(Ordering::Acquire) == 1;
         let has_room = is_alone && header.used.load(Ordering::Relaxed) == used && used + more <= header.capacity;
@@ -83,7 +85,7 @@ impl Object {
     /// # Safety
     /// The object is alive, or null.
     pub unsafe extern "C" fn retain(object: *mut Object) {
-        // SAFETY: the caller's promise.
+        // SAFETY: unless it is null, the object is alive.
         if let Some(header) = unsafe { object.as_ref() } {
             header.count.fetch_add(1, Ordering::Relaxed);
         }
@@ -116,6 +118,9 @@ impl Object {
     }
 
     /// Gives up a reference, and says whether it was the last.
+    ///
+    /// # Safety
+    /// The caller owns a reference to the object, or it is null.
     unsafe fn let_go(object: *mut Object) -> bool {
         // SAFETY: the caller owns a reference, so the object is alive.
         let Some(header) = (unsafe { object.as_ref() }) else { return false };
@@ -128,6 +133,9 @@ impl Object {
     }
 
     /// The addresses of the values in an object whose layout has words.
+    ///
+    /// # Safety
+    /// The object is alive.
     unsafe fn values(object: *mut Object) -> impl Iterator<Item = *const u64> {
         // SAFETY: the caller has a live object.
         let (size, used) = unsafe { ((*(*object).layout).size, (*object).used.load(Ordering::Relaxed)) };
@@ -138,7 +146,7 @@ impl Object {
     ///
     /// # Safety
     /// The object is alive, or null, and no kernel is running.
-    pub unsafe fn trace(object: *mut Object, tracer: &mut Tracer) {
+    pub(super) unsafe fn trace(object: *mut Object, tracer: &mut Tracer) {
         let mut waiting: SmallVec<[*mut Object; 8]> = smallvec![object];
         while let Some(object) = waiting.pop() {
             // SAFETY: what a live object holds is alive.
@@ -156,13 +164,16 @@ impl Object {
     }
 }
 
-/// Each of these takes the address of a value that has this layout.
 impl Layout {
+    /// # Safety
+    /// The address holds a live value of this layout, for as long as the result is used.
     unsafe fn objects(&self, value: *const u64) -> impl Iterator<Item = *mut Object> {
         // SAFETY: the caller's value has a reference at each of these positions.
         self.references.iter().map(move |&position| unsafe { value.add(position).cast::<*mut Object>().read() })
     }
 
+    /// # Safety
+    /// The address holds a live value of this layout.
     unsafe fn reach_signals(&self, value: *const u64, tracer: &mut Tracer) {
         for position in (0..self.words.len()).filter(|&position| self.words[position] == Class::Signal) {
             // SAFETY: the caller's value has this word.
@@ -174,6 +185,9 @@ impl Layout {
     }
 
     /// Copies `count` values to a place that does not overlap them, and retains what they refer to.
+    ///
+    /// # Safety
+    /// `from` holds that many live values of this layout, and `to` is room for them.
     #[inline]
     pub(super) unsafe fn copy(&self, from: *const u8, to: *mut u8, count: usize) {
         // SAFETY: the caller has that many values, and room for them.
@@ -191,12 +205,16 @@ impl Layout {
         }
     }
 
-    pub unsafe fn release(&self, value: *const u64) {
+    /// # Safety
+    /// The address holds a live value of this layout, which the caller owns and does not use again.
+    pub(super) unsafe fn release(&self, value: *const u64) {
         // SAFETY: the caller owns the value.
         unsafe { self.objects(value).for_each(|object| Object::release(object)) }
     }
 
-    pub unsafe fn trace(&self, value: *const u64, tracer: &mut Tracer) {
+    /// # Safety
+    /// The address holds a live value of this layout, and no kernel is running.
+    pub(super) unsafe fn trace(&self, value: *const u64, tracer: &mut Tracer) {
         if self.holds_signals {
             // SAFETY: the caller's value is alive.
             unsafe {

@@ -1,14 +1,24 @@
-//! What compiled code asks the engine to do. Arguments are borrowed, and results are owned.
+//! What compiled code asks the engine to do.
+
+#![expect(unsafe_code, reason = "compiled code passes addresses")]
 
 use smallvec::SmallVec;
 use tesel_lang::core::TypeId;
 use tesel_lang::{FailureKind, Limit, Span};
 
 use super::compare::{Order, Strictness};
-use super::image::raise;
 use super::layout::BYTE;
-use super::{Context, Feed, Layout, List, Object, SignalSite, Site, SiteId};
-use crate::graph::{Blueprint, Env, Extra, Fault, NodeId, Ptr, Role};
+use super::{Context, Feed, Layout, List, Object, SignalSite, Site, SiteId, raise};
+use crate::graph::{Blueprint, Env, Fault, NodeId, Ptr, Role};
+
+/// What becomes of the caller's references in an argument. A result is always owned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Passing {
+    /// The caller keeps them.
+    Borrowed,
+    /// The routine takes them over, unless it fails.
+    Consumed,
+}
 
 /// One call of a routine.
 struct Request<'r, 'c, 'h> {
@@ -22,58 +32,109 @@ struct Request<'r, 'c, 'h> {
 type Done = Result<(), Fault>;
 
 macro_rules! routines {
-    ($($name:ident),*) => {$(
-        pub(crate) unsafe extern "C" fn $name(context: &mut Context, site: usize, arguments: *const u64, out: *mut u64) -> bool {
-            // SAFETY: compiled code passes the words that the routine takes, and room for those that it gives.
-            context.fault = unsafe { Request { context, site: SiteId(site), arguments, out }.$name() }.err();
-            context.fault.is_some()
+    ($($(#[$doc:meta])* $case:ident = $method:ident($($passing:ident),*);)*) => {
+        /// A function of the engine that compiled code calls as it does an entry, with a site for an environment.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum Routine {
+            $($(#[$doc])* $case,)*
         }
-    )*};
+
+        impl Routine {
+            /// One for each argument, however many words that has.
+            pub fn parameters(self) -> &'static [Passing] {
+                match self {
+                    $(Self::$case => &[$(Passing::$passing),*],)*
+                }
+            }
+
+            pub fn address(self) -> *const () {
+                match self {
+                    $(Self::$case => {
+                        /// # Safety
+                        /// The addresses are of the arguments that the routine takes, and of room for its result.
+                        unsafe extern "C" fn enter(context: &mut Context, site: usize, arguments: *const u64, out: *mut u64) -> bool {
+                            // SAFETY: the request holds what the routine takes.
+                            context.fault = unsafe { Request { context, site: SiteId(site), arguments, out }.$method() }.err();
+                            context.fault.is_some()
+                        }
+                        enter as _
+                    })*
+                }
+            }
+        }
+    };
 }
 
-routines!(
-    allocate,
-    append,
-    append_text,
-    push,
-    push_consuming,
-    concat,
-    count_characters,
-    show,
-    compare,
-    fail,
-    sample,
-    now,
-    define,
-    link,
-    make_signal
-);
+routines! {
+    /// A length gives an object.
+    Allocate = allocate(Borrowed);
+    /// Two lists give a list.
+    Append = append(Borrowed, Borrowed);
+    /// Two strings give a string.
+    AppendText = append_text(Borrowed, Borrowed);
+    /// A list and an item give a list.
+    Push = push(Borrowed, Borrowed);
+    /// As `Push`, with no atomic operation if the list has no other owner.
+    PushConsuming = push_consuming(Consumed, Borrowed);
+    /// A list of lists gives a list.
+    Concat = concat(Borrowed);
+    /// A string gives an `Int`.
+    CountCharacters = count_characters(Borrowed);
+    /// A number or a `Bool` gives a string.
+    Show = show(Borrowed);
+    /// Two values give an [`Order`].
+    Compare = compare(Borrowed, Borrowed);
+    /// Fails with a string.
+    Fail = fail(Borrowed);
+    /// A discrete signal gives its previous value.
+    Sample = sample(Borrowed);
+    /// Gives the time of the period.
+    Now = now();
+    /// Gives a reference its signal.
+    Define = define(Borrowed, Borrowed);
+    /// A group and a member of it give a link.
+    Link = link(Borrowed, Borrowed);
+    /// The words that a [`SignalSite`] describes give a signal.
+    MakeSignal = make_signal(Borrowed);
+}
 
-/// In each of these the caller promises that the arguments are the ones that it takes.
+impl Routine {
+    /// The routine that gives the same result, but consumes its first argument.
+    pub fn consuming(self) -> Option<Self> {
+        (self == Self::Push).then_some(Self::PushConsuming)
+    }
+}
+
 impl<'c> Request<'_, 'c, '_> {
+    /// # Safety
+    /// The next argument is a `T`.
     unsafe fn take<T>(&mut self) -> T {
         let next = self.arguments;
         self.arguments = next.wrapping_byte_add(size_of::<T>());
-        // SAFETY: the caller knows the next argument's type.
+        // SAFETY: a `T` is there.
         unsafe { next.cast::<T>().read() }
     }
 
+    /// # Safety
+    /// The routine's result is a `T`.
     #[inline(always)]
     unsafe fn give<T>(&self, result: Result<T, Limit>) -> Done {
         let result = result.map_err(|limit| raise(FailureKind::Limit(limit), self.typed().2))?;
-        // SAFETY: the caller knows the result's type.
+        // SAFETY: there is room for a `T`.
         unsafe { self.out.cast::<T>().write(result) };
         Ok(())
     }
 
     #[inline]
     fn typed(&self) -> (TypeId, &'c Layout, Span) {
-        let Site::Typed { ty, layout, span } = self.context.image.compiled.sites.get(self.site) else {
+        let Site::Typed { ty, layout, span } = self.context.image.sites.get(self.site) else {
             unreachable!("the site of a routine")
         };
         (*ty, layout, *span)
     }
 
+    /// # Safety
+    /// The request is for [`Routine::Allocate`].
     unsafe fn allocate(&mut self) -> Done {
         // SAFETY: a length gives an object.
         unsafe {
@@ -82,6 +143,8 @@ impl<'c> Request<'_, 'c, '_> {
         }
     }
 
+    /// # Safety
+    /// The request is for [`Routine::Append`].
     unsafe fn append(&mut self) -> Done {
         // SAFETY: two lists give a list.
         unsafe {
@@ -90,6 +153,8 @@ impl<'c> Request<'_, 'c, '_> {
         }
     }
 
+    /// # Safety
+    /// The request is for [`Routine::AppendText`].
     unsafe fn append_text(&mut self) -> Done {
         // SAFETY: two strings give a string.
         unsafe {
@@ -98,6 +163,8 @@ impl<'c> Request<'_, 'c, '_> {
         }
     }
 
+    /// # Safety
+    /// The request is for [`Routine::Push`].
     unsafe fn push(&mut self) -> Done {
         // SAFETY: a list and an item give a list.
         unsafe {
@@ -106,7 +173,8 @@ impl<'c> Request<'_, 'c, '_> {
         }
     }
 
-    /// As `push`, but if it succeeds the caller no longer owns the list.
+    /// # Safety
+    /// The request is for [`Routine::PushConsuming`].
     unsafe fn push_consuming(&mut self) -> Done {
         // SAFETY: an owned list and an item give a list.
         unsafe {
@@ -120,6 +188,8 @@ impl<'c> Request<'_, 'c, '_> {
         List { owner: std::ptr::null_mut(), data: self.arguments.cast_mut().cast(), length: 1 }
     }
 
+    /// # Safety
+    /// The request is for [`Routine::Concat`].
     unsafe fn concat(&mut self) -> Done {
         // SAFETY: a list of lists gives a list.
         unsafe {
@@ -128,6 +198,8 @@ impl<'c> Request<'_, 'c, '_> {
         }
     }
 
+    /// # Safety
+    /// The request is for [`Routine::CountCharacters`].
     unsafe fn count_characters(&mut self) -> Done {
         // SAFETY: a string gives an `Int`.
         unsafe {
@@ -136,6 +208,8 @@ impl<'c> Request<'_, 'c, '_> {
         }
     }
 
+    /// # Safety
+    /// The request is for [`Routine::Show`].
     unsafe fn show(&mut self) -> Done {
         // SAFETY: a number or a `Bool` gives a string.
         unsafe {
@@ -148,8 +222,10 @@ impl<'c> Request<'_, 'c, '_> {
         }
     }
 
+    /// # Safety
+    /// The request is for [`Routine::Compare`].
     unsafe fn compare(&mut self) -> Done {
-        let ((ty, layout, _), compiled) = (self.typed(), &self.context.image.compiled);
+        let ((ty, layout, _), image) = (self.typed(), self.context.image);
         // SAFETY: two values of the site's type give an order.
         unsafe {
             self.give(Ok(Order::of(
@@ -157,32 +233,40 @@ impl<'c> Request<'_, 'c, '_> {
                 self.arguments.add(layout.words.len()),
                 ty,
                 Strictness::Numbers,
-                compiled,
+                image,
             ) as u64))
         }
     }
 
+    /// # Safety
+    /// The request is for [`Routine::Fail`].
     unsafe fn fail(&mut self) -> Done {
         // SAFETY: it takes a string.
         Err(raise(FailureKind::Explicit(unsafe { self.take::<List>().text() }.into()), self.typed().2))
     }
 
+    /// # Safety
+    /// The request is for [`Routine::Sample`].
     unsafe fn sample(&mut self) -> Done {
         // SAFETY: a discrete signal gives a value of the site's type.
         unsafe {
             let signal = NodeId::from_word(self.take());
-            let earlier = self.context.host.graph()?.earlier(signal)?;
-            self.typed().1.copy(earlier.cast(), self.out.cast(), 1);
+            let previous = self.context.host.graph()?.previous_value(signal)?;
+            self.typed().1.copy(previous.cast(), self.out.cast(), 1);
         }
         Ok(())
     }
 
+    /// # Safety
+    /// The request is for [`Routine::Now`].
     unsafe fn now(&mut self) -> Done {
         let time = self.context.host.graph()?.time();
         // SAFETY: it gives a `Float`.
         unsafe { self.give(Ok(time)) }
     }
 
+    /// # Safety
+    /// The request is for [`Routine::Define`].
     unsafe fn define(&mut self) -> Done {
         // SAFETY: it takes a reference and a signal of the same type.
         unsafe {
@@ -192,6 +276,8 @@ impl<'c> Request<'_, 'c, '_> {
         Ok(())
     }
 
+    /// # Safety
+    /// The request is for [`Routine::Link`].
     unsafe fn link(&mut self) -> Done {
         // SAFETY: a group and a signal give a signal.
         unsafe {
@@ -208,13 +294,14 @@ impl<'c> Request<'_, 'c, '_> {
         Ok(())
     }
 
+    /// # Safety
+    /// The request is for [`Routine::MakeSignal`].
     unsafe fn make_signal(&mut self) -> Done {
         let image = self.context.image;
-        let &Site::Signal(ref site @ SignalSite { role, feed, change, .. }) = image.compiled.sites.get(self.site)
-        else {
+        let &Site::Signal(ref site @ SignalSite { role, feed, change, .. }) = image.sites.get(self.site) else {
             unreachable!("the site of a signal")
         };
-        let layout = image.compiled.sites.layout(site.item);
+        let layout = image.sites.layout(site.item);
         // SAFETY: the words are as `SignalSite` says, and the program's types make the node's parts suit each other.
         unsafe {
             let [env, change_env]: [Env; 2] = self.take();
@@ -223,21 +310,16 @@ impl<'c> Request<'_, 'c, '_> {
             if feed == Feed::Inputs {
                 inputs.extend(fed.cast::<List>().read().items().iter().copied().map(NodeId::from_word));
             }
-            let share = |env: Env| Object::retain(env.cast());
             if let (Role::Collect { waits: false }, [event]) = (role, &mut inputs[..]) {
-                *event = graph.frozen_copy(*event, share)?;
+                *event = graph.frozen_copy(*event)?;
             }
-            let extra = match change {
-                Some(change) => Extra::Change { op: image.op(change), env: change_env },
-                None if feed == Feed::Interval => Extra::Clock { interval: fed.cast::<f64>().read() },
-                None if role == Role::Time => Extra::Clock { interval: 0.0 },
-                None => Extra::Nothing,
-            };
-            [env, change_env].into_iter().for_each(share);
-            let node = graph.add(Blueprint { op: image.op(self.site), inputs: &inputs, env, extra })?;
+            [env, change_env].into_iter().for_each(|env| Object::retain(env.cast()));
+            let change = change.map(|change| (image.op(change), change_env));
+            let interval = if feed == Feed::Interval { fed.cast::<f64>().read() } else { 0.0 };
+            let node = graph.add(Blueprint::new(image.op(self.site), &inputs, env, change), interval)?;
             match feed {
-                Feed::Value => graph.start_with(node, |cell: Ptr| layout.copy(fed.cast(), cell.cast(), 1)),
-                Feed::Zero => graph.start_with(node, |cell: Ptr| cell.cast::<u8>().write_bytes(0, layout.size)),
+                Feed::Value => graph.storage.put(node, |cell: Ptr| layout.copy(fed.cast(), cell.cast(), 1)),
+                Feed::Zero => graph.storage.put(node, |cell: Ptr| cell.cast::<u8>().write_bytes(0, layout.size)),
                 _ => {}
             }
             self.out.write(node.to_word());

@@ -1,5 +1,7 @@
 //! A type of the program as a shape of the graph.
 
+#![expect(unsafe_code, reason = "the graph knows values only by their addresses")]
+
 use std::alloc;
 use std::sync::Arc;
 
@@ -16,7 +18,7 @@ pub(super) struct CompiledShape {
 
 impl CompiledShape {
     pub fn new(image: &Arc<Image>, ty: TypeId) -> Self {
-        Self { layout: image.compiled.sites.layout(ty).clone(), _image: image.clone() }
+        Self { layout: image.sites.layout(ty).clone(), _image: image.clone() }
     }
 }
 

@@ -5,8 +5,7 @@ use std::sync::Arc;
 use tesel_lang::core::{ExprId, InputId, TypeId, Var};
 use tesel_lang::{FailureKind, Program, Span};
 
-use super::Layout;
-use crate::compile::FunctionId;
+use super::{FunctionId, Layout};
 use crate::graph::{Kind, Role};
 
 pub(crate) struct Sites {

@@ -1,16 +1,22 @@
-//! Where signals are made.
+//! Where signals are made, and their values are reached.
+//!
+//! Only this file makes handles, and gives each the type that its node carries. So a handle that
+//! [resolves](Builder::resolve) says what is at its node's address.
 
-use std::any::TypeId;
+#![expect(unsafe_code, reason = "the graph knows values only by their addresses")]
+
+use std::any::{Any, TypeId};
 use std::panic::{AssertUnwindSafe, Location, catch_unwind, resume_unwind};
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::closure::{Body, Closure};
+use super::closure::{Closure, Erased, NoBody};
 use super::handle::{Raw, kind_of};
-use super::registry::{OpKey, Place, Registry};
-use super::{DSignal, Data, Error, Handles, Kind, Signal, Signals};
-use crate::graph::{Blueprint, Env, Extra, Fault, Graph, Host, Kernel, NodeId, Op, OpId, Ptr, Role};
+use super::recipe::{Recipe, Types};
+use super::registry::{Family, Graph, OpKey, Place, Registry};
+use super::{DSignal, Data, Error, Handles, Input, Kind, Signal, Signals};
+use crate::graph::{Blueprint, Env, Fault, Kernel, NodeId, Op, OpId, Ptr, Role};
 
 /// Makes signals. A [`Runtime`](super::Runtime) is one, and the closures that may make signals are given one.
 ///
@@ -20,54 +26,12 @@ use crate::graph::{Blueprint, Env, Extra, Fault, Graph, Host, Kernel, NodeId, Op
 #[repr(transparent)]
 pub struct Builder([Graph]);
 
-/// The parts of a signal that is to be made.
-pub(super) struct Recipe<'r, T, F = NoBody, G = NoBody> {
-    role: Role,
-    inputs: &'r [Raw],
-    body: Option<F>,
-    change: Option<G>,
-    start: Option<T>,
-    interval: Option<f64>,
-}
-
-type NoBody = fn(&[Ptr], Ptr, &mut Host) -> Result<(), Fault>;
-
-impl<'r, T> Recipe<'r, T> {
-    pub fn new(role: Role, inputs: &'r [Raw]) -> Self {
-        Self { role, inputs, body: None, change: None, start: None, interval: None }
-    }
-}
-
-impl<'r, T, F, G> Recipe<'r, T, F, G> {
-    pub fn running<B: Body>(self, body: B) -> Recipe<'r, T, B, G> {
-        Recipe {
-            role: self.role,
-            inputs: self.inputs,
-            body: Some(body),
-            change: self.change,
-            start: self.start,
-            interval: self.interval,
-        }
-    }
-
-    pub fn changed_by<B: Body>(self, change: B) -> Recipe<'r, T, F, B> {
-        Recipe {
-            role: self.role,
-            inputs: self.inputs,
-            body: self.body,
-            change: Some(change),
-            start: self.start,
-            interval: self.interval,
-        }
-    }
-
-    pub fn starting(self, start: T) -> Self {
-        Self { start: Some(start), ..self }
-    }
-
-    pub fn timed(self, interval: f64) -> Self {
-        Self { interval: Some(interval), ..self }
-    }
+/// Which of a node's values a reader wants.
+#[derive(Clone, Copy)]
+pub(super) enum Wanted {
+    OfThisInstant,
+    LatestValue,
+    LatestSample,
 }
 
 impl Builder {
@@ -79,7 +43,7 @@ impl Builder {
 
     #[inline]
     pub(super) fn viewing(graph: &Graph) -> &Self {
-        // SAFETY: as in `of`.
+        // SAFETY: a builder has the layout of a slice of graphs.
         unsafe { &*(std::ptr::from_ref(std::slice::from_ref(graph)) as *const Self) }
     }
 
@@ -89,20 +53,18 @@ impl Builder {
     }
 
     #[inline]
-    pub(crate) fn graph_mut(&mut self) -> &mut Graph {
+    pub(super) fn graph_mut(&mut self) -> &mut Graph {
         &mut self.0[0]
     }
 
     #[inline]
     pub(super) fn registry(&self) -> &Registry {
-        // SAFETY: a builder is only made of a runtime's graph, whose annex is a registry.
-        unsafe { &*std::ptr::from_ref(&*self.graph().annex).cast() }
+        &self.graph().owner
     }
 
     #[inline]
     pub(super) fn registry_mut(&mut self) -> &mut Registry {
-        // SAFETY: as in `registry`.
-        unsafe { &mut *std::ptr::from_mut(&mut *self.graph_mut().annex).cast() }
+        &mut self.graph_mut().owner
     }
 
     /// The node of a handle that is used at `place`.
@@ -110,7 +72,7 @@ impl Builder {
     pub(super) fn resolve(&self, raw: Raw, place: Place) -> Result<NodeId, Error> {
         match raw {
             _ if raw.runtime != self.registry().runtime => Err(Error::Foreign(place)),
-            _ if raw.serial != self.graph().serial(raw.node) => Err(Error::Freed(place)),
+            _ if raw.serial != self.graph().storage[raw.node].serial() => Err(Error::Freed(place)),
             _ => Ok(raw.node),
         }
     }
@@ -139,34 +101,33 @@ impl Builder {
         fault.map_or(Ok(result), Err)
     }
 
-    /// # Safety
-    /// The recipe's inputs, bodies and start suit each other and `K` and `T`, as its [`Role`] says.
     #[track_caller]
-    pub(super) unsafe fn make<K: Kind, T: Data, F: Body, G: Body>(&mut self, recipe: Recipe<T, F, G>) -> Signal<K, T> {
-        let (place, Recipe { role, inputs, body, change, start, interval }) = (Location::caller(), recipe);
-        let inputs =
-            match inputs.iter().map(|&raw| self.resolve(raw, place)).collect::<Result<SmallVec<[NodeId; 5]>, _>>() {
-                Ok(inputs) => inputs,
-                Err(error) => return self.failed(error),
-            };
-        let family = self.registry().family.clone();
-        let op = self.op::<K, T, F>(role, body.is_some(), place);
-        let extra = match (change, interval) {
-            (Some(change), _) => Extra::Change {
-                op: self.op::<K, T, G>(role, true, place),
-                env: Closure::environment(change, family.as_ref()),
-            },
-            (None, Some(interval)) => Extra::Clock { interval },
-            (None, None) => Extra::Nothing,
+    pub(super) fn make<K: Kind, T: Data, F: Erased, G: Erased>(&mut self, recipe: Recipe<T, F, G>) -> Signal<K, T> {
+        let place = Location::caller();
+        let inputs = match self.resolve_inputs(recipe.inputs, &recipe.types(), place) {
+            Ok(inputs) => inputs,
+            Err(error) => return self.failed(error),
         };
-        let env = body.map_or(Env::NULL, |body| Closure::environment(body, family.as_ref()));
-        // SAFETY: the caller's promise; and the environments were made for these ops' kernels.
-        let made = unsafe { self.graph_mut().add(Blueprint { op, inputs: &inputs, env, extra }) };
+        let Recipe { role, body, change, start, interval, .. } = recipe;
+        let (family, op) = (self.registry().family.clone(), self.op::<K, T, F>(role, body.is_some(), place));
+        let family: Option<&Arc<Family>> = family.as_ref();
+        let change = change.map(|change| (self.op::<K, T, G>(role, true, place), Closure::environment(change, family)));
+        let env = body.map_or(Env::NULL, |body| Closure::environment(body, family));
+        // SAFETY: the types have been checked against the role, and each environment holds its op's closure.
+        let blueprint = unsafe { Blueprint::new(op, &inputs, env, change) };
+        let made = self.graph_mut().add(blueprint, interval);
         if let (Ok(node), Some(start)) = (&made, start) {
-            // SAFETY: the node carries a `T`.
-            unsafe { self.graph_mut().start_with(*node, |cell| cell.cast::<T>().write(start)) };
+            // SAFETY: the node's op has the shape of `T`.
+            unsafe { self.graph_mut().storage.put(*node, |cell| cell.cast::<T>().write(start)) };
         }
         self.handle(made)
+    }
+
+    fn resolve_inputs(&self, inputs: &[Raw], types: &Types, place: Place) -> Result<SmallVec<[NodeId; 5]>, Error> {
+        let nodes = inputs.iter().map(|&raw| self.resolve(raw, place)).collect::<Result<SmallVec<_>, _>>()?;
+        let shape = |&node: &NodeId| (self.graph().storage.op(node).shape() as &dyn Any).type_id();
+        assert!(types.suit(&nodes.iter().map(shape).collect::<SmallVec<[_; 5]>>()), "a recipe is ill-typed");
+        Ok(nodes)
     }
 
     /// A signal that has failed from the start.
@@ -181,7 +142,7 @@ impl Builder {
         match made {
             Ok(node) => {
                 self.own(node);
-                Signal::new(Raw { runtime: self.registry().runtime, node, serial: self.graph().serial(node) })
+                Signal::new(Raw { runtime: self.registry().runtime, node, serial: self.graph().storage[node].serial() })
             }
             // The run ends at this limit. Until it does, the handle is one that no runtime knows.
             Err(limit) => {
@@ -198,7 +159,7 @@ impl Builder {
         }
     }
 
-    fn op<K: Kind, T: Data, F: Body>(&mut self, role: Role, has_body: bool, place: Place) -> OpId {
+    fn op<K: Kind, T: Data, F: Erased>(&mut self, role: Role, has_body: bool, place: Place) -> OpId {
         let key = OpKey {
             role,
             kind: kind_of::<K>(),
@@ -208,12 +169,71 @@ impl Builder {
         if let Some(&op) = self.registry().ops.get(&key) {
             return op;
         }
-        let (shape, kernel) =
-            (self.registry_mut().shape::<T>(), has_body.then(|| Box::new(Closure::<F>::new()) as Box<dyn Kernel>));
-        let op = self.graph_mut().register(Op::new(role, key.kind, shape, kernel));
+        let (shape, kernel) = (
+            self.registry_mut().shape::<T>(),
+            has_body.then(|| Box::new(Closure::<F>::new()) as Box<dyn Kernel<Graph>>),
+        );
+        let op = self.graph_mut().storage.register(Op::new(role, key.kind, shape, kernel));
         self.registry_mut().ops.insert(key, op);
         self.registry_mut().places.insert(op, place);
         op
+    }
+
+    /// Has an input fire in the next period.
+    #[track_caller]
+    #[inline]
+    pub(super) fn stage<T: Data>(&mut self, input: Input<T>, value: T) -> Result<(), Error> {
+        let node = self.resolve(input.0.raw, Location::caller())?;
+        if self.graph().is_staged(node) {
+            return Err(Error::AlreadySent);
+        }
+        // SAFETY: the handle has resolved, so its node carries a `T`.
+        unsafe { self.graph_mut().storage.put(node, |cell| cell.cast::<T>().write(value)) };
+        self.graph_mut().stage(node);
+        Ok(())
+    }
+
+    #[track_caller]
+    #[inline]
+    pub(super) fn read<K, T>(&self, signal: Signal<K, T>, wanted: Wanted) -> Result<Option<&T>, Error> {
+        let value = self.address(signal.raw, wanted)?;
+        // SAFETY: the handle has resolved, so its node carries a `T`; and the graph is borrowed for as long as that is.
+        Ok(value.map(|value| unsafe { value.get() }))
+    }
+
+    #[track_caller]
+    #[inline]
+    fn address(&self, raw: Raw, wanted: Wanted) -> Result<Option<Ptr>, Error> {
+        let node = self.resolve(raw, Location::caller())?;
+        let value = match wanted {
+            Wanted::OfThisInstant => self.graph().read(node),
+            Wanted::LatestValue => self.graph().latest_value(node),
+            Wanted::LatestSample => self.graph().latest_sample(node),
+        };
+        value.map_err(|fault| self.registry().error(&fault))
+    }
+
+    /// A discrete signal's value between periods, with as few tests as the common case needs.
+    #[track_caller]
+    #[inline]
+    pub(super) fn read_value<T>(&self, signal: DSignal<T>) -> Result<&T, Error> {
+        let Raw { runtime, node, serial } = signal.raw;
+        let steady = self.resolve(signal.raw, Location::caller()).ok().filter(|_| !self.registry().is_busy);
+        let value = match steady.and_then(|node| self.graph().storage.steady_value(node)) {
+            Some(value) => value,
+            None => self.address_of_value(runtime, node, serial)?,
+        };
+        // SAFETY: the handle has resolved, so its node carries a `T`; and the graph is borrowed for as long as that is.
+        Ok(unsafe { value.get() })
+    }
+
+    /// It takes a handle in parts, so that its caller can keep them in registers.
+    #[track_caller]
+    #[cold]
+    #[inline(never)]
+    fn address_of_value(&self, runtime: u64, node: NodeId, serial: u32) -> Result<Ptr, Error> {
+        self.registry().check_health()?;
+        self.address(Raw { runtime, node, serial }, Wanted::LatestValue)?.ok_or(Error::Unborn)
     }
 
     /// The value that a discrete signal had before this period; between periods, its latest. If it has
@@ -226,9 +246,9 @@ impl Builder {
         }
         let was_busy = std::mem::replace(&mut self.registry_mut().is_busy, true);
         let node = self.resolve(signal.raw, Location::caller()).map_err(|error| Fault::raise(error, false));
-        // SAFETY: the handle is good, so its node carries a `T`.
-        let value =
-            node.and_then(|node| self.graph_mut().earlier(node)).map(|value| unsafe { value.get::<T>() }.clone());
+        let value = node.and_then(|node| self.graph_mut().previous_value(node));
+        // SAFETY: the handle has resolved, so its node carries a `T`.
+        let value = value.map(|value| unsafe { value.get::<T>() }.clone());
         self.registry_mut().is_busy = was_busy;
         value.map_err(|fault| {
             let error = self.registry().error(&fault);

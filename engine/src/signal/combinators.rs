@@ -1,12 +1,9 @@
 //! The combinators for more than one kind of signal.
-//!
-//! Here and in the files for each kind, a recipe is sound because the method's signature gives its parts
-//! the types that the role asks for.
 
 use std::panic::Location;
 
-use super::builder::Recipe;
-use super::closure::{binary, making, quaternary, quinary, ternary, unary};
+use super::closure::{binary, quaternary, quinary, ternary, unary, unary_with_builder};
+use super::recipe::Recipe;
 use super::{Builder, Data, ESignal, HasValue, Kind, Signal, Signals};
 use crate::graph::{Fault, NodeId, Role};
 
@@ -14,8 +11,7 @@ impl Builder {
     /// A discrete or continuous signal that never changes.
     #[track_caller]
     pub fn constant<K: HasValue, T: Data>(&mut self, value: T) -> Signal<K, T> {
-        // SAFETY: it starts with its value.
-        unsafe { self.make(Recipe::new(Role::Constant, &[]).starting(value)) }
+        self.make(Recipe::new(Role::Constant, &[]).starting(value))
     }
 
     /// A signal that is defined in terms of itself. Every way back to it must pass through a delay:
@@ -42,13 +38,11 @@ impl Builder {
         &mut self,
         define: impl FnOnce(&mut Builder, Signal<K, T>) -> Signal<K, T>,
     ) -> Signal<K, T> {
-        // SAFETY: a reference starts with no parts.
-        let reference: Signal<K, T> = unsafe { self.make(Recipe::new(Role::Reference, &[])) };
+        let reference: Signal<K, T> = self.make(Recipe::new(Role::Reference, &[]));
         let (signal, place) = (define(self, reference), Location::caller());
         let signal = self.resolve(signal.raw, place).map_or_else(|error| self.failed::<K, T>(error), |_| signal);
         if let (Ok(reference), Ok(signal)) = (self.resolve(reference.raw, place), self.resolve(signal.raw, place)) {
-            // SAFETY: both have kind `K` and carry `T`.
-            unsafe { self.graph_mut().define(reference, signal.to_word()) };
+            self.graph_mut().define(reference, signal.to_word());
         }
         reference
     }
@@ -65,8 +59,7 @@ impl<K: Kind, T: Data> Signal<K, T> {
     /// `f` of each occurrence, step or sample: Tesel's `lift`.
     #[track_caller]
     pub fn map<U: Data>(self, b: &mut Builder, f: impl Fn(&T) -> U + Send + Sync + 'static) -> Signal<K, U> {
-        // SAFETY: the body takes the input's value and gives the signal's.
-        unsafe { b.make(Recipe::new(Role::Lift, &[self.raw]).running(unary(f))) }
+        b.make(Recipe::new(Role::Lift, &[self.raw]).running(unary(f)))
     }
 
     /// As [`map`](Self::map), for a function that makes or samples signals. It is never skipped.
@@ -76,9 +69,8 @@ impl<K: Kind, T: Data> Signal<K, T> {
         b: &mut Builder,
         f: impl Fn(&mut Builder, &T) -> U + Send + Sync + 'static,
     ) -> Signal<K, U> {
-        b.registry_mut().learn_signals::<U>();
-        // SAFETY: the body takes the input's value and gives the signal's.
-        unsafe { b.make(Recipe::new(Role::Lift, &[self.raw]).running(making(move |b, values| f(b, values[0].get())))) }
+        b.registry_mut().shape::<U>().learn_signals();
+        b.make(Recipe::new(Role::Lift, &[self.raw]).running(unary_with_builder(f)))
     }
 
     /// This signal until `event` first fires after the period that makes the result, and then what `next`
@@ -108,14 +100,11 @@ impl<K: Kind, T: Data> Signal<K, T> {
         next: impl Fn(&mut Builder, &E) -> Self + Send + Sync + 'static,
     ) -> Self {
         let place = Location::caller();
-        // SAFETY: the body takes the occurrence, and chooses a signal of this kind and type.
-        unsafe {
-            let choose = making(move |b, values| {
-                let next = next(b, values[0].get());
-                b.choice(next, place)
-            });
-            b.make(Recipe::new(Role::Until, &[event.raw, self.raw]).running(choose))
-        }
+        let choose = unary_with_builder(move |b, occurrence| {
+            let next = next(b, occurrence);
+            b.choice(next, place)
+        });
+        b.make(Recipe::new(Role::Until, &[event.raw, self.raw]).running(choose))
     }
 }
 
@@ -129,8 +118,7 @@ macro_rules! maps {
             $($signal: Signal<K, $ty>,)*
             f: impl Fn(&T, $(&$ty),*) -> R + Send + Sync + 'static,
         ) -> Signal<K, R> {
-            // SAFETY: the body takes the inputs' values and gives the signal's.
-            unsafe { b.make(Recipe::new(Role::Lift, &[self.raw, $($signal.raw),*]).running($body(f))) }
+            b.make(Recipe::new(Role::Lift, &[self.raw, $($signal.raw),*]).running($body(f)))
         }
     )*};
 }

@@ -2,8 +2,8 @@
 
 use std::ops::{Add, Mul};
 
-use super::builder::Recipe;
 use super::closure::{binary, stepping, ternary, unary};
+use super::recipe::Recipe;
 use super::{Builder, CSignal, Data, ESignal};
 use crate::graph::Role;
 
@@ -11,8 +11,7 @@ impl Builder {
     /// The seconds since this signal was born.
     #[track_caller]
     pub fn time(&mut self) -> CSignal<f64> {
-        // SAFETY: it has a clock, and carries an `f64`.
-        unsafe { self.make(Recipe::new(Role::Time, &[]).timed(0.0)) }
+        self.make(Recipe::new(Role::Time, &[]))
     }
 
     /// A collection whose elements all step at each sample, each seeing the whole as it was before. They
@@ -33,8 +32,7 @@ impl Builder {
         start: Vec<T>,
         step: impl Fn(&T, &[T]) -> T + Send + Sync + 'static,
     ) -> CSignal<Vec<T>> {
-        // SAFETY: it starts with a list, which the body steps.
-        unsafe { self.make(Recipe::new(Role::Collect { waits: true }, &[]).starting(start).running(stepping(step))) }
+        self.make(Recipe::new(Role::Collect { waits: true }, &[]).starting(start).running(stepping(step)))
     }
 
     /// As [`collect`](Self::collect), and then each occurrence of `event` since the last sample changes the
@@ -48,15 +46,12 @@ impl Builder {
         change: impl Fn(&[T], &E) -> Vec<T> + Send + Sync + 'static,
     ) -> CSignal<Vec<T>> {
         let (inputs, change) = ([event.raw], binary(move |all: &Vec<T>, occurrence: &E| change(all, occurrence)));
-        // SAFETY: it starts with a list, which one body steps and the other takes with an occurrence.
-        unsafe {
-            self.make(
-                Recipe::new(Role::Collect { waits: true }, &inputs)
-                    .starting(start)
-                    .running(stepping(step))
-                    .changed_by(change),
-            )
-        }
+        self.make(
+            Recipe::new(Role::Collect { waits: true }, &inputs)
+                .starting(start)
+                .running(stepping(step))
+                .changed_by(change),
+        )
     }
 }
 
@@ -79,21 +74,18 @@ impl<T: Data> CSignal<T> {
         advance: impl Fn(&S, &T, f64) -> S + Send + Sync + 'static,
     ) -> CSignal<S> {
         let body = ternary(move |total: &S, dt: &f64, rate: &T| advance(total, rate, *dt));
-        // SAFETY: it starts with a total, and the body takes that, dt and the input's value.
-        unsafe { b.make(Recipe::new(Role::Integral, &[self.raw]).starting(start).running(body)) }
+        b.make(Recipe::new(Role::Integral, &[self.raw]).starting(start).running(body))
     }
 
     /// The sample before this one, and at first `first`. This is a delay.
     #[track_caller]
     pub fn pre(self, b: &mut Builder, first: T) -> Self {
-        // SAFETY: it starts with a value of its input's type.
-        unsafe { b.make(Recipe::new(Role::Pre, &[self.raw]).starting(first)) }
+        b.make(Recipe::new(Role::Pre, &[self.raw]).starting(first))
     }
 
     /// Fires with the sample at which `test` turns from false to true.
     #[track_caller]
     pub fn when(self, b: &mut Builder, test: impl Fn(&T) -> bool + Send + Sync + 'static) -> ESignal<T> {
-        // SAFETY: the body gives a verdict on the sample, which is what the signal carries.
-        unsafe { b.make(Recipe::new(Role::When, &[self.raw]).running(unary(move |value: &T| u64::from(test(value))))) }
+        b.make(Recipe::new(Role::When, &[self.raw]).running(unary(move |value: &T| u64::from(test(value)))))
     }
 }

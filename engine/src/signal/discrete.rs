@@ -2,8 +2,8 @@
 
 use std::panic::Location;
 
-use super::builder::Recipe;
 use super::closure::{binary, choosing, gathering};
+use super::recipe::Recipe;
 use super::{Builder, CSignal, DSignal, Data, ESignal, Kind, Signal};
 use crate::graph::Role;
 
@@ -12,8 +12,7 @@ impl Builder {
     #[track_caller]
     pub fn join<T: Data>(&mut self, signals: impl IntoIterator<Item = DSignal<T>>) -> DSignal<Vec<T>> {
         let inputs: Vec<_> = signals.into_iter().map(|signal| signal.raw).collect();
-        // SAFETY: the body takes any number of `T`s.
-        unsafe { self.make(Recipe::new(Role::Lift, &inputs).running(gathering::<T>())) }
+        self.make(Recipe::new(Role::Lift, &inputs).running(gathering::<T>()))
     }
 }
 
@@ -21,8 +20,7 @@ impl<T: Data> DSignal<T> {
     /// Fires at each step, even to an equal value.
     #[track_caller]
     pub fn updates(self, b: &mut Builder) -> ESignal<T> {
-        // SAFETY: it carries what its discrete input does.
-        unsafe { b.make(Recipe::new(Role::Updates, &[self.raw])) }
+        b.make(Recipe::new(Role::Updates, &[self.raw]))
     }
 
     /// Fires at each step to a value that is not `==` to the one before.
@@ -31,10 +29,7 @@ impl<T: Data> DSignal<T> {
     where
         T: PartialEq,
     {
-        // SAFETY: the body gives a verdict on two of the input's values.
-        unsafe {
-            b.make(Recipe::new(Role::Changes, &[self.raw]).running(binary(|new: &T, old: &T| u64::from(new != old))))
-        }
+        b.make(Recipe::new(Role::Changes, &[self.raw]).running(binary(|new: &T, old: &T| u64::from(new != old))))
     }
 
     /// Folds this signal's value in every period but child periods, whether or not it steps: Tesel's `foldpD`.
@@ -46,15 +41,13 @@ impl<T: Data> DSignal<T> {
         start: S,
         f: impl Fn(&S, &T) -> S + Send + Sync + 'static,
     ) -> DSignal<S> {
-        // SAFETY: it starts with a value, and the body takes that and the input's.
-        unsafe { b.make(Recipe::new(Role::FoldPeriods, &[self.raw]).starting(start).running(binary(f))) }
+        b.make(Recipe::new(Role::FoldPeriods, &[self.raw]).starting(start).running(binary(f)))
     }
 
     /// The same values, as a continuous signal.
     #[track_caller]
     pub fn continuous(self, b: &mut Builder) -> CSignal<T> {
-        // SAFETY: it carries what its discrete input does.
-        unsafe { b.make(Recipe::new(Role::Continuous, &[self.raw])) }
+        b.make(Recipe::new(Role::Continuous, &[self.raw]))
     }
 }
 
@@ -76,8 +69,7 @@ impl<K: Kind, T: Data> DSignal<Signal<K, T>> {
     /// ```
     #[track_caller]
     pub fn switch(self, b: &mut Builder) -> Signal<K, T> {
-        b.registry_mut().learn_signals::<Signal<K, T>>();
-        // SAFETY: the body takes the chooser's value, and chooses a signal of this kind and type.
-        unsafe { b.make(Recipe::new(Role::Switch, &[self.raw]).running(choosing::<K, T>(Location::caller()))) }
+        b.registry_mut().shape::<Signal<K, T>>().learn_signals();
+        b.make(Recipe::new(Role::Switch, &[self.raw]).running(choosing::<K, T>(Location::caller())))
     }
 }

@@ -2,8 +2,8 @@
 
 use std::panic::Location;
 
-use super::builder::Recipe;
-use super::closure::{binary, making, unary};
+use super::closure::{binary, binary_with_builder, unary};
+use super::recipe::Recipe;
 use super::{Builder, CSignal, DSignal, Data, ESignal, Error, Signals};
 use crate::graph::Role;
 
@@ -18,23 +18,20 @@ impl Builder {
     #[track_caller]
     pub fn merge<T: Data>(&mut self, signals: impl IntoIterator<Item = ESignal<T>>) -> ESignal<T> {
         let inputs: Vec<_> = signals.into_iter().map(|signal| signal.raw).collect();
-        // SAFETY: the inputs are events that carry what it does.
-        unsafe { self.make(Recipe::new(Role::Merge, &inputs)) }
+        self.make(Recipe::new(Role::Merge, &inputs))
     }
 
     /// Fires once, in the first period in which it is at least `seconds` old.
     #[track_caller]
     pub fn after(&mut self, seconds: f64) -> ESignal<()> {
-        // SAFETY: it has a clock, and carries nothing.
-        unsafe { self.make(Recipe::new(Role::After, &[]).timed(seconds)) }
+        self.make(Recipe::new(Role::After, &[]).timed(seconds))
     }
 
     /// Fires each time that `seconds` more have passed, and carries how many such times the period covered.
     #[track_caller]
     pub fn every(&mut self, seconds: f64) -> ESignal<i64> {
         if seconds > 0.0 {
-            // SAFETY: it has a clock, and carries an `i64`.
-            return unsafe { self.make(Recipe::new(Role::Every, &[]).timed(seconds)) };
+            return self.make(Recipe::new(Role::Every, &[]).timed(seconds));
         }
         self.failed(Error::Interval(Location::caller()))
     }
@@ -44,10 +41,7 @@ impl<T: Data> ESignal<T> {
     /// The occurrences that pass `test`.
     #[track_caller]
     pub fn filter(self, b: &mut Builder, test: impl Fn(&T) -> bool + Send + Sync + 'static) -> Self {
-        // SAFETY: the body gives a verdict on the occurrence.
-        unsafe {
-            b.make(Recipe::new(Role::Filter, &[self.raw]).running(unary(move |value: &T| u64::from(test(value)))))
-        }
+        b.make(Recipe::new(Role::Filter, &[self.raw]).running(unary(move |value: &T| u64::from(test(value)))))
     }
 
     /// The occurrences of both. If they fire together, this one's.
@@ -59,8 +53,7 @@ impl<T: Data> ESignal<T> {
     /// The occurrences of both. If they fire together, `f` of the two.
     #[track_caller]
     pub fn merge_with(self, b: &mut Builder, other: Self, f: impl Fn(&T, &T) -> T + Send + Sync + 'static) -> Self {
-        // SAFETY: the body takes both occurrences, and all three are of one type.
-        unsafe { b.make(Recipe::new(Role::MergeWith, &[self.raw, other.raw]).running(binary(f))) }
+        b.make(Recipe::new(Role::MergeWith, &[self.raw, other.raw]).running(binary(f)))
     }
 
     /// The latest occurrence, and `start` before the first.
@@ -77,8 +70,7 @@ impl<T: Data> ESignal<T> {
         start: S,
         f: impl Fn(&S, &T) -> S + Send + Sync + 'static,
     ) -> DSignal<S> {
-        // SAFETY: it starts with a value, and the body takes that and the occurrence.
-        unsafe { b.make(Recipe::new(Role::FoldEvents, &[self.raw]).starting(start).running(binary(f))) }
+        b.make(Recipe::new(Role::FoldEvents, &[self.raw]).starting(start).running(binary(f)))
     }
 
     /// As [`fold`](Self::fold), for a function that makes or samples signals.
@@ -89,12 +81,9 @@ impl<T: Data> ESignal<T> {
         start: S,
         f: impl Fn(&mut Builder, &S, &T) -> S + Send + Sync + 'static,
     ) -> DSignal<S> {
-        b.registry_mut().learn_signals::<S>();
-        // SAFETY: it starts with a value, and the body takes that and the occurrence.
-        unsafe {
-            let body = making(move |b, values| f(b, values[0].get(), values[1].get()));
-            b.make(Recipe::new(Role::FoldEvents, &[self.raw]).starting(start).running(body))
-        }
+        b.registry_mut().shape::<S>().learn_signals();
+
+        b.make(Recipe::new(Role::FoldEvents, &[self.raw]).starting(start).running(binary_with_builder(f)))
     }
 
     /// At each occurrence, `f` of it and of the value that `discrete` had before this period. This is a delay.
@@ -105,8 +94,7 @@ impl<T: Data> ESignal<T> {
         discrete: DSignal<U>,
         f: impl Fn(&T, &U) -> R + Send + Sync + 'static,
     ) -> ESignal<R> {
-        // SAFETY: the body takes the occurrence and the earlier value.
-        unsafe { b.make(Recipe::new(Role::Snapshot, &[discrete.raw, self.raw]).running(binary(f))) }
+        b.make(Recipe::new(Role::Snapshot, &[discrete.raw, self.raw]).running(binary(f)))
     }
 
     /// At each occurrence, `f` of it and of the latest sample of `continuous`, once that has one.
@@ -118,8 +106,7 @@ impl<T: Data> ESignal<T> {
         f: impl Fn(&T, &U) -> R + Send + Sync + 'static,
     ) -> ESignal<R> {
         let body = binary(move |sample: &U, occurrence: &T| f(occurrence, sample));
-        // SAFETY: the body takes the sample and the occurrence.
-        unsafe { b.make(Recipe::new(Role::SampleWith, &[continuous.raw, self.raw]).running(body)) }
+        b.make(Recipe::new(Role::SampleWith, &[continuous.raw, self.raw]).running(body))
     }
 }
 
@@ -127,8 +114,7 @@ impl<T: Data> ESignal<Vec<T>> {
     /// The items of each occurrence, one in each child period.
     #[track_caller]
     pub fn split(self, b: &mut Builder) -> ESignal<T> {
-        b.registry_mut().learn_items::<T>();
-        // SAFETY: the input's shape has items, which are what the signal carries.
-        unsafe { b.make(Recipe::new(Role::Split, &[self.raw])) }
+        b.registry_mut().shape::<Vec<T>>().learn_items();
+        b.make(Recipe::new(Role::Split, &[self.raw]))
     }
 }

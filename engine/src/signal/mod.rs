@@ -42,8 +42,10 @@ mod discrete;
 mod error;
 mod event;
 mod handle;
+mod recipe;
 mod registry;
 mod runtime;
+mod shape;
 
 pub use builder::Builder;
 pub use error::Error;

@@ -1,18 +1,17 @@
 //! What the Rust API keeps beside the graph: the ops and shapes that it has made, and who owns new signals.
 
-use std::alloc::Layout;
 use std::any::{Any, TypeId};
-use std::marker::PhantomData;
 use std::panic::Location;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::handle::Raw;
-use super::{Data, Error, Handles, Signals};
-use crate::graph::{Cause, Fault, Kind, Limit, NodeId, OpId, Ptr, Role, Shape, Tracer};
+use super::shape::RustShape;
+use super::{Data, Error};
+use crate::graph::{self, Cause, Fault, Kind, Limit, NodeId, OpId, Ptr, Role, Tracer};
 
+pub(super) type Graph = graph::Graph<Registry>;
 pub(super) type Place = &'static Location<'static>;
 
 pub(super) struct Registry {
@@ -28,6 +27,8 @@ pub(super) struct Registry {
     pub calls: usize,
     /// Set while closures may run, and so left set by a panic.
     pub is_busy: bool,
+    /// The limit that has ended the run.
+    pub limit: Option<Error>,
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -69,18 +70,12 @@ impl Registry {
             fault: None,
             calls: 0,
             is_busy: false,
+            limit: None,
         }
     }
 
     pub fn shape<T: Data>(&mut self) -> Arc<RustShape<T>> {
-        let new = || {
-            Arc::new(RustShape::<T> {
-                runtime: self.runtime,
-                handles: OnceLock::new(),
-                items: OnceLock::new(),
-                ty: PhantomData,
-            }) as _
-        };
+        let new = || Arc::new(RustShape::<T>::new(self.runtime)) as _;
         self.shapes
             .entry(TypeId::of::<T>())
             .or_insert_with(new)
@@ -89,13 +84,10 @@ impl Registry {
             .expect("a shape is filed under its type")
     }
 
-    /// From now on, values of this type keep the signals in them alive.
-    pub fn learn_signals<T: Data + Signals>(&mut self) {
-        self.shape::<T>().handles.get_or_init(|| Handles::of);
-    }
-
-    pub fn learn_items<T: Data>(&mut self) {
-        self.shape::<Vec<T>>().items.get_or_init(|| |list| (Ptr::to(list.as_ptr()), list.len()));
+    /// Between periods, the error is why the runtime cannot be used any more.
+    #[inline]
+    pub fn check_health(&self) -> Result<(), Error> {
+        if self.is_busy { Err(self.limit.clone().unwrap_or(Error::Panicked)) } else { Ok(()) }
     }
 
     #[cold]
@@ -126,53 +118,5 @@ impl Registry {
             }
             Cause::NeedsGraph => unreachable!("such a call is made again"),
         }
-    }
-}
-
-/// A Rust type as a shape. Generic code cannot ask whether a type holds signals or is a list, so the
-/// combinators that know tell the shape.
-pub(super) struct RustShape<T> {
-    runtime: u64,
-    handles: OnceLock<fn(&T) -> Vec<Raw>>,
-    items: OnceLock<fn(&T) -> Items>,
-    ty: PhantomData<fn(T)>,
-}
-
-/// A list's first item and its length.
-type Items = (Ptr, usize);
-
-impl<T: Data> Shape for RustShape<T> {
-    fn layout(&self) -> Layout {
-        Layout::new::<T>()
-    }
-
-    fn needs_drop(&self) -> bool {
-        std::mem::needs_drop::<T>()
-    }
-
-    fn holds_signals(&self) -> bool {
-        self.handles.get().is_some()
-    }
-
-    unsafe fn copy(&self, from: Ptr, to: Ptr) {
-        // SAFETY: the graph passes a `T`, and an empty cell for one.
-        unsafe { to.cast::<T>().write(from.get::<T>().clone()) }
-    }
-
-    unsafe fn release(&self, at: Ptr) {
-        // SAFETY: the graph gives up a `T`.
-        unsafe { at.cast::<T>().drop_in_place() }
-    }
-
-    unsafe fn trace(&self, at: Ptr, tracer: &mut Tracer) {
-        // SAFETY: the graph passes a `T`.
-        let handles = self.handles.get().map(|handles| handles(unsafe { at.get() }));
-        // A stale handle at worst keeps alive the signal that has taken its place.
-        handles.into_iter().flatten().filter(|raw| raw.runtime == self.runtime).for_each(|raw| tracer.reach(raw.node));
-    }
-
-    unsafe fn items(&self, list: Ptr) -> Items {
-        // SAFETY: the graph passes a `T`.
-        self.items.get().expect("`split` has told the shape")(unsafe { list.get() })
     }
 }

@@ -3,11 +3,11 @@
 use std::ops::{Deref, DerefMut};
 use std::panic::Location;
 
-use super::builder::Recipe;
-use super::handle::Raw;
-use super::registry::Registry;
+use super::builder::Wanted;
+use super::recipe::Recipe;
+use super::registry::{Graph, Registry};
 use super::{Builder, CSignal, DSignal, Data, ESignal, Error, Handles, Input, Signals};
-use crate::graph::{Counts, Fault, Graph, Moment, NodeId, Ptr, Role, Threads};
+use crate::graph::{Counts, Fault, Moment, Observer, Options, Role, Threads};
 
 /// An update period: a time in seconds, and whether continuous signals are sampled.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,8 +34,6 @@ impl Period {
 /// step `Period::sampled(0.0)`.
 pub struct Runtime {
     graph: Graph,
-    /// The limit that has ended the run.
-    limit: Option<Error>,
 }
 
 /// The signals as they stand in one period or child period.
@@ -58,30 +56,26 @@ impl Runtime {
 
     /// A runtime with no signals, which may use these threads.
     pub fn with_threads(threads: Threads) -> Self {
-        let mut graph = Graph::new(threads);
-        graph.annex = Box::new(Registry::new());
-        Self { graph, limit: None }
+        Self::with_options(Options::usual(threads))
+    }
+
+    #[doc(hidden)]
+    pub fn with_options(options: Options) -> Self {
+        Self { graph: Graph::new(options, Registry::new()) }
     }
 
     /// An event signal that is fed by [`Runtime::send`].
     #[track_caller]
     pub fn input<T: Data>(&mut self) -> Input<T> {
-        // SAFETY: a source has no parts.
-        Input(unsafe { self.make(Recipe::new(Role::Source, &[])) })
+        Input(self.make(Recipe::new(Role::Source, &[])))
     }
 
     /// Has an input fire in the next period. Inputs that are sent to before one step fire together.
     #[track_caller]
     #[inline]
     pub fn send<T: Data>(&mut self, input: Input<T>, value: T) -> Result<(), Error> {
-        self.check_health()?;
-        let node = self.resolve(input.0.raw, Location::caller())?;
-        if self.graph.is_staged(node) {
-            return Err(Error::AlreadySent);
-        }
-        // SAFETY: the handle is good, so its node is a source of `T`.
-        unsafe { self.graph.stage(node, |cell| cell.cast::<T>().write(value)) };
-        Ok(())
+        self.registry().check_health()?;
+        self.stage(input, value)
     }
 
     /// Runs a period and its child periods.
@@ -111,14 +105,14 @@ impl Runtime {
     /// # Ok::<(), tesel_engine::signal::Error>(())
     /// ```
     pub fn step_with(&mut self, Period { t, sample }: Period, mut observe: impl FnMut(Instant)) -> Result<(), Error> {
-        self.check_health()?;
+        self.registry().check_health()?;
         if !t.is_finite() || t < self.graph.time() {
             return Err(Error::Time(t));
         }
         self.registry_mut().is_busy = true;
         let mut failure = None;
         let result = self.registry_mut().fault.take().map_or(Ok(()), Err).and_then(|()| {
-            self.graph.run_period(t, sample, &mut |graph, moment| {
+            self.run_period(t, sample, &mut |graph, moment| {
                 let first = graph.failed_now().iter().copied().filter(|&node| graph.is_pinned(node)).min();
                 failure = failure.take().or_else(|| graph.read(first?).err());
                 match moment {
@@ -130,46 +124,38 @@ impl Runtime {
             })
         });
         match &result {
-            Ok(()) if self.graph.should_sweep() => self.graph.sweep(|_| {}),
+            Ok(()) if self.graph.should_sweep() => self.sweep(),
             Ok(()) => {}
-            Err(limit) => self.limit = Some(self.registry().error(limit)),
+            Err(limit) => self.registry_mut().limit = Some(self.registry().error(limit)),
         }
         // A graph that was stopped within a period must not run closures again.
         self.registry_mut().is_busy = result.is_err();
         result.and(failure.map_or(Ok(()), Err)).map_err(|fault| self.registry().error(&fault))
     }
 
-    #[inline]
-    fn check_health(&self) -> Result<(), Error> {
-        if self.registry().is_busy { Err(self.limit.clone().unwrap_or(Error::Panicked)) } else { Ok(()) }
+    /// This and `sweep` are not generic, so that the scheduler is compiled here, and not in each user's crate.
+    #[inline(never)]
+    fn run_period(&mut self, t: f64, sample: bool, observe: &mut Observer<Registry>) -> Result<(), Fault> {
+        self.graph.run_period(t, sample, observe)
+    }
+
+    #[inline(never)]
+    fn sweep(&mut self) {
+        self.graph.sweep(|_| {});
     }
 
     /// A discrete signal's value.
     #[track_caller]
     #[inline]
     pub fn value<T: Data>(&self, signal: DSignal<T>) -> Result<&T, Error> {
-        let node = self.resolve(signal.raw, Location::caller()).ok().filter(|_| !self.registry().is_busy);
-        match node.and_then(|node| self.graph.steady_value(node)) {
-            // SAFETY: the handle is good, so its node carries a `T`; and the graph is borrowed for as long as that is.
-            Some(value) => Ok(unsafe { value.get() }),
-            None => self.other_value(signal.raw.runtime, signal.raw.node, signal.raw.serial),
-        }
-    }
-
-    /// It takes a handle in parts, so that its caller can keep them in registers.
-    #[track_caller]
-    #[cold]
-    #[inline(never)]
-    fn other_value<T: Data>(&self, runtime: u64, node: NodeId, serial: u32) -> Result<&T, Error> {
-        self.check_health()?;
-        Instant { signals: self, child: &[] }.value(DSignal::new(Raw { runtime, node, serial }))
+        self.read_value(signal)
     }
 
     /// A continuous signal's latest sample.
     #[track_caller]
     pub fn latest<T: Data>(&self, signal: CSignal<T>) -> Result<&T, Error> {
-        self.check_health()?;
-        Instant { signals: self, child: &[] }.read(signal.raw, Graph::latest_sample)?.ok_or(Error::Unborn)
+        self.registry().check_health()?;
+        self.read(signal, Wanted::LatestSample)?.ok_or(Error::Unborn)
     }
 
     /// Lets signals be freed once nothing else can reach them.
@@ -212,33 +198,37 @@ impl<'r> Instant<'r> {
     /// What an event signal carries, if it fires now.
     #[track_caller]
     pub fn occurrence<T: Data>(&self, signal: ESignal<T>) -> Result<Option<&'r T>, Error> {
-        self.read(signal.raw, Graph::read)
+        self.signals.read(signal, Wanted::OfThisInstant)
     }
 
     /// A discrete signal's value.
     #[track_caller]
     #[inline]
     pub fn value<T: Data>(&self, signal: DSignal<T>) -> Result<&'r T, Error> {
-        self.read(signal.raw, Graph::latest_value)?.ok_or(Error::Unborn)
+        self.signals.read(signal, Wanted::LatestValue)?.ok_or(Error::Unborn)
     }
 
     /// A continuous signal's value, if this period samples.
     #[track_caller]
     pub fn sample<T: Data>(&self, signal: CSignal<T>) -> Result<Option<&'r T>, Error> {
-        self.read(signal.raw, Graph::read)
+        self.signals.read(signal, Wanted::OfThisInstant)
     }
+}
 
-    /// The callers' handles carry `T`.
-    #[track_caller]
-    #[inline]
-    fn read<T>(
-        &self,
-        raw: Raw,
-        how: impl Fn(&Graph, NodeId) -> Result<Option<Ptr>, Fault>,
-    ) -> Result<Option<&'r T>, Error> {
-        let node = self.signals.resolve(raw, Location::caller())?;
-        let value = how(self.signals.graph(), node).map_err(|fault| self.signals.registry().error(&fault))?;
-        // SAFETY: the handle is good, so its node carries a `T`; and the graph is borrowed for as long as that is.
-        Ok(value.map(|value| unsafe { value.get() }))
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_place_whose_serials_have_run_out_is_not_used_again() {
+        let mut rt = Runtime::new();
+        let first: DSignal<i64> = rt.constant(1);
+        rt.step(Period::sampled(0.0)).unwrap();
+        rt.graph.storage.retire(first.raw.node);
+
+        let second: DSignal<i64> = rt.constant(2);
+        rt.step(Period::sampled(1.0)).unwrap();
+        assert_eq!((rt.graph.storage.ids().len(), rt.value(second)), (2, Ok(&2)));
+        assert!(matches!(rt.value(first), Err(Error::Freed(_))));
     }
 }

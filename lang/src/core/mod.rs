@@ -6,6 +6,7 @@
 mod members;
 mod prim;
 mod print;
+mod requests;
 mod types;
 
 use std::ops::Index;
@@ -13,6 +14,8 @@ use std::sync::Arc;
 
 pub use prim::{Comparison, Math, Prim, SignalPrim};
 pub use print::Printer;
+pub(crate) use requests::{GpuOperation, IntervalRequests, Native, ShaderRequests, ShaderSite};
+pub(crate) use types::Declaration;
 pub use types::{Enum, Kind, Type, TypeId, Types, Variant};
 
 use crate::source::{Sources, Span};
@@ -53,7 +56,7 @@ impl Program {
 
     /// Whether it drives a node, so that each of its own inputs must occur in every period.
     pub fn drives_node(&self) -> bool {
-        crate::nodes::holds_nodes(self.sources.get(self[self.root].span.file))
+        self.sources.get(self[self.root].span.file).holds_nodes()
     }
 
     pub fn sources(&self) -> &Sources {
@@ -176,6 +179,8 @@ pub struct Input {
     pub ty: TypeId,
     /// Whether the window feeds it.
     pub built_in: bool,
+    /// Whether Tesel allows its name. A node's input may be called `in` or `x'`.
+    pub(crate) has_plain_name: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -249,7 +254,7 @@ impl std::fmt::Display for Literal {
             Literal::Int(n) => write!(f, "{n}"),
             Literal::Float(x) => write!(f, "{x:?}"),
             Literal::Bool(b) => write!(f, "{b}"),
-            Literal::String(text) => f.write_str(&crate::syntax::quote(text)),
+            Literal::String(text) => f.write_str(&crate::text::quote(text)),
         }
     }
 }

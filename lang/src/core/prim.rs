@@ -1,4 +1,4 @@
-//! The function constants of Core. Their names and types are in the table of primitives.
+//! The function constants of Core, and their names. Their types are in the table of primitives.
 
 use super::InputId;
 
@@ -44,6 +44,47 @@ pub enum Prim {
     Signal(SignalPrim),
 }
 
+impl Prim {
+    /// What programs call it. In an operator's name, an underscore marks the operand of a prefix or an index.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::MkGroup => "mkGroup",
+            Self::Sample => "sample",
+            Self::Now => "now",
+            Self::Add => "+",
+            Self::Subtract => "-",
+            Self::Multiply => "*",
+            Self::Divide => "/",
+            Self::Remainder => "%",
+            Self::Negate => "-_",
+            Self::Not => "!_",
+            Self::And => "&",
+            Self::Or => "|",
+            Self::Xor => "^",
+            Self::ShiftLeft => "<<",
+            Self::ShiftRight => ">>",
+            Self::Append => "++",
+            Self::Index => "_[_]",
+            Self::Abs => "abs",
+            Self::Min => "min",
+            Self::Max => "max",
+            Self::ToFloat => "float",
+            Self::ToInt => "int",
+            Self::Len => "len",
+            Self::Range => "range",
+            Self::Slice => "slice",
+            Self::Map => "map",
+            Self::Fold => "fold",
+            Self::Concat => "concat",
+            Self::ToString => "toString",
+            Self::Fail => "fail",
+            Self::Compare(comparison) => comparison.name(),
+            Self::Math(function) => function.name(),
+            Self::Signal(constructor) => constructor.name(),
+        }
+    }
+}
+
 /// Tuples and lists are compared part by part, from the left. A NaN is unordered.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Comparison {
@@ -53,6 +94,19 @@ pub enum Comparison {
     LessOrEqual,
     Greater,
     GreaterOrEqual,
+}
+
+impl Comparison {
+    const fn name(self) -> &'static str {
+        match self {
+            Self::Equal => "==",
+            Self::NotEqual => "!=",
+            Self::Less => "<",
+            Self::LessOrEqual => "<=",
+            Self::Greater => ">",
+            Self::GreaterOrEqual => ">=",
+        }
+    }
 }
 
 /// A function on `Float`s, as the `libm` crate computes it.
@@ -72,6 +126,27 @@ pub enum Math {
     Exp,
     Log,
     Pow,
+}
+
+impl Math {
+    const fn name(self) -> &'static str {
+        match self {
+            Self::Sqrt => "sqrt",
+            Self::Floor => "floor",
+            Self::Ceil => "ceil",
+            Self::Round => "round",
+            Self::Sin => "sin",
+            Self::Cos => "cos",
+            Self::Tan => "tan",
+            Self::Asin => "asin",
+            Self::Acos => "acos",
+            Self::Atan => "atan",
+            Self::Exp => "exp",
+            Self::Log => "log",
+            Self::Atan2 => "atan2",
+            Self::Pow => "pow",
+        }
+    }
 }
 
 /// A constructor of signals. Where it serves several kinds, the result's type says which.
@@ -105,4 +180,38 @@ pub enum SignalPrim {
     Pre,
     Switch,
     Until,
+}
+
+impl SignalPrim {
+    const fn name(self) -> &'static str {
+        match self {
+            Self::External(_) => "external",
+            Self::After => "after",
+            Self::Merge => "merge",
+            Self::Lift => "lift",
+            Self::Filter => "filter",
+            Self::Link => "group",
+            Self::FoldpD => "foldpD",
+            Self::FoldpE => "foldpE",
+            Self::Constant => "constant",
+            Self::Integral => "integral",
+            Self::CollectS => "collectS",
+            Self::CollectD => "collectD",
+            Self::CollectWith => "collectWith",
+            Self::MergeWith => "mergeWith",
+            Self::Snapshot => "snapshot",
+            Self::Updates => "updates",
+            Self::Changes => "changes",
+            Self::SampleWith => "sampleWithC",
+            Self::When => "when",
+            Self::Every => "every",
+            Self::Split => "split",
+            Self::Join => "join",
+            Self::Time => "time",
+            Self::Continuous => "continuous",
+            Self::Pre => "pre",
+            Self::Switch => "switch",
+            Self::Until => "until",
+        }
+    }
 }

@@ -4,8 +4,6 @@ use std::fmt;
 
 use super::{Binding, Enum, ExprId, ExprKind, Kind, Literal, Pattern, Prim, Program, SignalPrim, Type, TypeId, Var};
 use crate::limits::on_deep_stack;
-use crate::primitives::name_of;
-use crate::syntax::is_name;
 
 /// Writes parts of a program as Tesel.
 #[derive(Clone, Copy)]
@@ -71,9 +69,8 @@ impl<'p> Printer<'p> {
         }
     }
 
-    /// A node's input may have a name that Tesel does not allow, such as `in` or `x'`.
     fn input(self, name: &str) -> String {
-        match self.program.input(name).filter(|_| self.exact && !is_name(name)) {
+        match self.program.input(name).filter(|id| self.exact && !self.program.inputs()[id.0].has_plain_name) {
             Some(id) => format!("{}_{}", name.replace(['\'', ' '], "_"), id.0),
             None => name.to_owned(),
         }
@@ -97,7 +94,7 @@ impl<'p> Printer<'p> {
             Prim::Signal(SignalPrim::Lift) => format!("lift{suffix}"),
             Prim::Signal(SignalPrim::Link) => format!("group{suffix}"),
             Prim::Signal(SignalPrim::Constant) => format!("constant{suffix}"),
-            _ => name_of(*prim).to_owned(),
+            _ => prim.name().to_owned(),
         }
     }
 
@@ -193,7 +190,7 @@ impl<'p> Printer<'p> {
     fn operand_if(self, must_be_closed: bool, id: ExprId) -> String {
         let open = match &self.program[id].kind {
             ExprKind::Fun(..) | ExprKind::If(..) | ExprKind::Block(..) => true,
-            ExprKind::Prim(prim, _) => *prim != Prim::Index && !name_of(*prim).starts_with(char::is_alphabetic),
+            ExprKind::Prim(prim, _) => *prim != Prim::Index && !prim.name().starts_with(char::is_alphabetic),
             ExprKind::Literal(Literal::Int(n)) => *n < 0,
             ExprKind::Literal(Literal::Float(x)) => x.is_sign_negative(),
             _ => false,

@@ -50,21 +50,26 @@ impl Kind {
 pub struct Enum {
     pub name: Arc<str>,
     /// Tells apart declarations that have one name.
-    pub(crate) declaration: usize,
+    pub(crate) declaration: Declaration,
     pub arguments: Vec<TypeId>,
     /// Whether its declaration mentions itself, so that its values may be of any depth.
     pub recursive: bool,
 }
 
-impl Enum {
-    /// The first enum of the prelude.
-    const OPTIONAL: usize = 0;
-    /// Stands for the declaration of a copy that an interval form uses.
-    pub(crate) const VARYING: usize = usize::MAX;
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Declaration {
+    /// What the prelude calls `Optional`.
+    Optional,
+    /// Any other, by its number in the checker.
+    Written(usize),
+    /// A copy that an interval form uses.
+    Varying,
+}
 
-    /// Whether this is `Optional<a>`, the first enum of every program.
+impl Enum {
+    /// Whether this is the prelude's `Optional<a>`.
     pub fn is_optional(&self) -> bool {
-        self.declaration == Self::OPTIONAL
+        self.declaration == Declaration::Optional
     }
 }
 
@@ -151,8 +156,12 @@ impl Types {
     }
 
     pub(crate) fn optional(&mut self, item: TypeId) -> TypeId {
-        let declared =
-            Enum { name: "Optional".into(), declaration: Enum::OPTIONAL, arguments: vec![item], recursive: false };
+        let declared = Enum {
+            name: "Optional".into(),
+            declaration: Declaration::Optional,
+            arguments: vec![item],
+            recursive: false,
+        };
         let id = self.intern(Type::Enum(declared));
         let variant = |name: &str, payload| Variant { name: name.into(), payload };
         self.define(id, vec![variant("None", None), variant("Some", Some(item))]);

@@ -2,10 +2,9 @@
 
 use super::{Lowered, Lowerer};
 use crate::core::{Arm, Binding, Expr, ExprId, ExprKind, Literal, Pattern, Prim, SignalPrim, Type, TypeId};
-use crate::primitives::Lowering;
 use crate::source::Span;
 use crate::syntax::ast::{self, Connective, ExprKind as Written, Ident};
-use crate::types::{Meaning, swizzle};
+use crate::types::{Lowering, Meaning, swizzle};
 
 impl Lowerer<'_> {
     pub(super) fn expr(&mut self, expr: &ast::Expr) -> Lowered {

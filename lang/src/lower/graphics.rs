@@ -1,10 +1,9 @@
 //! Lowers the graphics forms to plain Core, so that a frame is data like any other.
 
-use super::{Lowered, Lowerer};
-use crate::core::{Binding, ExprId, ExprKind, Literal, Pattern, Prim, Type, TypeId};
-use crate::primitives::Form;
-use crate::shader::{self, Context, Native, Site};
+use super::Lowerer;
+use crate::core::{Binding, ExprId, ExprKind, Literal, Native, Pattern, Prim, ShaderSite, Type, TypeId};
 use crate::source::Span;
+use crate::types::Form;
 
 impl Lowerer<'_> {
     pub(super) fn form(&mut self, form: Form, argument: ExprId, ty: TypeId, span: Span) -> ExprId {
@@ -12,7 +11,7 @@ impl Lowerer<'_> {
         let kind = match form {
             Form::Shader => {
                 let wgsl = self.add(ExprKind::Literal(Literal::String("".into())), TypeId::STRING, span);
-                self.shaders.push(Site { functions: argument, wgsl });
+                self.shaders.sites.push(ShaderSite { functions: argument, wgsl });
                 bindings.push(Binding::Let(Pattern::Ignore, argument));
                 ExprKind::Variant(0, Some(wgsl))
             }
@@ -28,7 +27,7 @@ impl Lowerer<'_> {
             Form::Native(operation) => {
                 let mut arguments = self.code.expr(argument).kind.parts();
                 let definition = arguments.pop().expect("the library writes out the arguments");
-                self.natives.insert(definition, Native { operation, arguments });
+                self.shaders.natives.insert(definition, Native { operation, arguments });
                 return definition;
             }
         };
@@ -77,19 +76,7 @@ impl Lowerer<'_> {
         Some(self.add(ExprKind::Prim(Prim::Concat, vec![rows]), row, span))
     }
 
-    fn texture_type(&mut self, user: ExprId) -> TypeId {
+    pub(super) fn texture_type(&mut self, user: ExprId) -> TypeId {
         self.ground(self.checker.prelude_type("Texture"), self.code.expr(user).span).expect("it is within the limits")
-    }
-
-    /// Fills in each shader's WGSL. Blocks are lowered backwards, so only now does what they call exist.
-    pub(super) fn translate_shaders(&mut self) -> Lowered<()> {
-        let Some(first) = self.shaders.first() else { return Ok(()) };
-        let texture = self.texture_type(first.wgsl);
-        let context = Context::new(&self.code, &self.checker.sources, &self.natives, texture);
-        let texts = self.shaders.iter().map(|site| shader::translate(&context, site)).collect::<Lowered<Vec<_>>>()?;
-        for (site, text) in self.shaders.iter().zip(texts) {
-            self.code.replace(site.wgsl, ExprKind::Literal(Literal::String(text.into())));
-        }
-        Ok(())
     }
 }

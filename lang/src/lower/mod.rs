@@ -13,13 +13,14 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use crate::core::{
-    Binding, Code, Expr, ExprId, ExprKind, Input, Kind, Pattern, Prim, Program, SignalPrim, Type, TypeId, Var, Variable,
+    Binding, Code, Expr, ExprId, ExprKind, Input, IntervalRequests, Kind, Pattern, Prim, ShaderRequests, SignalPrim,
+    Type, TypeId, Var, Variable,
 };
 use crate::diagnostic::Problem;
 use crate::limits;
-use crate::shader::{Native, Site};
 use crate::source::Span;
 use crate::syntax::ast::{self, Declaration, Group, NodeId, PatternKind};
+use crate::syntax::is_name;
 use crate::types::{Checker, Ty};
 
 type Lowered<T = ExprId> = Result<T, Problem>;
@@ -34,7 +35,16 @@ pub(crate) enum Root<'a> {
     Property(&'a ast::Expr, &'a ast::Expr),
 }
 
-pub(crate) fn lower(checker: &Checker, root: Root) -> Lowered<Program> {
+/// A program's Core, with holes that the passes are to fill.
+pub(crate) struct Draft {
+    pub code: Code,
+    pub root: ExprId,
+    pub inputs: Arc<[Input]>,
+    pub shaders: ShaderRequests,
+    pub intervals: IntervalRequests,
+}
+
+pub(crate) fn lower(checker: &Checker, root: Root) -> Lowered<Draft> {
     let mut lowerer = Lowerer::new(checker);
     let declarations = checker.files.iter().flat_map(|file| &file.declarations);
     let groups: Vec<&Group> =
@@ -45,17 +55,19 @@ pub(crate) fn lower(checker: &Checker, root: Root) -> Lowered<Program> {
         Root::Property(function, arguments) => this.claim(function, arguments),
     })?;
     let root = lowerer.add(ExprKind::Block(bindings, body), TypeId::GROUP, lowerer.code.expr(body).span);
-    lowerer.translate_shaders()?;
-    lowerer.derive_interval_forms(root)?;
+    lowerer.shaders.texture =
+        lowerer.shaders.sites.first().map(|site| site.wgsl).map(|user| lowerer.texture_type(user));
     let inputs = checker.inputs.iter().map(|input| {
         Ok(Input {
             name: input.name.name.clone(),
             ty: lowerer.ground(input.ty, input.name.span)?,
             built_in: input.built_in,
+            has_plain_name: is_name(&input.name.name),
         })
     });
     let inputs = inputs.collect::<Lowered<_>>()?;
-    Ok(Program { code: lowerer.code.into(), root, inputs, sources: checker.sources.clone() })
+    let Lowerer { code, shaders, intervals, .. } = lowerer;
+    Ok(Draft { code, root, inputs, shaders, intervals })
 }
 
 pub(crate) struct Lowerer<'c> {
@@ -71,10 +83,8 @@ pub(crate) struct Lowerer<'c> {
     wanted: HashMap<NodeId, Copies>,
     /// Within a copy of bundled code, the user's call that it was made for.
     call: Option<Span>,
-    shaders: Vec<Site>,
-    /// The library's definitions that a shader does not follow.
-    natives: HashMap<ExprId, Native>,
-    intervals: interval::Requests,
+    shaders: ShaderRequests,
+    intervals: IntervalRequests,
 }
 
 /// What tells the copies of a polymorphic `let` apart.
@@ -92,8 +102,8 @@ struct Copies {
 
 impl<'c> Lowerer<'c> {
     pub fn new(checker: &'c Checker) -> Self {
-        let (code, substitution, closed, variables, wanted, shaders, natives, intervals) = Default::default();
-        Self { checker, code, substitution, closed, variables, wanted, call: None, shaders, natives, intervals }
+        let (code, substitution, closed, variables, wanted, shaders, intervals) = Default::default();
+        Self { checker, code, substitution, closed, variables, wanted, call: None, shaders, intervals }
     }
 
     fn add(&mut self, kind: ExprKind, ty: TypeId, span: Span) -> ExprId {

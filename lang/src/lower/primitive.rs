@@ -2,8 +2,8 @@
 
 use super::Lowerer;
 use crate::core::{Binding, ExprId, ExprKind, Kind, Literal, Pattern, Prim, SignalPrim, Type, TypeId};
-use crate::primitives::{Lowering, Primitive};
 use crate::source::Span;
+use crate::types::{Lowering, Primitive};
 
 /// Builds the Core of one call.
 struct Call<'l, 'c> {

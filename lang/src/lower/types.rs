@@ -1,7 +1,7 @@
 //! From inferred types to Core's.
 
 use super::{Lowered, Lowerer};
-use crate::core::{Enum, Kind, Type, TypeId, Variant};
+use crate::core::{Declaration, Enum, Kind, Type, TypeId, Variant};
 use crate::diagnostic::Problem;
 use crate::limits;
 use crate::source::Span;
@@ -84,12 +84,10 @@ impl Lowerer<'_> {
     fn enumeration(&mut self, of: EnumId, arguments: Vec<TypeId>, walk: &mut Walk) -> Lowered<TypeId> {
         let declared = &self.checker.enums[of.0];
         let (name, recursive) = (declared.name.clone(), declared.recursive);
-        let id = self.code.types.intern(Type::Enum(Enum {
-            name,
-            declaration: of.0,
-            arguments: arguments.clone(),
-            recursive,
-        }));
+        let declaration =
+            if of == self.checker.optional() { Declaration::Optional } else { Declaration::Written(of.0) };
+        let id =
+            self.code.types.intern(Type::Enum(Enum { name, declaration, arguments: arguments.clone(), recursive }));
         if self.code.types.is_defined(id) {
             return Ok(id);
         }

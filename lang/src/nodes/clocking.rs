@@ -7,10 +7,9 @@ use super::clock::{Clock, Test};
 use super::normal::{Call, Definition, Equation, Expr, ExprKind, Module, Node, NodeId, Var, Variable};
 use super::order::Order;
 use super::print::Printer;
-use crate::diagnostic::Problem;
+use crate::diagnostic::{Check, Problem};
 use crate::limits;
 use crate::source::Span;
-use crate::types::Check;
 
 /// Gives a node's variables and equations their clocks. Its callees have theirs.
 pub(super) fn clock(module: &mut Module, id: NodeId) -> Check {

@@ -6,11 +6,10 @@ use super::normal::NodeId;
 use super::order::{Order, in_words};
 use super::syntax::ast::{self, File};
 use super::types::{Shape, Sum, SumId, Ty, Types, Variant};
-use crate::diagnostic::Problem;
+use crate::diagnostic::{Check, Problem};
 use crate::limits;
 use crate::source::Span;
-use crate::syntax::ast::{Ident, Name};
-use crate::types::{Check, distinct};
+use crate::syntax::ast::{Ident, Name, distinct};
 
 const BUILT_IN: [(&str, Ty); 4] = [("Int", Ty::INT), ("Real", Ty::REAL), ("Float", Ty::REAL), ("Bool", Ty::BOOL)];
 

@@ -6,9 +6,8 @@ use super::declare::too_large;
 use super::normal::{Definition, Expr, ExprKind, Field, Module, Node, Variable};
 use super::operator::Sort;
 use super::types::{Shape, SumId, Ty, Types};
-use crate::diagnostic::Problem;
+use crate::diagnostic::{Check, Problem};
 use crate::syntax::ast::Name;
-use crate::types::Check;
 
 pub(super) fn infer(module: &mut Module) -> Check {
     let Module { types, nodes, .. } = module;

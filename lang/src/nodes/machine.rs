@@ -2,9 +2,8 @@
 
 use super::clock::Clock;
 use super::normal::{Call, Definition, Delay, Expr, Module, Node, Var};
-use crate::diagnostic::Problem;
+use crate::diagnostic::{Check, Problem};
 use crate::limits;
-use crate::types::Check;
 
 pub(super) struct Machine<'m> {
     pub node: &'m Node,

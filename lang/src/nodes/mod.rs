@@ -23,13 +23,10 @@ mod schedule;
 mod syntax;
 mod types;
 
-use std::path::Path;
-
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Check, Diagnostic};
 use crate::limits::on_deep_stack;
 use crate::source::{FileId, Provenance, Source, Sources, Span};
 use crate::syntax::ast::File;
-use crate::types::Check;
 use declare::Declarations;
 use normal::Module;
 use print::{Printer, print};
@@ -57,11 +54,6 @@ pub enum Form {
     Machine,
     /// An ES module with a class for each node.
     JavaScript,
-}
-
-/// Whether a file holds nodes rather than Tesel.
-pub fn holds_nodes(source: &Source) -> bool {
-    Path::new(source.name()).extension().is_some_and(|extension| extension.eq_ignore_ascii_case("sap"))
 }
 
 /// Checks a file of nodes and gives it in another form.

@@ -2,8 +2,7 @@
 
 use super::normal::{Definition, Equation, Node, Var};
 use super::order::{Order, in_words};
-use crate::diagnostic::Problem;
-use crate::types::Check;
+use crate::diagnostic::{Check, Problem};
 
 pub(super) fn schedule(node: &mut Node) -> Check {
     // The graph has a vertex for each equation, and then one for each variable.

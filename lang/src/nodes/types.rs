@@ -2,11 +2,10 @@
 
 use std::ops::Index;
 
-use crate::diagnostic::Problem;
+use crate::diagnostic::{Check, Problem};
 use crate::limits;
 use crate::source::Span;
 use crate::syntax::ast::{Ident, Name};
-use crate::types::Check;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Ty(usize);

@@ -59,7 +59,7 @@ pub enum Limit {
     ValueDepth,
     /// The size of a row of the output.
     ValueSize,
-    /// The host's patience: it has interrupted the run.
+    /// The host has interrupted the run.
     Interrupted,
     /// Signals alive at once.
     Signals,

@@ -29,7 +29,7 @@ impl Interrupter {
 
     /// How many rounds a loop may go, which is none after an interruption. So compiled code needs one test for both.
     #[doc(hidden)]
-    pub fn patience(&self) -> &AtomicU64 {
+    pub fn round_limit(&self) -> &AtomicU64 {
         &self.0
     }
 }

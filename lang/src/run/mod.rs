@@ -1,16 +1,14 @@
 //! What goes into a run and what comes out, whichever implementation runs it.
 
 mod failure;
-mod file;
 mod interrupter;
-mod json;
 mod period;
 mod value;
 
 pub use failure::{Failure, FailureKind, Limit};
-pub use file::{PeriodError, PeriodReader};
 pub use interrupter::Interrupter;
 pub use period::{Period, Row};
+pub(crate) use period::{find_input, follows};
 pub use value::{Opaque, Value};
 
 /// A program that is being run, by the oracle or by the engine.

@@ -62,7 +62,7 @@ impl Period {
     }
 }
 
-pub(super) fn follows(t: f64, previous: f64) -> Result<(), String> {
+pub(crate) fn follows(t: f64, previous: f64) -> Result<(), String> {
     match t {
         _ if !t.is_finite() => Err(format!("t must be a finite number, not {t}")),
         _ if t < previous => Err(format!("time runs backwards: t = {t} comes after t = {previous}")),
@@ -70,7 +70,7 @@ pub(super) fn follows(t: f64, previous: f64) -> Result<(), String> {
     }
 }
 
-pub(super) fn find_input(program: &Program, name: &str) -> Result<InputId, String> {
+pub(crate) fn find_input(program: &Program, name: &str) -> Result<InputId, String> {
     program.input(name).ok_or_else(|| {
         let unknown = format!("the program has no input `{}`", name.escape_debug());
         match closest(name, program.inputs().iter().map(|input| &*input.name)) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::core::{Type, TypeId, Types};
 use crate::limits;
-use crate::syntax::quote;
+use crate::text::quote;
 
 /// A value outside a program.
 ///

@@ -1,8 +1,10 @@
 //! The syntax tree. Later stages keep what they learn about a node in tables, by its [`NodeId`].
 
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use crate::core::Literal;
+use crate::diagnostic::{Check, Problem};
 use crate::source::Span;
 
 pub(crate) type Name = Arc<str>;
@@ -28,6 +30,8 @@ pub(crate) struct Path {
 pub(crate) struct File {
     pub declarations: Vec<Declaration>,
     pub program: Option<Expr>,
+    /// The names that its expressions use, whatever they mean there.
+    pub used_names: HashSet<Name>,
     /// The empty span after the last word.
     pub end: Span,
 }
@@ -178,4 +182,17 @@ impl Expr {
             _ => self,
         }
     }
+}
+
+/// Refuses a name that stands twice.
+pub(crate) fn distinct<'a>(names: impl IntoIterator<Item = &'a Ident>, what: &str) -> Check {
+    let mut seen = HashMap::new();
+    for Ident { name, span } in names {
+        if let Some(first) = seen.insert(name, *span) {
+            return Err(
+                Problem::new(*span, format!("the {what} `{name}` is given twice")).related(first, "first given here")
+            );
+        }
+    }
+    Ok(())
 }

@@ -18,7 +18,8 @@ impl Reader<'_> {
             declarations.push(self.declaration(Parts::of(declaration).one())?);
         }
         let program = parts.next().map(|pair| self.expr(pair)).transpose()?;
-        Ok(File { declarations, program, end: Span::new(self.file, length, length) })
+        let used_names = std::mem::take(&mut self.used_names);
+        Ok(File { declarations, program, used_names, end: Span::new(self.file, length, length) })
     }
 
     fn declaration(&mut self, pair: Pair) -> Read<Declaration> {

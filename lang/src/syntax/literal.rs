@@ -1,4 +1,4 @@
-//! Numbers and strings, to and from their written form.
+//! Numbers and strings, from their written form.
 
 use super::Rule;
 use super::reader::{Pair, Parts, Read, Reader};
@@ -71,9 +71,4 @@ fn unescape(text: &str) -> Option<(char, &str)> {
         _ => return None,
     };
     Some((character, &text[1..]))
-}
-
-/// `text` as a string literal. Rust's escapes are Tesel's, and they cover every control character.
-pub(crate) fn quote(text: &str) -> String {
-    format!("{text:?}")
 }

@@ -15,7 +15,6 @@ use crate::limits;
 use crate::source::{FileId, Span};
 pub(crate) use error::{lookalike, unexpected};
 use grammar::{Grammar, Rule};
-pub(crate) use literal::quote;
 use reader::Reader;
 pub(crate) use reader::{nested_too_deeply, single};
 

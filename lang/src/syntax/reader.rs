@@ -1,9 +1,10 @@
 //! The state shared by the functions that read pest's pairs.
 
+use std::collections::HashSet;
 use std::iter::Peekable;
 
 use super::Rule;
-use super::ast::{Expr, ExprKind, Ident, NodeId, Pattern, PatternKind};
+use super::ast::{Expr, ExprKind, Ident, Name, NodeId, Pattern, PatternKind};
 use crate::diagnostic::Problem;
 use crate::limits;
 use crate::source::{FileId, Span};
@@ -15,11 +16,12 @@ pub(super) struct Reader<'a> {
     pub file: FileId,
     next_id: &'a mut u32,
     depth: usize,
+    pub used_names: HashSet<Name>,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(file: FileId, next_id: &'a mut u32) -> Self {
-        Self { file, next_id, depth: 0 }
+        Self { file, next_id, depth: 0, used_names: HashSet::new() }
     }
 
     pub fn id(&mut self) -> NodeId {
@@ -36,6 +38,9 @@ impl<'a> Reader<'a> {
     }
 
     pub fn make(&mut self, span: Span, kind: ExprKind) -> Expr {
+        if let ExprKind::Name(name) = &kind {
+            self.used_names.insert(name.clone());
+        }
         Expr { id: self.id(), span, kind }
     }
 

@@ -6,4 +6,4 @@ mod printable;
 
 pub use decode::Text;
 pub use printable::printable;
-pub(crate) use printable::steers;
+pub(crate) use printable::{quote, steers};

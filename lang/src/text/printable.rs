@@ -13,3 +13,8 @@ pub fn printable(text: &str) -> String {
     }
     shown
 }
+
+/// `text` as a string literal. Rust's escapes are Tesel's, and they cover every control character.
+pub(crate) fn quote(text: &str) -> String {
+    format!("{text:?}")
+}

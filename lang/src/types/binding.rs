@@ -3,21 +3,20 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use super::declare::distinct;
 use super::scope::Item;
 use super::solve::Wanted;
 use super::store::{Head, Ty};
 use super::{Check, Checker, Generic};
-use crate::diagnostic::Problem;
+use crate::diagnostic::{Namespace, Problem, ProblemKind};
 use crate::limits;
 use crate::source::Span;
-use crate::syntax::ast::{Binding, Expr, ExprKind, Group, Ident, NodeId, PatternKind};
+use crate::syntax::ast::{Binding, Expr, ExprKind, Group, Ident, NodeId, PatternKind, distinct};
 
-/// A polymorphic type: `ty` for all `variables` that meet the `needs`.
+/// A polymorphic type: `ty` for all `variables` that meet the `constraints`.
 #[derive(Debug)]
 pub(super) struct Scheme {
     pub variables: Vec<Ty>,
-    pub needs: Vec<Wanted>,
+    pub constraints: Vec<Wanted>,
     pub ty: Ty,
 }
 
@@ -26,12 +25,12 @@ impl Checker {
     pub(super) fn group(&mut self, group: &Group) -> Check {
         let named = group.bindings.iter().all(|binding| matches!(binding.pattern.bare().kind, PatternKind::Name(_)));
         let polymorphic = named && group.bindings.iter().all(|binding| self.is_inert(&binding.value, group.recursive));
-        let (first_need, outer_variables) = (self.pending.len(), self.type_variables.len());
+        let (first_constraint, outer_variables) = (self.pending.len(), self.type_variables.len());
         let outer_can_fail = std::mem::take(&mut self.can_fail);
 
         self.store.level += u32::from(polymorphic);
         let bound = if group.recursive { self.recursive(&group.bindings)? } else { self.plain(&group.bindings[0])? };
-        self.solve(first_need)?;
+        self.solve(first_constraint)?;
         self.store.level -= u32::from(polymorphic);
         let span = group.bindings[0].pattern.span;
         let written = self.release_variables(outer_variables);
@@ -45,9 +44,9 @@ impl Checker {
         // Bundled constants are evaluated only if they are used, as functions are.
         let bundled = self.sources.is_bundled(span) && self.depth == 0;
         if polymorphic || (bundled && named) {
-            let (variables, needs) = self.generalise(&bound, first_need, span)?;
+            let (variables, constraints) = self.generalise(&bound, first_constraint, span)?;
             for (Ident { name, .. }, binder, ty) in bound {
-                let scheme = Arc::new(Scheme { variables: variables.clone(), needs: needs.clone(), ty });
+                let scheme = Arc::new(Scheme { variables: variables.clone(), constraints: constraints.clone(), ty });
                 self.bind(&name, Item::Generic { group: group.id, binder, scheme });
             }
             self.generics.insert(group.id, Generic { variables, per_call: bundled && polymorphic && self.can_fail });
@@ -77,7 +76,7 @@ impl Checker {
         let ty = self.store.fresh();
         let bound = self.irrefutable(pattern, ty)?;
         self.check(value, ty).map_err(|problem| match &pattern.bare().kind {
-            PatternKind::Name(name) if problem.title() == format!("there is no value `{name}`") => {
+            PatternKind::Name(name) if *problem.kind() == ProblemKind::Unknown(Namespace::Value, name.clone()) => {
                 problem.hint("a definition that uses itself starts with `let rec`")
             }
             _ => problem,
@@ -108,7 +107,7 @@ impl Checker {
             *ty = self.store.fresh();
         }
         let other = self.look_again(|this| this.definitions(bindings, &bound).err());
-        Err(other.filter(|other| other.title() == NOT_RECURSIVE).unwrap_or(problem))
+        Err(other.filter(|other| *other.kind() == ProblemKind::NotRecursive).unwrap_or(problem))
     }
 
     fn definitions(&mut self, bindings: &[Binding], bound: &[Bound]) -> Check {
@@ -124,7 +123,8 @@ impl Checker {
                     Some(Head::Function) => "a recursive function starts with its parameters: `let rec f(x) = …`",
                     Some(_) => "define other values with a plain `let`, or write them where they are used",
                 };
-                Err(Problem::new(value.span, NOT_RECURSIVE)
+                Err(Problem::new(value.span, "`let rec` defines functions and signals")
+                    .of_kind(ProblemKind::NotRecursive)
                     .label(format!("expected `fun` or a signal, found {}", this.show(found)))
                     .hint(hint))
             })
@@ -137,27 +137,27 @@ impl Checker {
         }
     }
 
-    /// The variables that only this `let` knows, and the pending needs that mention them.
-    fn generalise(&mut self, bound: &[Bound], first_need: usize, span: Span) -> Check<(Vec<Ty>, Vec<Wanted>)> {
+    /// The variables that only this `let` knows, and the pending constraints that mention them.
+    fn generalise(&mut self, bound: &[Bound], first_constraint: usize, span: Span) -> Check<(Vec<Ty>, Vec<Wanted>)> {
         let local = |this: &Self, types: Vec<Ty>| {
             let all = types.into_iter().map(|ty| this.store.variables(ty)).collect::<Result<Vec<_>, _>>();
             let all = all.map_err(|_| Self::too_large(span))?.concat();
             Ok(all.into_iter().filter(|&variable| this.store.is_local(variable)).collect::<Vec<Ty>>())
         };
         let mut variables = local(self, bound.iter().map(|&(.., ty)| ty).collect())?;
-        let mut needs = Vec::new();
-        for wanted in self.pending.split_off(first_need) {
-            let mentioned = local(self, wanted.need.types())?;
-            if mentioned.is_empty() { &mut self.pending } else { &mut needs }.push(wanted);
+        let mut constraints = Vec::new();
+        for wanted in self.pending.split_off(first_constraint) {
+            let mentioned = local(self, wanted.constraint.types())?;
+            if mentioned.is_empty() { &mut self.pending } else { &mut constraints }.push(wanted);
             variables.extend(mentioned);
         }
-        if needs.len() > limits::NEEDS {
+        if constraints.len() > limits::NEEDS {
             let title = format!("this function's type has over the limit of {} open needs", limits::NEEDS);
             return Err(Problem::new(span, title).hint("give its parameters types"));
         }
         let mut seen = HashSet::new();
         variables.retain(|&variable| seen.insert(variable));
-        Ok((variables, needs))
+        Ok((variables, constraints))
     }
 
     /// A scheme at fresh variables, for the use at `span`: the type, and what took each variable's place.
@@ -165,15 +165,13 @@ impl Checker {
         self.store.parts(scheme.ty).map_err(|_| Self::too_large(span))?;
         let arguments = self.store.fresh_many(scheme.variables.len());
         let mut copies: HashMap<Ty, Ty> = scheme.variables.iter().copied().zip(arguments.iter().copied()).collect();
-        for wanted in &scheme.needs {
-            let need = wanted.need.map(|ty| self.store.substitute(ty, &mut copies));
-            self.pending.push(Wanted { need, span, origin: wanted.origin.or(Some(wanted.span)) });
+        for wanted in &scheme.constraints {
+            let constraint = wanted.constraint.map(|ty| self.store.substitute(ty, &mut copies));
+            self.pending.push(Wanted { constraint, span, origin: wanted.origin.or(Some(wanted.span)) });
         }
         Ok((self.store.substitute(scheme.ty, &mut copies), arguments))
     }
 }
-
-const NOT_RECURSIVE: &str = "`let rec` defines functions and signals";
 
 fn is_function(value: &Expr) -> bool {
     matches!(value.bare().kind, ExprKind::Fun(..))

@@ -1,6 +1,6 @@
 //! What to say of a call that does not fit: likely slips are undone in turn, to see whether it then does.
 
-use super::need::{Need, Selector};
+use super::constraint::{Constraint, Selector};
 use super::store::{Head, Ty};
 use super::{Checker, Meaning};
 use crate::core::Kind;
@@ -20,8 +20,8 @@ struct Call<'e> {
     is_operator: bool,
     parameter: Ty,
     found: Vec<Ty>,
-    /// Where the needs of all these start.
-    first_need: usize,
+    /// Where the constraints of all these start.
+    first_constraint: usize,
 }
 
 impl Checker {
@@ -57,10 +57,10 @@ impl Checker {
             ExprKind::Field(_, item) => (&*item.name, false),
             _ => ("", false),
         };
-        let (first_need, callee) = (self.pending.len(), self.infer(function).ok()?);
+        let (first_constraint, callee) = (self.pending.len(), self.infer(function).ok()?);
         let found = arguments.iter().map(|argument| self.infer(argument).ok()).collect::<Option<_>>()?;
         let (_, sides) = self.store.shape(callee)?;
-        Some(Call { name, is_operator, parameter: sides[0], found, first_need })
+        Some(Call { name, is_operator, parameter: sides[0], found, first_constraint })
     }
 
     /// Whether the call would be well typed with arguments of these other types.
@@ -70,7 +70,7 @@ impl Checker {
         }
         let mut trial = self.clone();
         let argument = if let [only] = types[..] { only } else { trial.store.apply(Head::Tuple, types) };
-        trial.store.unify(call.parameter, argument).is_ok() && trial.solve(call.first_need).is_ok()
+        trial.store.unify(call.parameter, argument).is_ok() && trial.solve(call.first_constraint).is_ok()
     }
 
     /// The kind of a signal, if it is known, and what the signal carries.
@@ -145,8 +145,8 @@ impl Checker {
         };
         wanted.iter().zip(&call.found).enumerate().find_map(|(position, (&wanted, &found))| {
             let ((Head::Tuple, given), taken) = (self.store.shape(taken(wanted)?)?, taken(found)?) else { return None };
-            let takes_parts = self.pending[call.first_need..].iter().any(|wanted| {
-                matches!(wanted.need, Need::Has(ty, Selector::Part(_), _) if self.store.find(ty) == self.store.find(taken))
+            let takes_parts = self.pending[call.first_constraint..].iter().any(|wanted| {
+                matches!(wanted.constraint, Constraint::Has(ty, Selector::Part(_), _) if self.store.find(ty) == self.store.find(taken))
             });
             let mut others = call.found.clone();
             others[position] = wanted;

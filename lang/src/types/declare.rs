@@ -9,10 +9,10 @@ use super::scope::{Constructor, Item, TypeItem};
 use super::store::{Clash, EnumId, Head, Ty};
 use super::{Check, Checker};
 use crate::core::Kind;
-use crate::diagnostic::Problem;
+use crate::diagnostic::{Namespace, Problem};
 use crate::limits;
 use crate::source::Span;
-use crate::syntax::ast::{Ident, Name, Path, Type, TypeBody, TypeDeclaration, TypeKind};
+use crate::syntax::ast::{Ident, Name, Path, Type, TypeBody, TypeDeclaration, TypeKind, distinct};
 use crate::syntax::nested_too_deeply;
 
 #[derive(Clone, Debug)]
@@ -231,7 +231,7 @@ impl Checker {
             self.read_alias(&path.item, aliases)?;
         }
         let TypeItem { parameters, body } =
-            self.look_up(path.module.as_ref(), &path.item, "type", |scope| &scope.types)?;
+            self.look_up(path.module.as_ref(), &path.item, Namespace::Type, |scope| &scope.types)?;
         if parameters.len() != arguments.len() {
             let problem =
                 Problem::new(path.item.span, format!("`{}` has the wrong number of type arguments", path.item.name));
@@ -277,17 +277,4 @@ impl Checker {
         let payload = variants[tag].1.map(|payload| self.store.substitute(payload, &mut copies));
         (self.store.apply(Head::Enum(of), arguments), payload)
     }
-}
-
-/// Refuses a name that stands twice.
-pub(crate) fn distinct<'a>(names: impl IntoIterator<Item = &'a Ident>, what: &str) -> Check {
-    let mut seen = HashMap::new();
-    for Ident { name, span } in names {
-        if let Some(first) = seen.insert(name, *span) {
-            return Err(
-                Problem::new(*span, format!("the {what} `{name}` is given twice")).related(first, "first given here")
-            );
-        }
-    }
-    Ok(())
 }

@@ -1,15 +1,15 @@
 //! The typing rules for expressions: figures 5.1 and 5.2. Figures 5.3 to 5.5 are in the table of primitives.
 
+use super::constraint::{Constraint, Selector};
 use super::coverage::is_catch_all;
-use super::declare::{Unseen, distinct};
-use super::need::{Need, Selector};
+use super::declare::Unseen;
+use super::primitives::Lowering;
 use super::scope::Item;
 use super::store::{Head, Ty};
 use super::{Check, Checker, Meaning};
 use crate::core::{Kind, Literal};
-use crate::diagnostic::Problem;
-use crate::primitives::Lowering;
-use crate::syntax::ast::{Arm, Expr, ExprKind, Ident, Pattern, PatternKind};
+use crate::diagnostic::{Namespace, Problem};
+use crate::syntax::ast::{Arm, Expr, ExprKind, Ident, Pattern, PatternKind, distinct};
 
 impl Checker {
     pub(super) fn infer(&mut self, expr: &Expr) -> Check<Ty> {
@@ -94,7 +94,10 @@ impl Checker {
                 self.check(record, expected)?;
                 return fields.iter().try_for_each(|(field, value)| {
                     let ty = self.store.fresh();
-                    self.need(Need::Has(expected, Selector::RecordField(field.name.clone()), ty), field.span)?;
+                    self.constraint(
+                        Constraint::Has(expected, Selector::RecordField(field.name.clone()), ty),
+                        field.span,
+                    )?;
                     self.check(value, ty)
                 });
             }
@@ -152,7 +155,7 @@ impl Checker {
 
     fn selection(&mut self, expr: &Expr, subject: &Expr, selector: Selector) -> Check<Ty> {
         let (subject, result) = (self.infer(subject)?, self.store.fresh());
-        self.need(Need::Has(subject, selector, result), expr.span).map(|()| result)
+        self.constraint(Constraint::Has(subject, selector, result), expr.span).map(|()| result)
     }
 
     /// The module and the item that `expr` names. A variable hides a module, unless only the module has the item.
@@ -184,8 +187,11 @@ impl Checker {
 
     fn name(&mut self, expr: &Expr) -> Check<Ty> {
         let (module, name) = self.path(expr).expect("the expression is a name");
-        let what =
-            if name.name.trim_start_matches('_').starts_with(char::is_uppercase) { "constructor" } else { "value" };
+        let what = if name.name.trim_start_matches('_').starts_with(char::is_uppercase) {
+            Namespace::Constructor
+        } else {
+            Namespace::Value
+        };
         let item = self.look_up(module.as_ref(), &name, what, |scope| &scope.values)?;
         let (meaning, ty) = match item {
             Item::Variable(binder, ty) => {
@@ -226,7 +232,7 @@ impl Checker {
         {
             return self.external(expr, argument);
         }
-        let first_need = self.pending.len();
+        let first_constraint = self.pending.len();
         let (callee, parameter, result) = (self.infer(function)?, self.store.fresh(), self.store.fresh());
         let shape = self.store.apply(Head::Function, [parameter, result]);
         if self.store.head(callee).is_some_and(|head| head != Head::Function) {
@@ -235,7 +241,7 @@ impl Checker {
                 .hint("if no call is meant, a comma or an operator may be missing after it"));
         }
         self.expect(shape, callee, function.span)?;
-        let own_needs = first_need..self.pending.len();
+        let own_needs = first_constraint..self.pending.len();
         let checked = self.check(argument, parameter).and_then(|()| {
             // Meeting the function's needs now puts an error on this call, and not on what uses its result.
             let own: Vec<_> = self.pending.drain(own_needs).collect();
@@ -248,9 +254,14 @@ impl Checker {
     /// τ-external. An external's name is no expression, so τ-externalIdentifier has no use.
     fn external(&mut self, expr: &Expr, argument: &Expr) -> Check<Ty> {
         let (module, name) = self.path(argument).ok_or_else(|| misused_external(argument))?;
-        let input = self.look_up(module.as_ref(), &name, "input", |scope| &scope.inputs).map_err(|problem| {
-            if problem.has_hint() { problem } else { problem.hint(format!("declare it: `input {} : Int`", name.name)) }
-        })?;
+        let input =
+            self.look_up(module.as_ref(), &name, Namespace::Input, |scope| &scope.inputs).map_err(|problem| {
+                if problem.has_hint() {
+                    problem
+                } else {
+                    problem.hint(format!("declare it: `input {} : Int`", name.name))
+                }
+            })?;
         self.meanings.insert(expr.id, Meaning::External(input));
         Ok(self.store.signal(Kind::Event, self.inputs[input.0].ty))
     }

@@ -1,6 +1,7 @@
 //! Type errors in words: what was expected, what was found, and what might help.
 
-use super::need::Selector;
+use super::constraint::Selector;
+use super::constraint::Sorts;
 use super::store::{Clash, Head, Ty};
 use super::{Check, Checker};
 use crate::core::Kind;
@@ -80,16 +81,23 @@ impl Checker {
         Some(hint.to_owned())
     }
 
+    pub(super) fn not_one_of(&self, span: Span, sorts: Sorts, found: Ty) -> Problem {
+        let problem = self.unsuitable(span, &sorts.describe(), found);
+        match self.store.head(found) {
+            Some(Head::String | Head::List) if sorts.contains(&Head::Matrix) => {
+                problem.hint("`++` joins strings and lists")
+            }
+            Some(Head::Int) if sorts.contains(&Head::Float) => problem.hint("write `1.0`, or `float(n)`"),
+            _ => problem,
+        }
+    }
+
     pub(super) fn unsuitable(&self, span: Span, expected: &str, found: Ty) -> Problem {
         let problem = Problem::new(span, "this type cannot be used here");
         let problem = problem.label(format!("expected {expected}, found {}", self.show(found)));
         match self.store.head(found) {
             Some(Head::Enum(_)) => self.misspelt_alias(found).into_iter().fold(problem, Problem::hint),
             Some(Head::Signal) => problem.hint("`lift(f, s)` applies a function to the values of a signal"),
-            Some(Head::String | Head::List) if expected.contains("Mat4") => {
-                problem.hint("`++` joins strings and lists")
-            }
-            Some(Head::Int) if expected.starts_with("Float") => problem.hint("write `1.0`, or `float(n)`"),
             Some(Head::Kind(Kind::Event)) => problem.hint("`hold(start, e)` keeps the latest occurrence"),
             _ => problem,
         }

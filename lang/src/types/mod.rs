@@ -1,16 +1,17 @@
-//! Name resolution and type inference: Hindley-Milner, with needs that stay in a function's type.
+//! Name resolution and type inference: Hindley-Milner, with constraints that stay in a function's type.
 //!
 //! The checker leaves the syntax tree as it is, and fills tables that lowering reads.
 
 mod binding;
 mod call;
+mod constraint;
 mod coverage;
 mod declare;
 mod expression;
+mod file;
 mod mismatch;
-mod module;
-mod need;
 mod pattern;
+mod primitives;
 mod scope;
 mod solve;
 mod store;
@@ -19,22 +20,20 @@ mod unknown;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
+pub(crate) use constraint::swizzle;
 use declare::EnumDeclaration;
-pub(crate) use declare::distinct;
-pub(crate) use need::{Need, Sorts, swizzle};
-pub(crate) use scope::Constructor;
-use scope::{Item, Scope};
+pub use primitives::primitive_names;
+pub(crate) use primitives::{Form, Lowering, Primitive};
+use scope::Item;
+pub(crate) use scope::{Constructor, Scope};
 use solve::Wanted;
 use store::Store;
 pub(crate) use store::{EnumId, Fuel, Head, Ty};
 
 use crate::core::InputId;
-use crate::diagnostic::Problem;
-use crate::primitives::Primitive;
+use crate::diagnostic::Check;
 use crate::source::{Provenance, Sources, Span};
 use crate::syntax::ast::{File, Ident, Name, NodeId};
-
-pub(crate) type Check<T = ()> = Result<T, Problem>;
 
 #[derive(Clone, Default)]
 pub(crate) struct Checker {
@@ -47,16 +46,15 @@ pub(crate) struct Checker {
     pub meanings: HashMap<NodeId, Meaning>,
     types: Vec<Option<Ty>>,
     generics: HashMap<NodeId, Generic>,
-    next_node: u32,
+    /// How many expressions and patterns all files have.
+    pub next_node: u32,
 
     /// The names that every file starts with.
     everywhere: Arc<Scope>,
     /// The prelude's private names, which bundled files have as well.
     within_library: Arc<Scope>,
-    /// A user's file may have the name of a bundled one.
-    modules: HashMap<(Provenance, Name), Arc<Scope>>,
-    /// The chain of files whose imports are being checked.
-    importers: Vec<Name>,
+    /// What each imported file offers. A user's file may have the name of a bundled one.
+    pub modules: HashMap<(Provenance, Name), Arc<Scope>>,
 
     scope: Scope,
     /// Each binding that is in force, with what it hides.

@@ -1,13 +1,13 @@
 //! The types of patterns.
 
 use super::binding::Bound;
-use super::declare::{Unseen, distinct};
-use super::need::{Need, Selector};
+use super::constraint::{Constraint, Selector};
+use super::declare::Unseen;
 use super::scope::Item;
 use super::store::{Head, Ty};
 use super::{Check, Checker, Meaning};
-use crate::diagnostic::Problem;
-use crate::syntax::ast::{Ident, Path, Pattern, PatternKind};
+use crate::diagnostic::{Namespace, Problem, ProblemKind};
+use crate::syntax::ast::{Ident, Path, Pattern, PatternKind, distinct};
 
 impl Checker {
     /// Checks a pattern against the type of what it matches, and gives the names that it binds.
@@ -21,7 +21,8 @@ impl Checker {
     /// The pattern of a `let` or a `fun`, which has no other arm to fall back on.
     pub(super) fn irrefutable(&mut self, pattern: &Pattern, ty: Ty) -> Check<Vec<Bound>> {
         let bound = self.pattern(pattern, ty).map_err(|problem| {
-            let is_misnamed = problem.title().starts_with("there is no constructor") && !problem.has_hint();
+            let is_misnamed =
+                matches!(problem.kind(), ProblemKind::Unknown(Namespace::Constructor, _)) && !problem.has_hint();
             if is_misnamed {
                 problem.hint("the names of variables and functions start with a small letter")
             } else {
@@ -56,7 +57,10 @@ impl Checker {
                 distinct(fields.iter().map(|(name, _)| name), "field")?;
                 for (field, part) in fields {
                     let field_type = self.store.fresh();
-                    self.need(Need::Has(ty, Selector::RecordField(field.name.clone()), field_type), field.span)?;
+                    self.constraint(
+                        Constraint::Has(ty, Selector::RecordField(field.name.clone()), field_type),
+                        field.span,
+                    )?;
                     self.pattern_into(part, field_type, bound)?;
                 }
             }
@@ -95,7 +99,7 @@ impl Checker {
         ty: Ty,
         bound: &mut Vec<Bound>,
     ) -> Check {
-        let item = self.look_up(path.module.as_ref(), &path.item, "constructor", |scope| &scope.values)?;
+        let item = self.look_up(path.module.as_ref(), &path.item, Namespace::Constructor, |scope| &scope.values)?;
         let Item::Constructor(constructor) = item else {
             return Err(Problem::new(path.item.span, format!("`{}` is a node, not a constructor", path.item.name)));
         };

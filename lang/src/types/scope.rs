@@ -4,20 +4,21 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::binding::Scheme;
+use super::primitives::Primitive;
 use super::store::{EnumId, Ty};
 use super::unknown::not_offered;
 use super::{Check, Checker};
-use crate::core::{InputId, Type};
-use crate::primitives::Primitive;
+use crate::core::{Declaration, InputId, Type};
+use crate::diagnostic::Namespace;
 use crate::syntax::ast::{Ident, Name, NodeId};
 
 /// Values, types, inputs and modules each have their own names.
 #[derive(Clone, Default)]
-pub(super) struct Scope {
-    pub values: HashMap<Name, Item>,
-    pub types: HashMap<Name, TypeItem>,
-    pub inputs: HashMap<Name, InputId>,
-    pub modules: HashMap<Name, Arc<Scope>>,
+pub(crate) struct Scope {
+    pub(super) values: HashMap<Name, Item>,
+    pub(super) types: HashMap<Name, TypeItem>,
+    pub(super) inputs: HashMap<Name, InputId>,
+    pub(super) modules: HashMap<Name, Arc<Scope>>,
 }
 
 #[derive(Clone)]
@@ -59,9 +60,14 @@ impl Scope {
         self.retain(|name| !name.starts_with('_'))
     }
 
-    /// Keeps only those.
+    /// Keeps only the names that are private to their file.
     pub fn private(self) -> Self {
         self.retain(|name| name.starts_with('_'))
+    }
+
+    #[cfg(test)]
+    pub fn value_names(&self) -> impl Iterator<Item = &str> {
+        self.values.keys().map(|name| &**name)
     }
 
     fn retain(mut self, is_kept: impl Fn(&str) -> bool) -> Self {
@@ -93,10 +99,16 @@ impl Checker {
     /// What must stand before the constructors of `ty` here, if it is an enum that can be built here.
     pub(crate) fn constructor_prefix(&self, ty: &Type) -> Option<String> {
         let Type::Enum(declared) = ty else { return None };
+        let id = match declared.declaration {
+            Declaration::Optional => self.optional(),
+            Declaration::Written(number) => EnumId(number),
+            Declaration::Varying => return None,
+        };
         let offers = |scope: &Scope| {
-            self.enums[declared.declaration].variants.iter().all(|(name, _)| {
-                matches!(scope.values.get(name), Some(Item::Constructor(found)) if found.of.0 == declared.declaration)
-            })
+            self.enums[id.0]
+                .variants
+                .iter()
+                .all(|(name, _)| matches!(scope.values.get(name), Some(Item::Constructor(found)) if found.of == id))
         };
         let module = self.scope.modules.iter().filter(|(_, scope)| offers(scope)).map(|(name, _)| format!("{name}."));
         offers(&self.scope).then(String::new).or_else(|| module.min())
@@ -107,13 +119,13 @@ impl Checker {
         &self,
         module: Option<&Ident>,
         item: &Ident,
-        what: &str,
+        what: Namespace,
         table: impl Fn(&Scope) -> &HashMap<Name, T>,
     ) -> Check<T> {
         let Some(module) = module else {
             return table(&self.scope).get(&item.name).cloned().ok_or_else(|| self.unknown(item, what, table));
         };
-        let scope = self.look_up(None, module, "module", modules)?;
+        let scope = self.look_up(None, module, Namespace::Module, modules)?;
         table(&scope).get(&item.name).cloned().ok_or_else(|| not_offered(module, item, what, table(&scope)))
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
-use super::need::{Need, Selector, Sorts, swizzle};
+use super::constraint::{Constraint, Selector, Sorts, swizzle};
 use super::store::{Head, Ty};
 use super::{Check, Checker};
 use crate::core::Kind;
@@ -12,13 +12,13 @@ use crate::limits;
 use crate::source::Span;
 use crate::syntax::ast::Name;
 
-/// A need and where it comes from.
+/// A constraint and where it comes from.
 #[derive(Clone, Debug)]
 pub(super) struct Wanted {
-    pub need: Need<Ty>,
-    /// The expression that is wrong if the need cannot be met.
+    pub constraint: Constraint<Ty>,
+    /// The expression that is wrong if the constraint cannot be met.
     pub span: Span,
-    /// The operation that has the need, if that is within the function that `span` uses.
+    /// The operation that has the constraint, if that is within the function that `span` uses.
     pub origin: Option<Span>,
 }
 
@@ -28,11 +28,11 @@ enum Progress {
 }
 
 impl Checker {
-    pub(super) fn need(&mut self, need: Need<Ty>, span: Span) -> Check {
-        self.want(Wanted { need, span, origin: None })
+    pub(super) fn constraint(&mut self, constraint: Constraint<Ty>, span: Span) -> Check {
+        self.want(Wanted { constraint, span, origin: None })
     }
 
-    /// Meets a need now, or keeps it for later.
+    /// Meets a constraint now, or keeps it for later.
     pub(super) fn want(&mut self, wanted: Wanted) -> Check {
         self.advance(wanted).map(drop)
     }
@@ -48,7 +48,7 @@ impl Checker {
         Ok(progress)
     }
 
-    /// Meets all that can be met of the pending needs from position `from` on.
+    /// Meets all that can be met of the pending constraints from position `from` on.
     pub(super) fn solve(&mut self, from: usize) -> Check {
         loop {
             let mut changed = false;
@@ -64,14 +64,14 @@ impl Checker {
     /// Joins needs that ask one question, whose answers must then be one. Says whether any were joined.
     fn merge_alike(&mut self, from: usize) -> Check<bool> {
         let before = self.pending.len();
-        let mut asked: HashMap<Need<Ty>, usize> = HashMap::new();
+        let mut asked: HashMap<Constraint<Ty>, usize> = HashMap::new();
         for wanted in self.pending.split_off(from) {
-            let need = wanted.need.map(|ty| self.store.find(ty));
-            let question = match &need {
-                &Need::OneOf(a, _) => Need::OneOf(a, Sorts::LINEAR),
-                Need::Has(a, selector, _) => Need::Has(*a, selector.clone(), *a),
-                &Need::Product(a, b, _) => Need::Product(a, b, a),
-                _ => need.clone(),
+            let constraint = wanted.constraint.map(|ty| self.store.find(ty));
+            let question = match &constraint {
+                &Constraint::OneOf(a, _) => Constraint::OneOf(a, Sorts::LINEAR),
+                Constraint::Has(a, selector, _) => Constraint::Has(*a, selector.clone(), *a),
+                &Constraint::Product(a, b, _) => Constraint::Product(a, b, a),
+                _ => constraint.clone(),
             };
             let earlier = match asked.entry(question) {
                 Entry::Occupied(earlier) => *earlier.get(),
@@ -81,13 +81,16 @@ impl Checker {
                     continue;
                 }
             };
-            match (&mut self.pending[earlier].need, need) {
-                (Need::OneOf(_, old), Need::OneOf(_, new)) if old.and(new).first().is_none() => {
+            match (&mut self.pending[earlier].constraint, constraint) {
+                (Constraint::OneOf(_, old), Constraint::OneOf(_, new)) if old.and(new).first().is_none() => {
                     let label = format!("expected {}, found {}", new.describe(), old.describe());
                     return Err(Problem::new(wanted.span, "no type fits every use of this value").label(label));
                 }
-                (Need::OneOf(_, old), Need::OneOf(_, new)) => *old = old.and(new),
-                (&mut (Need::Has(.., old) | Need::Product(.., old)), Need::Has(.., new) | Need::Product(.., new)) => {
+                (Constraint::OneOf(_, old), Constraint::OneOf(_, new)) => *old = old.and(new),
+                (
+                    &mut (Constraint::Has(.., old) | Constraint::Product(.., old)),
+                    Constraint::Has(.., new) | Constraint::Product(.., new),
+                ) => {
                     self.expect(new, old, wanted.span)?;
                 }
                 _ => {}
@@ -98,36 +101,36 @@ impl Checker {
 
     fn attempt(&mut self, wanted: &Wanted) -> Check<Progress> {
         let span = wanted.span;
-        let also = |need| Wanted { need, ..*wanted };
-        let subject = wanted.need.types()[0];
+        let also = |constraint| Wanted { constraint, ..*wanted };
+        let subject = wanted.constraint.types()[0];
         let Some((head, arguments)) = self.store.shape(subject) else {
-            return match wanted.need {
-                Need::OneOf(_, sorts) if sorts.is_decided() => self.decide(wanted).map(|()| Progress::Met),
-                Need::Product(a, b, c) => self.product(a, b, c, wanted),
+            return match wanted.constraint {
+                Constraint::OneOf(_, sorts) if sorts.is_decided() => self.decide(wanted).map(|()| Progress::Met),
+                Constraint::Product(a, b, c) => self.product(a, b, c, wanted),
                 _ => Ok(Progress::Waiting),
             };
         };
-        match (&wanted.need, &head) {
-            (&Need::Product(a, b, c), _) => return self.product(a, b, c, wanted),
-            (Need::OneOf(_, sorts), _) if sorts.contains(&head) => {}
-            (Need::OneOf(_, sorts), _) => return Err(self.unsuitable(span, &sorts.describe(), subject)),
-            (Need::Has(_, selector, result), _) => {
+        match (&wanted.constraint, &head) {
+            (&Constraint::Product(a, b, c), _) => return self.product(a, b, c, wanted),
+            (Constraint::OneOf(_, sorts), _) if sorts.contains(&head) => {}
+            (Constraint::OneOf(_, sorts), _) => return Err(self.not_one_of(span, *sorts, subject)),
+            (Constraint::Has(_, selector, result), _) => {
                 let found = self.select(&head, &arguments, selector);
                 self.expect(*result, found.ok_or_else(|| self.no_such_selector(span, subject, selector))?, span)?;
             }
-            (Need::Data(_), _) => {
+            (Constraint::Data(_), _) => {
                 if self.holds_code(subject).map_err(|_| Self::too_large(span))? {
                     let problem = self.unsuitable(span, "plain data", subject);
                     return Err(problem.hint("functions and signals cannot be compared"));
                 }
                 for variable in self.store.variables(subject).map_err(|_| Self::too_large(span))? {
-                    self.want(also(Need::Data(variable)))?;
+                    self.want(also(Constraint::Data(variable)))?;
                 }
             }
-            (Need::Ordered(_), _) => {
+            (Constraint::Ordered(_), _) => {
                 for part in self.store.parts(subject).map_err(|_| Self::too_large(span))? {
                     match self.store.head(part) {
-                        None => self.want(also(Need::Ordered(part)))?,
+                        None => self.want(also(Constraint::Ordered(part)))?,
                         Some(Head::Int | Head::Float | Head::Bool | Head::String | Head::Tuple | Head::List) => {}
                         Some(_) => {
                             return Err(self.unsuitable(
@@ -139,15 +142,15 @@ impl Checker {
                     }
                 }
             }
-            (&Need::Elements(_, element), Head::List | Head::Tuple) => {
+            (&Constraint::Elements(_, element), Head::List | Head::Tuple) => {
                 arguments.iter().try_for_each(|&part| self.expect(element, part, span))?;
             }
-            (Need::Elements(..), _) => return Err(self.unsuitable(span, "a list or a tuple", subject)),
-            (&Need::Events(_, item), _) => {
+            (Constraint::Elements(..), _) => return Err(self.unsuitable(span, "a list or a tuple", subject)),
+            (&Constraint::Events(_, item), _) => {
                 let event = self.store.signal(Kind::Event, item);
                 one_or_many(subject, &head, &arguments).try_for_each(|part| self.expect(event, part, span))?;
             }
-            (Need::Members(_), _) => {
+            (Constraint::Members(_), _) => {
                 for part in one_or_many(subject, &head, &arguments) {
                     let any = self.store.fresh_many(2);
                     let signal = self.store.apply(Head::Signal, any);
@@ -157,8 +160,8 @@ impl Checker {
                     }
                 }
             }
-            (&Need::Foldable(_, item), Head::Kind(Kind::Discrete)) => self.want(also(Need::Data(item)))?,
-            (Need::Foldable(..), _) => {}
+            (&Constraint::Foldable(_, item), Head::Kind(Kind::Discrete)) => self.want(also(Constraint::Data(item)))?,
+            (Constraint::Foldable(..), _) => {}
         }
         Ok(Progress::Met)
     }
@@ -202,16 +205,16 @@ impl Checker {
                 (a, Sorts::LINEAR)
             }
         };
-        self.want(Wanted { need: Need::OneOf(result, sorts), ..*wanted })?;
+        self.want(Wanted { constraint: Constraint::OneOf(result, sorts), ..*wanted })?;
         self.expect(c, result, span).map(|()| Progress::Met)
     }
 
     /// Meets every need that is left from position `from` on. A kind that nothing decides is discrete, and a number an `Int`.
     pub(super) fn settle_from(&mut self, from: usize) -> Check {
         self.solve(from)?;
-        while let Some(urgency) = self.pending[from..].iter().map(|wanted| urgency(&wanted.need)).min() {
+        while let Some(urgency) = self.pending[from..].iter().map(|wanted| urgency(&wanted.constraint)).min() {
             let round: Vec<Wanted> =
-                self.pending[from..].iter().filter(|w| self::urgency(&w.need) == urgency).cloned().collect();
+                self.pending[from..].iter().filter(|w| self::urgency(&w.constraint) == urgency).cloned().collect();
             for wanted in &round {
                 if let Progress::Waiting = self.attempt(wanted)? {
                     self.decide(wanted)?;
@@ -225,33 +228,33 @@ impl Checker {
 
     /// Takes a simple type that meets a waiting need. It has many values, since a property may be tried at it.
     fn decide(&mut self, wanted: &Wanted) -> Check {
-        let subject = wanted.need.types()[0];
-        let choice = match &wanted.need {
-            &Need::Product(a, b, _) if self.store.head(a) == Some(Head::Matrix) && self.is_never_a_matrix(b) => {
+        let subject = wanted.constraint.types()[0];
+        let choice = match &wanted.constraint {
+            &Constraint::Product(a, b, _) if self.store.head(a) == Some(Head::Matrix) && self.is_never_a_matrix(b) => {
                 let float = self.store.constant(Head::Float);
                 return self.expect(float, b, wanted.span);
             }
-            Need::Product(_, b, _) => *b,
-            Need::OneOf(_, sorts) => {
+            Constraint::Product(_, b, _) => *b,
+            Constraint::OneOf(_, sorts) => {
                 let head = sorts.first().expect("an empty set of sorts is an error at once");
                 let arguments = self.store.fresh_many(usize::from(head == Head::List));
                 self.store.apply(head, arguments)
             }
-            Need::Has(..) => self.least_with_selectors(subject, wanted.span)?,
-            Need::Foldable(..) => self.store.constant(Head::Kind(Kind::Discrete)),
-            Need::Elements(_, element) => self.store.apply(Head::List, [*element]),
-            Need::Events(..) | Need::Members(_) => {
+            Constraint::Has(..) => self.least_with_selectors(subject, wanted.span)?,
+            Constraint::Foldable(..) => self.store.constant(Head::Kind(Kind::Discrete)),
+            Constraint::Elements(_, element) => self.store.apply(Head::List, [*element]),
+            Constraint::Events(..) | Constraint::Members(_) => {
                 let signal = self.store.fresh();
                 self.store.apply(Head::List, [signal])
             }
-            Need::Data(_) | Need::Ordered(_) => self.store.constant(Head::Int),
+            Constraint::Data(_) | Constraint::Ordered(_) => self.store.constant(Head::Int),
         };
         self.expect(subject, choice, wanted.span)
     }
 
     fn is_never_a_matrix(&self, ty: Ty) -> bool {
         self.pending.iter().any(|wanted| {
-            matches!(&wanted.need, Need::OneOf(other, sorts)
+            matches!(&wanted.constraint, Constraint::OneOf(other, sorts)
                 if self.store.find(*other) == self.store.find(ty) && !sorts.contains(&Head::Matrix))
         })
     }
@@ -262,18 +265,20 @@ impl Checker {
         if self
             .pending
             .iter()
-            .any(|w| matches!(w.need, Need::Product(a, b, c) if [a, b, c].into_iter().any(is_subject)))
+            .any(|w| matches!(w.constraint, Constraint::Product(a, b, c) if [a, b, c].into_iter().any(is_subject)))
         {
             return Ok(self.store.constant(Head::Vector(4)));
         }
         let (mut fields, mut parts): (HashMap<Name, Ty>, usize) = (HashMap::new(), 2);
-        for wanted in self.pending.iter().filter(|w| self.store.find(w.need.types()[0]) == self.store.find(subject)) {
-            match &wanted.need {
-                Need::Has(_, Selector::Part(index), _) => parts = parts.max(index.saturating_add(1)),
-                Need::Has(_, Selector::Field(name) | Selector::RecordField(name), ty) => {
+        for wanted in
+            self.pending.iter().filter(|w| self.store.find(w.constraint.types()[0]) == self.store.find(subject))
+        {
+            match &wanted.constraint {
+                Constraint::Has(_, Selector::Part(index), _) => parts = parts.max(index.saturating_add(1)),
+                Constraint::Has(_, Selector::Field(name) | Selector::RecordField(name), ty) => {
                     fields.insert(name.clone(), *ty);
                 }
-                Need::OneOf(_, sorts) if sorts.contains(&Head::Vector(4)) => {
+                Constraint::OneOf(_, sorts) if sorts.contains(&Head::Vector(4)) => {
                     return Ok(self.store.constant(Head::Vector(4)));
                 }
                 _ => {}
@@ -291,12 +296,12 @@ impl Checker {
 }
 
 /// The order in which waiting needs choose: those that say the most about a type go first.
-fn urgency(need: &Need<Ty>) -> u8 {
-    match need {
-        Need::Has(..) | Need::Elements(..) | Need::Events(..) | Need::Members(_) => 0,
-        Need::Product(..) => 1,
-        Need::OneOf(..) | Need::Foldable(..) => 2,
-        Need::Data(_) | Need::Ordered(_) => 3,
+fn urgency(constraint: &Constraint<Ty>) -> u8 {
+    match constraint {
+        Constraint::Has(..) | Constraint::Elements(..) | Constraint::Events(..) | Constraint::Members(_) => 0,
+        Constraint::Product(..) => 1,
+        Constraint::OneOf(..) | Constraint::Foldable(..) => 2,
+        Constraint::Data(_) | Constraint::Ordered(_) => 3,
     }
 }
 

@@ -24,7 +24,8 @@ const NEWS: Duration = Duration::from_secs(30);
 
 pub fn run(fuzz: &Fuzz) -> Outcome {
     let cannot = |error: io::Error| Error::Message(format!("cannot run the cases in a second process: {error}"));
-    let made = uninterrupted(|chores| tempfile::tempdir().map(|folder| (chores.remove_folder(folder.path()), folder)));
+    let made =
+        uninterrupted(|cleanups| tempfile::tempdir().map(|folder| (cleanups.remove_folder(folder.path()), folder)));
     let (seed, (_on_interrupt, folder)) = (fuzz.seed.or_random(), made.map_err(cannot)?);
     say(format_args!("fuzzing with --seed {seed}"));
     let extent = fuzz.seconds.map_or(format!("--cases={}", fuzz.cases), |seconds| format!("--seconds={seconds}"));

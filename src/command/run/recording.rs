@@ -8,7 +8,7 @@ use tesel::Period;
 use tesel::render::output::{Destination, sync};
 
 use crate::command::error::{Error, Outcome, say};
-use crate::command::interrupt::{Chore, is_asked_to_stop, uninterrupted};
+use crate::command::interrupt::{Cleanup, is_asked_to_stop, uninterrupted};
 use crate::command::output::{Kind, lead_to_one_file, spare};
 
 /// Periods on their way to a file. An older file is replaced only when the run succeeds or is stopped. Until
@@ -24,7 +24,7 @@ struct Tape {
     /// The bytes of the whole lines in it, unless it is a stream, on which a write may wait for ever.
     length: Option<u64>,
     /// Its path, if it is to take the place of an older file.
-    successor: Option<(PathBuf, Chore)>,
+    successor: Option<(PathBuf, Cleanup)>,
 }
 
 impl Recording {
@@ -94,14 +94,14 @@ impl Tape {
         match &destination {
             Destination::Stream(path) => start(File::create(path)?, None),
             Destination::New(new) => uninterrupted(|_| start_at(new, File::create_new(new)?)),
-            Destination::Older(older) => uninterrupted(|chores| {
+            Destination::Older(older) => uninterrupted(|cleanups| {
                 let (new, file) = destination.with_room(|folder| {
                     let new = unused_name(&folder.join(older.file_name().unwrap_or_default()));
                     create_like(&new, older).map(|file| (new, file))
                 })?;
                 let new = new.strip_prefix(".").unwrap_or(&new).to_owned();
                 let (tape, path, draft) = (start_at(&new, file)?, path.to_owned(), new.clone());
-                let on_stop = chores.add(move || _ = is_asked_to_stop() && replace(&path, &draft).is_ok());
+                let on_stop = cleanups.add(move || _ = is_asked_to_stop() && replace(&path, &draft).is_ok());
                 Ok(Self { successor: Some((new, on_stop)), ..tape })
             }),
         }

@@ -10,12 +10,15 @@ use cranelift_jit::JITModule;
 use cranelift_module::{FuncId, Module as _};
 use rustc_hash::FxHashMap;
 
-use super::anchor::Anchors;
-use super::distant::distant;
-use super::homes::homes;
-use super::wide::{Held, VECTORS, vector_type};
+use super::long_lived::long_lived;
+use super::pressure::PendingLoads;
+use super::stack_slots::assign_slots;
+use super::wide::{Repr, VECTORS, vector_type};
 use super::{Addresses, WORD, scalar_type, signature};
-use crate::compile::ir::{Block, Callee, CleanupId, For, Function, FunctionId, LANES, Operand, Reg, Stmt, Unwind};
+use crate::compile::ir::{
+    Block, Callee, CleanupId, For, Function, FunctionId, LANES, Loop, Operand, Reg, Stmt, Unwind,
+};
+use crate::graph::Options;
 use crate::native::{Class, Context, Object, SiteId};
 
 pub(super) struct Emitter<'a> {
@@ -25,10 +28,10 @@ pub(super) struct Emitter<'a> {
     ids: &'a [FuncId],
     pub addresses: Addresses,
     pub context: Value,
-    pub values: Vec<Option<Held>>,
-    is_distant: Vec<bool>,
-    homes: FxHashMap<Reg, StackSlot>,
-    pub anchors: Anchors,
+    pub values: Vec<Option<Repr>>,
+    is_long_lived: Vec<bool>,
+    slots: FxHashMap<Reg, StackSlot>,
+    pub pending_loads: PendingLoads,
     /// Where a call's arguments and results pass through.
     scratch: Option<StackSlot>,
     signatures: FxHashMap<(Vec<Type>, Vec<Type>), SigRef>,
@@ -39,12 +42,30 @@ pub(super) struct Emitter<'a> {
     bail: Option<(clif::Block, Value)>,
 }
 
-/// Where a block goes when it ends. It passes what it yields as the values of these registers.
-#[derive(Clone, Copy)]
+/// A jump to a block, whose parameters are these registers.
+#[derive(Clone)]
+struct Jump<'r> {
+    block: clif::Block,
+    regs: &'r [Reg],
+    values: Vec<Operand>,
+}
+
+/// Where a block goes when it ends.
+#[derive(Clone)]
 enum Exit<'r> {
-    To(clif::Block, &'r [Reg]),
-    /// The first that it yields says which of the two.
-    Either([(clif::Block, &'r [Reg]); 2]),
+    Always(Jump<'r>),
+    If { condition: Operand, then: Jump<'r>, otherwise: Jump<'r> },
+}
+
+impl Exit<'_> {
+    fn operands_mut(&mut self) -> Vec<&mut Operand> {
+        match self {
+            Self::Always(jump) => jump.values.iter_mut().collect(),
+            Self::If { condition, then, otherwise } => {
+                then.values.iter_mut().chain(&mut otherwise.values).chain([condition]).collect()
+            }
+        }
+    }
 }
 
 pub(super) fn emit<'a>(
@@ -53,7 +74,7 @@ pub(super) fn emit<'a>(
     jit: &'a mut JITModule,
     ids: &'a [FuncId],
     addresses: Addresses,
-    eager: bool,
+    options: &Options,
 ) {
     let start = builder.create_block();
     builder.append_block_params_for_function_params(start);
@@ -64,12 +85,12 @@ pub(super) fn emit<'a>(
         .parameters
         .iter()
         .zip(parameters)
-        .for_each(|(reg, &value)| values[reg.0 as usize] = Some(Held::One(value)));
+        .for_each(|(reg, &value)| values[reg.0 as usize] = Some(Repr::One(value)));
 
     let (context, (scratch, signatures, unwinds, unfilled, bail)) = (*context, Default::default());
-    let mut slots = FxHashMap::default();
-    let homes = homes(function, eager).into_iter();
-    let homes = homes.map(|(reg, home)| (reg, *slots.entry(home).or_insert_with(|| word_slot(&mut builder)))).collect();
+    let mut made = FxHashMap::default();
+    let mut slot_of = |owner| *made.entry(owner).or_insert_with(|| word_slot(&mut builder));
+    let slots = assign_slots(function, options).into_iter().map(|(reg, owner)| (reg, slot_of(owner))).collect();
     let mut emitter = Emitter {
         function,
         builder,
@@ -78,9 +99,9 @@ pub(super) fn emit<'a>(
         addresses,
         context,
         values,
-        is_distant: distant(function),
-        homes,
-        anchors: Anchors::default(),
+        is_long_lived: long_lived(function),
+        slots,
+        pending_loads: PendingLoads::default(),
         scratch,
         signatures,
         unwinds,
@@ -104,7 +125,7 @@ impl Emitter<'_> {
             Stmt::Let(reg, op) => {
                 let value = self.operation(*reg, op);
                 self.define(*reg, value);
-                self.anchor(*reg, op);
+                self.limit_pressure(*reg, op);
             }
             Stmt::Store { address, offset, value } => {
                 let is_wide = [address, value].iter().any(|&&operand| self.function.type_of(operand).is_wide);
@@ -119,21 +140,24 @@ impl Emitter<'_> {
             Stmt::Call { callee, arguments, results, unwind } => self.call(*callee, arguments, results, *unwind),
             Stmt::If { condition, then, otherwise, results }
                 if let [result] = results[..]
-                    && let Some(value) = self.blend(*condition, [then, otherwise], result) =>
+                    && let Some(value) = self.branchless_select(*condition, [then, otherwise], result) =>
             {
-                self.define(result, Held::One(value))
+                self.define(result, Repr::One(value))
             }
             Stmt::If { results, .. } => {
                 let after = self.block_for(results);
-                self.leave(std::slice::from_ref(stmt), &operands(results), Exit::To(after, results));
+                let join = Jump { block: after, regs: results, values: operands(results) };
+                self.leave(std::slice::from_ref(stmt), &Exit::Always(join));
                 self.enter(after, results);
             }
-            Stmt::Loop { carried, body, results } => {
+            Stmt::Loop(Loop { carried, body, again, last, results }) => {
                 let (regs, starts): (Vec<Reg>, Vec<Operand>) = carried.iter().copied().unzip();
                 let (head, after) = (self.block_for(&regs), self.block_for(results));
                 self.jump(head, &regs, &starts);
                 self.enter(head, &regs);
-                self.leave(&body.stmts, &body.yields, Exit::Either([(head, &regs), (after, results)]));
+                let then = Jump { block: head, regs: &regs, values: body.yields.clone() };
+                let otherwise = Jump { block: after, regs: results, values: last.clone() };
+                self.leave(&body.stmts, &Exit::If { condition: *again, then, otherwise });
                 self.enter(after, results);
             }
             Stmt::For(counted) => self.counted(counted),
@@ -147,21 +171,21 @@ impl Emitter<'_> {
         }
     }
 
-    fn define(&mut self, reg: Reg, mut held: Held) {
-        let home = self.homes.get(&reg).copied();
-        if let (Held::One(value), true) = (held, home.is_some() || self.is_distant[reg.0 as usize]) {
-            let slot = home.unwrap_or_else(|| word_slot(&mut self.builder));
+    fn define(&mut self, reg: Reg, mut repr: Repr) {
+        let assigned = self.slots.get(&reg).copied();
+        if let (Repr::One(value), true) = (repr, assigned.is_some() || self.is_long_lived[reg.0 as usize]) {
+            let slot = assigned.unwrap_or_else(|| word_slot(&mut self.builder));
             self.builder.ins().stack_store(WORD, value, slot, 0);
-            held = Held::Stacked(slot);
+            repr = Repr::Spilled(slot);
         }
-        self.values[reg.0 as usize] = Some(held);
+        self.values[reg.0 as usize] = Some(repr);
     }
 
     /// Emits the end of a block. If that is an `If`, each arm leaves by itself, with no join in between.
-    fn leave(&mut self, stmts: &[Stmt], yields: &[Operand], exit: Exit) {
+    fn leave(&mut self, stmts: &[Stmt], exit: &Exit) {
         let Some((Stmt::If { condition, then, otherwise, results }, before)) = stmts.split_last() else {
             self.stmts(stmts);
-            return self.exit(yields, exit);
+            return self.exit(exit);
         };
         self.stmts(before);
         let (condition, blocks) = (self.scalar(*condition), [(); 2].map(|()| self.builder.create_block()));
@@ -169,27 +193,24 @@ impl Emitter<'_> {
         for (block, arm) in blocks.into_iter().zip([then, otherwise]) {
             let passed: FxHashMap<Operand, Operand> =
                 operands(results).into_iter().zip(arm.yields.iter().copied()).collect();
+            let mut exit = exit.clone();
+            exit.operands_mut().into_iter().for_each(|value| *value = *passed.get(value).unwrap_or(value));
             self.builder.switch_to_block(block);
-            self.leave(
-                &arm.stmts,
-                &yields.iter().map(|value| *passed.get(value).unwrap_or(value)).collect::<Vec<_>>(),
-                exit,
-            );
+            self.leave(&arm.stmts, &exit);
         }
     }
 
-    fn exit(&mut self, yields: &[Operand], exit: Exit) {
-        let [(head, carried), (after, results)] = match exit {
-            Exit::To(block, regs) => return self.jump(block, regs, yields),
-            Exit::Either(targets) => targets,
-        };
-        let (next, last) = yields[1..].split_at(carried.len());
-        match yields[0] {
-            Operand::TRUE => self.jump(head, carried, next),
-            Operand::FALSE => self.jump(after, results, last),
-            again => {
-                let (again, next, last) = (self.scalar(again), self.pass(carried, next), self.pass(results, last));
-                self.builder.ins().brif(again, head, &next, after, &last);
+    fn exit(&mut self, exit: &Exit) {
+        match exit {
+            Exit::Always(jump)
+            | Exit::If { condition: Operand::TRUE, then: jump, .. }
+            | Exit::If { condition: Operand::FALSE, otherwise: jump, .. } => {
+                self.jump(jump.block, jump.regs, &jump.values)
+            }
+            Exit::If { condition, then, otherwise } => {
+                let condition = self.scalar(*condition);
+                let [first, second] = [then, otherwise].map(|jump| self.pass(jump.regs, &jump.values));
+                self.builder.ins().brif(condition, then.block, &first, otherwise.block, &second);
             }
         }
     }
@@ -231,10 +252,10 @@ impl Emitter<'_> {
         self.enter(after, &[reached]);
     }
 
-    /// A block whose parameters are those of these registers that have no home.
+    /// A block whose parameters are those of these registers that have no stack slot.
     fn block_for(&mut self, regs: &[Reg]) -> clif::Block {
         let block = self.builder.create_block();
-        for ty in regs.iter().filter(|reg| !self.homes.contains_key(reg)).map(|&reg| self.function.type_of(reg)) {
+        for ty in regs.iter().filter(|reg| !self.slots.contains_key(reg)).map(|&reg| self.function.type_of(reg)) {
             let (ty, count) = if ty.is_wide { (vector_type(ty.class), VECTORS) } else { (scalar_type(ty.class), 1) };
             (0..count).for_each(|_| _ = self.builder.append_block_param(block, ty));
         }
@@ -246,27 +267,27 @@ impl Emitter<'_> {
         let mut parameters = self.builder.block_params(block).to_vec().into_iter();
         let mut next = || parameters.next().expect("the block was made for these registers");
         for &reg in regs {
-            let held = match self.homes.get(&reg) {
-                Some(&home) => Held::Stacked(home),
-                None if self.function.type_of(reg).is_wide => Held::Vectors([(); VECTORS].map(|()| next())),
-                None => Held::One(next()),
+            let repr = match self.slots.get(&reg) {
+                Some(&slot) => Repr::Spilled(slot),
+                None if self.function.type_of(reg).is_wide => Repr::Vectors([(); VECTORS].map(|()| next())),
+                None => Repr::One(next()),
             };
-            self.define(reg, held);
+            self.define(reg, repr);
         }
     }
 
-    /// The arguments for a block of these registers. Homes are written here, after all have been read.
+    /// The arguments for a block of these registers. Stack slots are written here, after all have been read.
     fn pass(&mut self, regs: &[Reg], values: &[Operand]) -> Vec<BlockArg> {
         let (mut arguments, mut moves) = (Vec::new(), Vec::new());
         for (&reg, &value) in regs.iter().zip(values) {
-            match self.homes.get(&reg).copied() {
-                Some(home) if value.reg().and_then(|reg| self.homes.get(&reg)) == Some(&home) => {}
-                Some(home) => moves.push((self.scalar(value), home)),
+            match self.slots.get(&reg).copied() {
+                Some(slot) if value.reg().and_then(|reg| self.slots.get(&reg)) == Some(&slot) => {}
+                Some(slot) => moves.push((self.scalar(value), slot)),
                 None if self.function.type_of(reg).is_wide => arguments.extend(self.vectors(value).map(BlockArg::from)),
                 None => arguments.push(self.scalar(value).into()),
             }
         }
-        moves.into_iter().for_each(|(value, home)| _ = self.builder.ins().stack_store(WORD, value, home, 0));
+        moves.into_iter().for_each(|(value, slot)| _ = self.builder.ins().stack_store(WORD, value, slot, 0));
         arguments
     }
 
@@ -298,12 +319,11 @@ impl Emitter<'_> {
                 let call = self.builder.ins().call(callee, &[&[self.context], &values[..], &[out]].concat());
                 self.builder.inst_results(call)[0]
             }
-            Callee::Entry { code, env } => {
-                let (code, env) = (self.scalar(code), self.scalar(env));
-                let address = self.builder.ins().iadd_imm_s(out, 8 * results.len() as i64);
-                values.into_iter().enumerate().for_each(|(position, word)| self.store(word, address, 8 * position));
-                self.call_address(code, &[self.context, env, address, out], &[types::I8])[0]
+            Callee::Routine(routine, site) => {
+                let code = Operand::size(routine.address().expose_provenance());
+                self.call_entry([code, Operand::size(site.index())], values, out, results.len())
             }
+            Callee::Entry { code, env } => self.call_entry([code, env], values, out, results.len()),
         };
         let (unwind, next) = (self.unwind(unwind), self.builder.create_block());
         self.builder.ins().brif(failed, unwind, &[], next, &[]);
@@ -311,8 +331,16 @@ impl Emitter<'_> {
         let out = self.scratch(0);
         for (position, &reg) in results.iter().enumerate() {
             let value = self.load(self.function.class(reg), out, 8 * position);
-            self.define(reg, Held::One(value));
+            self.define(reg, Repr::One(value));
         }
+    }
+
+    /// Passes the arguments in memory, after the room for the results at `out`. Gives whether the call failed.
+    fn call_entry(&mut self, [code, env]: [Operand; 2], arguments: Vec<Value>, out: Value, results: usize) -> Value {
+        let (code, env) = (self.scalar(code), self.scalar(env));
+        let address = self.builder.ins().iadd_imm_s(out, 8 * results as i64);
+        arguments.into_iter().enumerate().for_each(|(position, word)| self.store(word, address, 8 * position));
+        self.call_address(code, &[self.context, env, address, out], &[types::I8])[0]
     }
 
     /// The address of stack space for this many words, which the next call may reuse.

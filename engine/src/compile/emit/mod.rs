@@ -1,11 +1,11 @@
 //! From the intermediate form to machine code, with Cranelift.
 
-mod anchor;
-mod blend;
-mod distant;
 mod function;
-mod homes;
+mod long_lived;
 mod operation;
+mod pressure;
+mod select;
+mod stack_slots;
 mod wide;
 
 use std::sync::LazyLock;
@@ -18,8 +18,9 @@ use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{FuncId, Module as _, default_libcall_names};
 use tesel_lang::Limit;
 
-use super::ir::{Function, FunctionId, Module};
-use crate::native::{Class, Entry};
+use super::ir::{Function, Module};
+use crate::graph::Options;
+use crate::native::{Class, MachineCode};
 
 /// Every word, also an address, has 64 bits.
 const WORD: Type = types::I64;
@@ -44,60 +45,30 @@ static TARGET: LazyLock<Option<OwnedTargetIsa>> = LazyLock::new(|| {
 #[derive(Clone, Copy)]
 pub(super) struct Addresses {
     pub globals: usize,
-    pub patience: usize,
+    pub round_limit: usize,
 }
 
-/// Executable memory, which is freed when this is dropped.
-pub(crate) struct MachineCode {
-    module: Option<JITModule>,
-    addresses: Vec<*const u8>,
-    /// An upper bound on the stack that one call of one function takes.
-    pub largest_frame: usize,
-}
-
-// SAFETY: once the code is finished the module is not touched until it is dropped, and the code is only read.
-unsafe impl Send for MachineCode {}
-// SAFETY: as above.
-unsafe impl Sync for MachineCode {}
-
-impl MachineCode {
-    /// The code of a function, which may be called while `self` lives, if the function is an entry.
-    pub fn entry(&self, id: FunctionId) -> Entry {
-        // SAFETY: this is the address of a finished function, and calling it is itself unsafe.
-        unsafe { std::mem::transmute::<*const u8, Entry>(self.addresses[id.0]) }
-    }
-}
-
-impl Drop for MachineCode {
-    fn drop(&mut self) {
-        if let Some(module) = self.module.take() {
-            // SAFETY: whatever can call the code holds the `Image` that owns it.
-            unsafe { module.free_memory() };
-        }
-    }
-}
-
-pub(super) fn emit(module: &Module, addresses: Addresses, eager: bool) -> Result<MachineCode, Limit> {
+pub(super) fn emit(module: &Module, addresses: Addresses, options: &Options) -> Result<MachineCode, Limit> {
     let target = TARGET.clone().ok_or(Limit::Code)?;
-    let mut code = MachineCode { module: None, addresses: Vec::new(), largest_frame: 0 };
-    let jit = code.module.insert(JITModule::new(JITBuilder::with_isa(target, default_libcall_names())));
-    let (ids, largest_frame) = define(module, jit, addresses, eager).ok_or(Limit::Code)?;
-    // All that is left to fail is the change of the pages' protection.
-    jit.finalize_definitions().map_err(|_| Limit::ExecutableMemory)?;
-    code.addresses = ids.into_iter().map(|id| jit.get_finalized_function(id)).collect();
-    code.largest_frame = largest_frame;
-    Ok(code)
+    MachineCode::new(JITModule::new(JITBuilder::with_isa(target, default_libcall_names())), |jit| {
+        define(module, jit, addresses, options).ok_or(Limit::Code)
+    })
 }
 
 /// Compiles each function, and gives the largest frame too. `None` if the code is too large for this machine.
-fn define(module: &Module, jit: &mut JITModule, addresses: Addresses, eager: bool) -> Option<(Vec<FuncId>, usize)> {
+fn define(
+    module: &Module,
+    jit: &mut JITModule,
+    addresses: Addresses,
+    options: &Options,
+) -> Option<(Vec<FuncId>, usize)> {
     let declare = |function| jit.declare_anonymous_function(&signature_of(function, jit)).ok();
     let ids: Vec<FuncId> = module.functions.iter().map(declare).collect::<Option<_>>()?;
 
     let (mut context, mut scratch, mut largest_frame) = (jit.make_context(), FunctionBuilderContext::new(), 0);
     for (function, &id) in module.functions.iter().zip(&ids) {
         context.func.signature = signature_of(function, jit);
-        function::emit(function, FunctionBuilder::new(&mut context.func, &mut scratch), jit, &ids, addresses, eager);
+        function::emit(function, FunctionBuilder::new(&mut context.func, &mut scratch), jit, &ids, addresses, options);
 
         let defined = jit.define_function(id, &mut context);
         debug_assert!(defined.is_ok(), "{defined:?}");

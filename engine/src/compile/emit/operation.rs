@@ -7,44 +7,44 @@ use tesel_lang::core::{Comparison, Math};
 
 use super::WORD;
 use super::function::Emitter;
-use super::wide::{Held, VECTORS};
+use super::wide::{Repr, VECTORS};
 use crate::compile::ir::{LANES, Op, Opcode, Reg};
 use crate::native::{Class, Context, math};
 
 type Values = SmallVec<[Value; 3]>;
 
 impl Emitter<'_> {
-    pub fn operation(&mut self, reg: Reg, op: &Op) -> Held {
+    pub fn operation(&mut self, reg: Reg, op: &Op) -> Repr {
         let (result, operands) = (self.function.type_of(reg), &op.operands);
         let class = operands.last().map_or(result.class, |&operand| self.function.class(operand));
         match op.code {
-            Opcode::Copy => self.held(operands[0]),
+            Opcode::Copy => self.repr(operands[0]),
             Opcode::Ascending => {
                 let first = self.scalar(operands[0]);
-                Held::Apart(std::array::from_fn(|lane| self.builder.ins().iadd_imm_s(first, lane as i64)))
+                Repr::Scalars(std::array::from_fn(|lane| self.builder.ins().iadd_imm_s(first, lane as i64)))
             }
             Opcode::AnyLane => {
                 let vectors = self.vectors(operands[0]).into_iter();
                 let any = vectors.reduce(|a, b| self.builder.ins().bor(a, b)).expect("there is a vector");
                 let bits = self.builder.ins().vhigh_bits(types::I32, any);
-                Held::One(self.builder.ins().icmp_imm_u(IntCC::NotEqual, bits, 0))
+                Repr::One(self.builder.ins().icmp_imm_u(IntCC::NotEqual, bits, 0))
             }
             Opcode::GreatestLane => {
                 let lanes = std::array::from_fn::<_, LANES, _>(|lane| self.lane(operands[0], lane)).into_iter();
-                Held::One(lanes.reduce(|a, b| self.builder.ins().umax(a, b)).expect("there is a lane"))
+                Repr::One(lanes.reduce(|a, b| self.builder.ins().umax(a, b)).expect("there is a lane"))
             }
             code if !result.is_wide => {
                 let values: Values = operands.iter().map(|&operand| self.scalar(operand)).collect();
-                Held::One(self.on_words(code, class, result.class, &values))
+                Repr::One(self.on_words(code, class, result.class, &values))
             }
             code if self.suits_vectors(op, class, result.class) => {
                 let vectors: SmallVec<[[Value; VECTORS]; 3]> =
                     operands.iter().map(|&operand| self.vectors(operand)).collect();
-                Held::Vectors(std::array::from_fn(|vector| {
+                Repr::Vectors(std::array::from_fn(|vector| {
                     self.on_vectors(code, class, &vectors.iter().map(|all| all[vector]).collect())
                 }))
             }
-            code => Held::Apart(std::array::from_fn(|lane| {
+            code => Repr::Scalars(std::array::from_fn(|lane| {
                 let values: Values = operands.iter().map(|&operand| self.lane(operand, lane)).collect();
                 self.on_words(code, class, result.class, &values)
             })),
@@ -70,7 +70,7 @@ impl Emitter<'_> {
                 .operands
                 .iter()
                 .filter_map(|operand| operand.reg())
-                .any(|reg| matches!(self.values[reg.0 as usize], Some(Held::Vectors(_)))),
+                .any(|reg| matches!(self.values[reg.0 as usize], Some(Repr::Vectors(_)))),
         }
     }
 
@@ -90,8 +90,8 @@ impl Emitter<'_> {
             (Opcode::ToFloat, _, &[a]) => self.builder.ins().fcvt_from_sint(types::F64, a),
             (Opcode::ToInt, _, &[a]) => self.builder.ins().fcvt_to_sint_sat(WORD, a),
             (Opcode::Globals, ..) => self.builder.ins().iconst(WORD, self.addresses.globals as i64),
-            (Opcode::Patience, ..) => {
-                let address = self.builder.ins().iconst(WORD, self.addresses.patience as i64);
+            (Opcode::RoundLimit, ..) => {
+                let address = self.builder.ins().iconst(WORD, self.addresses.round_limit as i64);
                 self.builder.ins().atomic_load(WORD, MemFlagsData::trusted(), address)
             }
             (Opcode::Code(id), ..) => {

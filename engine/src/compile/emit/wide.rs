@@ -12,14 +12,14 @@ use crate::native::Class;
 pub(super) const VECTORS: usize = LANES / 2;
 
 #[derive(Clone, Copy)]
-pub(super) enum Held {
+pub(super) enum Repr {
     One(Value),
     /// A lane of a wide `Bool` is all ones or all zeros.
     Vectors([Value; VECTORS]),
     /// Lane by lane, which suits addresses, and the operations that vectors lack.
-    Apart([Value; LANES]),
-    /// A narrow value that is loaded at each use. [`Emitter::held`] never gives this.
-    Stacked(StackSlot),
+    Scalars([Value; LANES]),
+    /// A narrow value that is loaded at each use. [`Emitter::repr`] never gives this.
+    Spilled(StackSlot),
 }
 
 pub(super) fn vector_type(class: Class) -> Type {
@@ -27,20 +27,20 @@ pub(super) fn vector_type(class: Class) -> Type {
 }
 
 impl Emitter<'_> {
-    pub fn held(&mut self, operand: Operand) -> Held {
+    pub fn repr(&mut self, operand: Operand) -> Repr {
         let (class, bits) = match operand {
             Operand::Reg(reg) => {
                 return match self.values[reg.0 as usize].expect("a register is defined before it is used") {
-                    Held::Stacked(slot) => {
-                        Held::One(self.builder.ins().stack_load(WORD, scalar_type(self.function.class(reg)), slot, 0))
+                    Repr::Spilled(slot) => {
+                        Repr::One(self.builder.ins().stack_load(WORD, scalar_type(self.function.class(reg)), slot, 0))
                     }
-                    held => held,
+                    repr => repr,
                 };
             }
             Operand::Constant(class, bits) => (class, bits),
             Operand::Undefined(class) => (class, 0),
         };
-        Held::One(match class {
+        Repr::One(match class {
             Class::Float => self.builder.ins().f64const(Ieee64::with_bits(bits)),
             _ => self.builder.ins().iconst(scalar_type(class), bits as i64),
         })
@@ -48,16 +48,16 @@ impl Emitter<'_> {
 
     /// The value of a narrow operand.
     pub fn scalar(&mut self, operand: Operand) -> Value {
-        let Held::One(value) = self.held(operand) else { unreachable!("a wide value cannot stand for a narrow one") };
+        let Repr::One(value) = self.repr(operand) else { unreachable!("a wide value cannot stand for a narrow one") };
         value
     }
 
     pub fn lane(&mut self, operand: Operand, lane: usize) -> Value {
-        match self.held(operand) {
-            Held::One(value) => value,
-            Held::Apart(values) => values[lane],
-            Held::Stacked(..) => unreachable!("it has been loaded"),
-            Held::Vectors(vectors) => {
+        match self.repr(operand) {
+            Repr::One(value) => value,
+            Repr::Scalars(values) => values[lane],
+            Repr::Spilled(..) => unreachable!("it has been loaded"),
+            Repr::Vectors(vectors) => {
                 let word = self.builder.ins().extractlane(vectors[lane / 2], (lane % 2) as u8);
                 if self.function.class(operand) != Class::Bool {
                     return word;
@@ -69,17 +69,17 @@ impl Emitter<'_> {
     }
 
     pub fn vectors(&mut self, operand: Operand) -> [Value; VECTORS] {
-        let (class, held) = (self.function.class(operand), self.held(operand));
+        let (class, repr) = (self.function.class(operand), self.repr(operand));
         let word =
             |this: &mut Self, value| if class == Class::Bool { this.builder.ins().bmask(WORD, value) } else { value };
-        match held {
-            Held::Vectors(vectors) => vectors,
-            Held::Stacked(..) => unreachable!("it has been loaded"),
-            Held::One(value) => {
+        match repr {
+            Repr::Vectors(vectors) => vectors,
+            Repr::Spilled(..) => unreachable!("it has been loaded"),
+            Repr::One(value) => {
                 let value = word(self, value);
                 [self.builder.ins().splat(vector_type(class), value); VECTORS]
             }
-            Held::Apart(values) => std::array::from_fn(|vector| {
+            Repr::Scalars(values) => std::array::from_fn(|vector| {
                 let (low, high) = (word(self, values[2 * vector]), word(self, values[2 * vector + 1]));
                 let both = self.builder.ins().splat(vector_type(class), low);
                 self.builder.ins().insertlane(both, high, 1)

@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use tesel_lang::Span;
 use tesel_lang::core::{Comparison, Math};
 
+pub(super) use crate::native::FunctionId;
 use crate::native::{Class, Routine, SiteId};
 
 /// How many items run side by side in a [`Stmt::Lanes`]: two vectors of two, whose latencies overlap.
@@ -18,9 +19,6 @@ pub(super) struct Module {
     pub functions: Vec<Function>,
     pub main: FunctionId,
 }
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct FunctionId(pub(super) usize);
 
 /// A function stores its result at the address in its last parameter, and says whether it failed.
 ///
@@ -75,7 +73,7 @@ pub(super) enum Stmt {
         details: Vec<Operand>,
         unwind: Unwind,
     },
-    /// The arguments are borrowed, unless the callee says that it consumes one, and the results are owned.
+    /// The arguments are borrowed, unless the callee is a routine that consumes one, and the results are owned.
     Call {
         callee: Callee,
         arguments: Vec<Operand>,
@@ -88,12 +86,7 @@ pub(super) enum Stmt {
         otherwise: Block,
         results: Vec<Reg>,
     },
-    /// The body yields whether to go round again, then the next `carried`, then the `results`.
-    Loop {
-        carried: Vec<(Reg, Operand)>,
-        body: Block,
-        results: Vec<Reg>,
-    },
+    Loop(Loop),
     For(For),
     /// Runs a wide body for `LANES` indices at a time, starting at `index`, while that many are left before
     /// `to`. `reached` is the first index that was not done.
@@ -106,6 +99,19 @@ pub(super) enum Stmt {
     },
     /// Leaves the enclosing `Lanes` if a lane would fail, so that the plain loop after it finds out how.
     Bail(Operand),
+}
+
+/// A loop that runs at least once. The body yields the next `carried`.
+#[derive(Clone)]
+pub(super) struct Loop {
+    /// Each with its first value.
+    pub carried: Vec<(Reg, Operand)>,
+    pub body: Block,
+    /// Whether to go round again. It is read when the body has run.
+    pub again: Operand,
+    /// What the `results` are if not. They too are read when the body has run.
+    pub last: Vec<Operand>,
+    pub results: Vec<Reg>,
 }
 
 /// A counted loop. The body yields the next `carried`, and the last of those are the `results`.
@@ -125,7 +131,8 @@ pub(super) struct For {
 #[derive(Clone, Copy)]
 pub(super) enum Callee {
     Direct(FunctionId),
-    /// An entry or a routine, whose arguments are passed in memory.
+    Routine(Routine, SiteId),
+    /// Its arguments are passed in memory, as a routine's are.
     Entry {
         code: Operand,
         env: Operand,
@@ -181,7 +188,7 @@ pub(super) enum Opcode {
     Code(FunctionId),
     StackHasRoom,
     /// How many rounds a loop may go. Another thread may change it, so it is read anew each time.
-    Patience,
+    RoundLimit,
     /// The operand plus 0, 1, … in the lanes.
     Ascending,
     AnyLane,
@@ -199,10 +206,6 @@ impl Operand {
 
     pub fn size(n: usize) -> Self {
         Self::Constant(Class::Int, n as u64)
-    }
-
-    pub fn routine(routine: Routine) -> Self {
-        Self::size(routine as usize)
     }
 
     pub fn reg(self) -> Option<Reg> {
@@ -256,7 +259,10 @@ impl Op {
 
     /// Whether it is total, and quicker than a branch around it.
     pub fn is_cheap(&self) -> bool {
-        !matches!(self.code, Opcode::Load(_) | Opcode::Divide | Opcode::Remainder | Opcode::Math(_) | Opcode::Patience)
+        !matches!(
+            self.code,
+            Opcode::Load(_) | Opcode::Divide | Opcode::Remainder | Opcode::Math(_) | Opcode::RoundLimit
+        )
     }
 }
 
@@ -264,7 +270,9 @@ impl Stmt {
     pub fn blocks(&self) -> impl Iterator<Item = &Block> {
         match self {
             Self::If { then, otherwise, .. } => [Some(then), Some(otherwise)],
-            Self::Loop { body, .. } | Self::For(For { body, .. }) | Self::Lanes { body, .. } => [Some(body), None],
+            Self::Loop(Loop { body, .. }) | Self::For(For { body, .. }) | Self::Lanes { body, .. } => {
+                [Some(body), None]
+            }
             _ => [None, None],
         }
         .into_iter()
@@ -274,14 +282,16 @@ impl Stmt {
     pub fn blocks_mut(&mut self) -> impl Iterator<Item = &mut Block> {
         match self {
             Self::If { then, otherwise, .. } => [Some(then), Some(otherwise)],
-            Self::Loop { body, .. } | Self::For(For { body, .. }) | Self::Lanes { body, .. } => [Some(body), None],
+            Self::Loop(Loop { body, .. }) | Self::For(For { body, .. }) | Self::Lanes { body, .. } => {
+                [Some(body), None]
+            }
             _ => [None, None],
         }
         .into_iter()
         .flatten()
     }
 
-    /// What the statement itself reads, leaving its blocks aside.
+    /// What the statement reads before any of its blocks runs.
     pub fn operands(&self) -> Vec<Operand> {
         let starts = |carried: &[(Reg, Operand)]| carried.iter().map(|&(_, start)| start).collect::<Vec<_>>();
         match self {
@@ -289,11 +299,11 @@ impl Stmt {
             Self::Store { address, value, .. } => vec![*address, *value],
             Self::Retain(one) | Self::Release(one) | Self::Bail(one) | Self::If { condition: one, .. } => vec![*one],
             Self::Check { ok, details, .. } => [&[*ok], &details[..]].concat(),
-            Self::Call { callee: Callee::Direct(_), arguments, .. } => arguments.clone(),
+            Self::Call { callee: Callee::Direct(_) | Callee::Routine(..), arguments, .. } => arguments.clone(),
             Self::Call { callee: Callee::Entry { code, env }, arguments, .. } => {
                 [&[*code, *env], &arguments[..]].concat()
             }
-            Self::Loop { carried, .. } => starts(carried),
+            Self::Loop(Loop { carried, .. }) => starts(carried),
             Self::For(For { from, to, carried, .. }) => [vec![*from, *to], starts(carried)].concat(),
             Self::Lanes { from, to, .. } => vec![*from, *to],
         }
@@ -308,21 +318,40 @@ impl Stmt {
             Self::Store { address, value, .. } => vec![address, value],
             Self::Retain(one) | Self::Release(one) | Self::Bail(one) | Self::If { condition: one, .. } => vec![one],
             Self::Check { ok, details, .. } => details.iter_mut().chain([ok]).collect(),
-            Self::Call { callee: Callee::Direct(_), arguments, .. } => arguments.iter_mut().collect(),
+            Self::Call { callee: Callee::Direct(_) | Callee::Routine(..), arguments, .. } => {
+                arguments.iter_mut().collect()
+            }
             Self::Call { callee: Callee::Entry { code, env }, arguments, .. } => {
                 arguments.iter_mut().chain([code, env]).collect()
             }
-            Self::Loop { carried, .. } => starts(carried).collect(),
+            Self::Loop(Loop { carried, .. }) => starts(carried).collect(),
             Self::For(For { from, to, carried, .. }) => starts(carried).chain([from, to]).collect(),
             Self::Lanes { from, to, .. } => vec![from, to],
         }
+    }
+
+    /// What a loop reads at the end of its body, besides what that yields.
+    pub fn exit_operands(&self) -> impl Iterator<Item = Operand> {
+        let exit = if let Self::Loop(Loop { again, last, .. }) = self { Some((again, last)) } else { None };
+        exit.into_iter().flat_map(|(again, last)| std::iter::once(again).chain(last)).copied()
+    }
+
+    pub fn exit_operands_mut(&mut self) -> impl Iterator<Item = &mut Operand> {
+        let exit = if let Self::Loop(Loop { again, last, .. }) = self { Some((again, last)) } else { None };
+        exit.into_iter().flat_map(|(again, last)| std::iter::once(again).chain(last))
+    }
+
+    /// All that the statement reads, but for what the statements within it do.
+    pub fn uses(&self) -> impl Iterator<Item = Operand> {
+        let yields = self.blocks().flat_map(|block| block.yields.iter().copied());
+        self.operands().into_iter().chain(yields).chain(self.exit_operands())
     }
 
     /// What the statement defines for those after it.
     pub fn results(&self) -> &[Reg] {
         match self {
             Self::Let(one, _) | Self::Lanes { reached: one, .. } => std::slice::from_ref(one),
-            Self::Call { results, .. } | Self::If { results, .. } | Self::Loop { results, .. } => results,
+            Self::Call { results, .. } | Self::If { results, .. } | Self::Loop(Loop { results, .. }) => results,
             Self::For(counted) => &counted.results,
             _ => &[],
         }

@@ -2,8 +2,8 @@
 
 use std::fmt::{self, Formatter};
 
-use super::{Block, Callee, For, Function, Module, Operand, Reg, Stmt};
-use crate::native::Class;
+use super::{Block, Callee, For, Function, Loop, Module, Operand, Reg, Stmt};
+use crate::native::{Class, Passing};
 
 impl fmt::Display for Module {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
@@ -46,9 +46,14 @@ impl Function {
                 Stmt::Check { .. } => format!("check {operands}"),
                 Stmt::Bail(_) => format!("bail if {operands}"),
                 Stmt::Call { callee: Callee::Direct(id), .. } => format!("call f{}({operands})", id.0),
+                Stmt::Call { callee: Callee::Routine(routine, _), .. } => {
+                    let consumed = routine.parameters().iter().position(|&passing| passing == Passing::Consumed);
+                    let note = consumed.map(|position| format!(", consuming argument {}", position + 1));
+                    format!("{routine:?}({operands}){}", note.unwrap_or_default())
+                }
                 Stmt::Call { .. } => format!("enter {operands}"),
                 Stmt::If { .. } => format!("if {operands}"),
-                Stmt::Loop { carried, .. } => format!("loop{}", self.starts(carried)),
+                Stmt::Loop(Loop { carried, .. }) => format!("loop{}", self.starts(carried)),
                 Stmt::For(For { index, from, to, carried, .. }) => {
                     format!(
                         "for {} in {}..{}{}",
@@ -69,6 +74,9 @@ impl Function {
                     writeln!(f, "{indent}else")?;
                 }
                 self.write_block(f, inner, depth + 1)?;
+            }
+            if let Stmt::Loop(Loop { again, last, .. }) = stmt {
+                writeln!(f, "{indent}while {}, and then {}", self.show(*again), self.list(last))?;
             }
         }
         if block.yields.is_empty() { Ok(()) } else { writeln!(f, "{indent}yield {}", self.list(&block.yields)) }

@@ -6,7 +6,9 @@
 
 use tesel_lang::Span;
 
-use crate::compile::ir::{Block, Callee, Cleanup, CleanupId, For, Function, Op, Opcode, Operand, Reg, Stmt, Unwind};
+use crate::compile::ir::{
+    Block, Callee, Cleanup, CleanupId, For, Function, Loop, Op, Opcode, Operand, Reg, Stmt, Unwind,
+};
 use crate::native::{Class, SiteId};
 
 /// A test of this many cheap operations is made whether or not it is needed.
@@ -32,6 +34,13 @@ pub(super) struct Outer {
 pub(super) struct Arm {
     block: Block,
     owned: Vec<Reg>,
+}
+
+/// How a round of a loop ends. If it goes round again the results hold no references, and if not the next values hold none.
+pub(super) struct Ending {
+    pub again: Operand,
+    pub next: Vec<Operand>,
+    pub results: Vec<Operand>,
 }
 
 /// The head of a counted loop.
@@ -188,10 +197,12 @@ impl Builder {
         (outer, carried)
     }
 
-    /// On the round that ends the loop, the next values hold no references; on any other, the results hold none.
-    pub fn close_loop(&mut self, body: Arm, carried: Vec<(Reg, Operand)>, results: &[Class]) -> Vec<Operand> {
-        let (body, results) = (self.hand_over(body), self.regs(results));
-        self.stmts.push(Stmt::Loop { carried, body, results: results.clone() });
+    pub fn close_loop(&mut self, outer: Outer, carried: Vec<(Reg, Operand)>, ending: Ending) -> Vec<Operand> {
+        let Ending { again, next, results: last } = ending;
+        let body = self.close(outer, [&next[..], &last].concat());
+        let body = Block { yields: next, ..self.hand_over(body) };
+        let results: Vec<Reg> = last.iter().map(|&word| self.reg(self.class(word))).collect();
+        self.stmts.push(Stmt::Loop(Loop { carried, body, again, last, results: results.clone() }));
         self.own(&results)
     }
 

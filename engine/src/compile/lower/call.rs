@@ -42,7 +42,7 @@ impl<'p> Lowerer<'p> {
     pub(super) fn apply(&mut self, function: &Val, argument: Val, result: TypeId, tail: Option<&Tail>) -> Val {
         let words = match function {
             Val::Closure(closure) => {
-                if let Some(next) = tail.and_then(|tail| self.go_round(tail, closure, &argument)) {
+                if let Some(next) = tail.and_then(|tail| self.tail_call(tail, closure, &argument)) {
                     return next;
                 }
                 if self.code.size() < INLINING_SIZE && self.may_inline(closure.function) {
@@ -78,7 +78,7 @@ impl<'p> Lowerer<'p> {
     fn inline(&mut self, closure: &Closure, argument: Val, tail: Option<&Tail>) -> Val {
         self.within(closure, |this| match this.analysis.looping(closure.function) {
             Some(looping) => {
-                let value = this.repeat(closure, looping, &argument);
+                let value = this.call_as_loop(closure, looping, &argument);
                 this.leave(value, tail)
             }
             None => this.body(closure.function, &argument, tail),
@@ -121,7 +121,7 @@ impl<'p> Lowerer<'p> {
     }
 
     /// An entry for a function value, and its environment. A failure to allocate is reported at `at`.
-    pub(super) fn enclose(&mut self, function: &Val, at: ExprId, convention: Convention) -> (FunctionId, Operand) {
+    pub(super) fn make_entry(&mut self, function: &Val, at: ExprId, convention: Convention) -> (FunctionId, Operand) {
         let (id, words) = self.request(function, self.program[at].ty, convention);
         if words.is_empty() {
             return (id, Operand::NULL);
@@ -130,8 +130,8 @@ impl<'p> Lowerer<'p> {
         (id, self.boxed(Arc::new(layout), &words, at))
     }
 
-    pub(super) fn close_over(&mut self, closure: &Closure) -> Vec<Operand> {
-        let (id, env) = self.enclose(&Val::Closure(closure.clone()), closure.function, Convention::Closure);
+    pub(super) fn materialise(&mut self, closure: &Closure) -> Vec<Operand> {
+        let (id, env) = self.make_entry(&Val::Closure(closure.clone()), closure.function, Convention::Closure);
         vec![self.code.op(Opcode::Code(id), &[], Class::Int), env]
     }
 
@@ -158,7 +158,7 @@ impl<'p> Lowerer<'p> {
                 run(this, &holes, argument)
             }),
             Convention::Loop(leader) => {
-                let parameters = [&callee.holes[..], &self.shared_round(leader).words].concat();
+                let parameters = [&callee.holes[..], &self.shared_state(leader).words].concat();
                 self.function(&parameters, |this, mut holes| {
                     let first = holes.split_off(callee.holes.len());
                     let Val::Closure(closure) = callee.fill(&holes) else { unreachable!("a loop's code is known") };

@@ -9,7 +9,7 @@ use super::Lowerer;
 use super::builder::Counting;
 use super::value::Val;
 use crate::compile::ir::{Opcode, Operand};
-use crate::native::{Class, Layout, List, Object, Site, routines};
+use crate::native::{Class, Layout, List, Object, Routine, Site};
 
 /// The words of a [`List`], and the type of its items.
 #[derive(Clone, Copy)]
@@ -45,7 +45,7 @@ impl Lowerer<'_> {
         let (program, ty) = (self.program, self.program[expr].ty);
         match (prim, arguments) {
             (Prim::Len, &[text]) if program[text].ty == TypeId::STRING => {
-                self.routine_on(expr, routines::count_characters, arguments, ty)
+                self.routine_on(expr, Routine::CountCharacters, arguments, ty)
             }
             (Prim::Len, &[list]) => self.list_of(list).length.into(),
             (Prim::Index, &[list, index]) => {
@@ -61,14 +61,14 @@ impl Lowerer<'_> {
                 let to = self.clamp(to, from, list.length);
                 self.sublist(&list, from, to).into()
             }
-            (Prim::Append, _) if ty == TypeId::STRING => self.routine_on(expr, routines::append_text, arguments, ty),
+            (Prim::Append, _) if ty == TypeId::STRING => self.routine_on(expr, Routine::AppendText, arguments, ty),
             (Prim::Append, &[list, more]) => match &program[more].kind {
                 ExprKind::List(items) if items.len() == 1 => {
-                    self.routine_on(expr, routines::push, &[list, items[0]], program[items[0]].ty)
+                    self.routine_on(expr, Routine::Push, &[list, items[0]], program[items[0]].ty)
                 }
-                _ => self.routine_on(expr, routines::append, arguments, program.types().inner(ty)),
+                _ => self.routine_on(expr, Routine::Append, arguments, program.types().inner(ty)),
             },
-            (Prim::Concat, _) => self.routine_on(expr, routines::concat, arguments, program.types().inner(ty)),
+            (Prim::Concat, _) => self.routine_on(expr, Routine::Concat, arguments, program.types().inner(ty)),
             (Prim::Range, _) => {
                 let range = self.sequence(expr);
                 self.map(expr, range, |_, number| number)
@@ -119,7 +119,7 @@ impl Lowerer<'_> {
     /// An object for `length` values, whose references are all null.
     fn allocate(&mut self, layout: Arc<Layout>, length: Operand, at: ExprId) -> Operand {
         let site = Site::Typed { ty: TypeId::UNIT, layout, span: self.program[at].span };
-        self.routine(routines::allocate, site, vec![length], &[Class::Ref])[0]
+        self.routine(Routine::Allocate, site, vec![length], &[Class::Ref])[0]
     }
 
     /// An object that holds one value.

@@ -8,30 +8,42 @@ use tesel_lang::{FailureKind, Limit};
 
 use super::Lowerer;
 use super::analysis::Looping;
+use super::builder::Ending;
 use super::call::Convention;
 use super::value::{Closure, Val};
 use crate::compile::ir::{Callee, Opcode, Operand};
 use crate::native::{Class, overlay};
 
 /// What a loop carries. It is laid out as an enum is: which member runs next, and that one's argument.
-pub(super) struct Round {
+pub(super) struct LoopState {
     pub words: Vec<Class>,
     /// Each member, with the places of its argument's words.
     members: Vec<(ExprId, Vec<usize>)>,
     tags: FxHashMap<ExprId, usize>,
 }
 
-/// The loop whose tail is being lowered. An expression there yields whether to go round again, the next
-/// [`Round`], and the result.
+/// The loop whose tail is being lowered. The value of an expression there is an [`Ending`], as words.
 pub(super) struct Tail {
     closure: Closure,
     /// The parts of a lone member's argument, where they stay the same in every round.
     fixed: Option<Vec<Option<Val>>>,
-    round: Rc<Round>,
+    round: Rc<LoopState>,
     result: Vec<Class>,
 }
 
-impl Round {
+impl Tail {
+    /// An ending as a value, so that branches can yield it.
+    fn pack(Ending { again, next, results }: Ending) -> Val {
+        [vec![again], next, results].concat().into()
+    }
+
+    fn unpack(&self, words: &[Operand]) -> Ending {
+        let (next, results) = words[1..].split_at(self.round.words.len());
+        Ending { again: words[0], next: next.to_vec(), results: results.to_vec() }
+    }
+}
+
+impl LoopState {
     fn of(arguments: impl IntoIterator<Item = (ExprId, Vec<Class>)>) -> Rc<Self> {
         let mut words = vec![Class::Int];
         let place = |(member, argument): (ExprId, Vec<Class>)| (member, overlay(&mut words, &argument));
@@ -49,7 +61,7 @@ impl Round {
 }
 
 impl Lowerer<'_> {
-    pub(super) fn repeat(&mut self, closure: &Closure, looping: Looping, argument: &Val) -> Val {
+    pub(super) fn call_as_loop(&mut self, closure: &Closure, looping: Looping, argument: &Val) -> Val {
         let Looping::Own { members, invariant } = looping else { return self.call_shared_loop(closure, argument) };
         let (_, ty, _) = self.signature(closure.function);
         let fixed: Option<Vec<Option<Val>>> = invariant.map(|invariant| {
@@ -58,17 +70,17 @@ impl Lowerer<'_> {
         let round = match &fixed {
             Some(fixed) => {
                 let changing = fixed.iter().zip(self.program.types().parts(ty)).filter(|(fixed, _)| fixed.is_none());
-                Round::of([(closure.function, changing.flat_map(|(_, part)| self.classes(part)).collect())])
+                LoopState::of([(closure.function, changing.flat_map(|(_, part)| self.classes(part)).collect())])
             }
-            None => self.round_of(members),
+            None => self.state_of(members),
         };
         let tail = Tail { closure: closure.clone(), fixed, round, result: self.result_of(closure.function) };
-        let first = self.next_round(&tail, closure, argument).expect("the first call suits its own loop");
+        let first = self.next_state(&tail, closure, argument).expect("the first call suits its own loop");
         self.run_loop(&tail, &first)
     }
 
-    fn round_of(&self, members: impl IntoIterator<Item = ExprId>) -> Rc<Round> {
-        Round::of(members.into_iter().map(|member| (member, self.classes(self.signature(member).1))))
+    fn state_of(&self, members: impl IntoIterator<Item = ExprId>) -> Rc<LoopState> {
+        LoopState::of(members.into_iter().map(|member| (member, self.classes(self.signature(member).1))))
     }
 
     fn result_of(&self, function: ExprId) -> Vec<Class> {
@@ -76,19 +88,19 @@ impl Lowerer<'_> {
     }
 
     /// The round of the loop of all the functions of a `let rec` that give what this one does.
-    pub(super) fn shared_round(&mut self, function: ExprId) -> Rc<Round> {
+    pub(super) fn shared_state(&mut self, function: ExprId) -> Rc<LoopState> {
         let group = &self.analysis.function(function).group;
         let key = (group[0].1, self.analysis.result(function));
-        if !self.shared_rounds.contains_key(&key) {
+        if !self.shared_states.contains_key(&key) {
             let members = group.iter().map(|&(_, member)| member);
             let members = members.filter(|&member| self.analysis.may_share_a_loop(function, member));
-            self.shared_rounds.insert(key, self.round_of(members));
+            self.shared_states.insert(key, self.state_of(members));
         }
-        self.shared_rounds[&key].clone()
+        self.shared_states[&key].clone()
     }
 
     fn call_shared_loop(&mut self, closure: &Closure, argument: &Val) -> Val {
-        let (round, argument) = (self.shared_round(closure.function), self.words(argument));
+        let (round, argument) = (self.shared_state(closure.function), self.words(argument));
         let function = round.members[0].0;
         let leader = Val::Closure(closure.with_code(function));
         let (id, mut arguments) = self.request(&leader, self.program[function].ty, Convention::Loop(function));
@@ -97,7 +109,7 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn run_shared_loop(&mut self, closure: &Closure, first: &[Operand]) -> Val {
-        let (round, result) = (self.shared_round(closure.function), self.result_of(closure.function));
+        let (round, result) = (self.shared_state(closure.function), self.result_of(closure.function));
         self.run_loop(&Tail { closure: closure.clone(), fixed: None, round, result }, first)
     }
 
@@ -105,23 +117,22 @@ impl Lowerer<'_> {
         let (outer, carried) = self.code.open_loop(&[&[Operand::size(0)], first].concat());
         let state: Vec<Operand> = carried.iter().map(|&(reg, _)| reg.into()).collect();
         let rounds = self.code.same(Opcode::Add, &[state[0], Operand::size(1)]);
-        let next = self.dispatch(tail, 0, &tail.round.members, &state);
-        let mut yields = self.words(&next);
-        yields.insert(1, rounds);
-        let body = self.code.close(outer, yields);
-        self.code.close_loop(body, carried, &tail.result).into()
+        let ending = self.dispatch(tail, 0, &tail.round.members, &state);
+        let mut ending = tail.unpack(&self.words(&ending));
+        ending.next.insert(0, rounds);
+        self.code.close_loop(outer, carried, ending).into()
     }
 
     /// Ends the run if a loop has gone too many `rounds`, or the host wants it stopped. Every call that is not
     /// inlined, every round of a tail call and every start of a loop over a list does this.
     pub(super) fn poll(&mut self, rounds: Operand, at: ExprId) {
-        let patience = self.code.op(Opcode::Patience, &[], Class::Int);
-        let may_go_on = self.code.op(Opcode::Below, &[rounds, patience], Class::Bool);
+        let round_limit = self.code.op(Opcode::RoundLimit, &[], Class::Int);
+        let may_go_on = self.code.op(Opcode::Below, &[rounds, round_limit], Class::Bool);
         self.check(may_go_on, FailureKind::Limit(Limit::Rounds), at);
     }
 
     /// Runs the next member, which is among `members`, whose tags start at `first`. The `state` is the count of
-    /// rounds, and then a [`Round`].
+    /// rounds, and then a [`LoopState`].
     fn dispatch(&mut self, tail: &Tail, first: usize, members: &[(ExprId, Vec<usize>)], state: &[Operand]) -> Val {
         let (rounds, round) = (state[0], &state[1..]);
         if let [(function, places)] = members {
@@ -149,11 +160,12 @@ impl Lowerer<'_> {
     }
 
     /// A tail call as the next round of the loop, if it is one.
-    pub(super) fn go_round(&mut self, tail: &Tail, callee: &Closure, argument: &Val) -> Option<Val> {
-        Some([vec![Operand::TRUE], self.next_round(tail, callee, argument)?, unused(&tail.result)].concat().into())
+    pub(super) fn tail_call(&mut self, tail: &Tail, callee: &Closure, argument: &Val) -> Option<Val> {
+        let next = self.next_state(tail, callee, argument)?;
+        Some(Tail::pack(Ending { again: Operand::TRUE, next, results: unused(&tail.result) }))
     }
 
-    fn next_round(&mut self, tail: &Tail, callee: &Closure, argument: &Val) -> Option<Vec<Operand>> {
+    fn next_state(&mut self, tail: &Tail, callee: &Closure, argument: &Val) -> Option<Vec<Operand>> {
         let has_same_captures = callee.captures.is_empty() || Rc::ptr_eq(&callee.captures, &tail.closure.captures);
         if !has_same_captures || !tail.round.tags.contains_key(&callee.function) {
             return None;
@@ -174,7 +186,7 @@ impl Lowerer<'_> {
     /// A value as the end of the loop, if it is in the tail of one.
     pub(super) fn leave(&mut self, value: Val, tail: Option<&Tail>) -> Val {
         let Some(tail) = tail else { return value };
-        [vec![Operand::FALSE], unused(&tail.round.words), self.words(&value)].concat().into()
+        Tail::pack(Ending { again: Operand::FALSE, next: unused(&tail.round.words), results: self.words(&value) })
     }
 }
 

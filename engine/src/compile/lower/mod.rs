@@ -27,7 +27,7 @@ use analysis::Analysis;
 use builder::Builder;
 use call::Request;
 use chain::Chains;
-use looping::Round;
+use looping::LoopState;
 use value::{Closure, Template, Val};
 
 /// The most registers in a whole program.
@@ -46,7 +46,7 @@ struct Lowerer<'p> {
     requests: Vec<Request>,
     requested: FxHashMap<Request, FunctionId>,
     /// By the first function of a `let rec`, and a type of result.
-    shared_rounds: FxHashMap<(ExprId, TypeId), Rc<Round>>,
+    shared_states: FxHashMap<(ExprId, TypeId), Rc<LoopState>>,
 
     /// The top-level variables that functions use, each with the place of its unknown words among the globals.
     globals: FxHashMap<Var, (Template, usize)>,
@@ -62,7 +62,7 @@ struct Lowerer<'p> {
 }
 
 pub(super) fn lower(program: &Program) -> Option<(Module, Sites, Globals)> {
-    let (requests, requested, shared_rounds, globals, global_words, code, scope, top, inlining) = Default::default();
+    let (requests, requested, shared_states, globals, global_words, code, scope, top, inlining) = Default::default();
     let (analysis, sites) = (Analysis::of(program), Sites::new(program));
     let chains = Chains::of(program, &analysis, &sites);
     let mut lowerer = Lowerer {
@@ -72,7 +72,7 @@ pub(super) fn lower(program: &Program) -> Option<(Module, Sites, Globals)> {
         sites,
         requests,
         requested,
-        shared_rounds,
+        shared_states,
         globals,
         global_words,
         code,

@@ -6,7 +6,7 @@ use tesel_lang::core::{Comparison, ExprId, Prim, TypeId};
 use super::Lowerer;
 use super::value::Val;
 use crate::compile::ir::{Callee, Opcode, Operand};
-use crate::native::{Class, Order, Routine, Site, routines};
+use crate::native::{Class, Order, Routine, Site};
 
 impl Lowerer<'_> {
     pub(super) fn primitive(&mut self, expr: ExprId, prim: Prim, arguments: &[ExprId]) -> Val {
@@ -42,11 +42,11 @@ impl Lowerer<'_> {
             }
             Prim::ToString if self.program[arguments[0]].ty == TypeId::STRING => return self.expr(arguments[0]),
             Prim::ToString => {
-                return self.routine_on(expr, routines::show, arguments, self.program[arguments[0]].ty);
+                return self.routine_on(expr, Routine::Show, arguments, self.program[arguments[0]].ty);
             }
             Prim::Fail => {
                 let (message, site) = (self.words_of(arguments[0]), self.site_of(expr, ty));
-                self.routine(routines::fail, site, message, &[]);
+                self.routine(Routine::Fail, site, message, &[]);
                 return self
                     .classes(ty)
                     .into_iter()
@@ -54,8 +54,8 @@ impl Lowerer<'_> {
                     .collect::<Vec<_>>()
                     .into();
             }
-            Prim::Sample => return self.routine_on(expr, routines::sample, arguments, ty),
-            Prim::Now => return self.routine_on(expr, routines::now, arguments, ty),
+            Prim::Sample => return self.routine_on(expr, Routine::Sample, arguments, ty),
+            Prim::Now => return self.routine_on(expr, Routine::Now, arguments, ty),
             Prim::MkGroup => return self.group(expr, arguments),
             Prim::Signal(constructor) => return self.signal(expr, constructor, arguments),
             Prim::Append
@@ -118,7 +118,7 @@ impl Lowerer<'_> {
             }),
             _ => {
                 let site = self.site_of(self.program.root(), ty);
-                let order = self.routine(routines::compare, site, [a, b].concat(), &[Class::Int])[0];
+                let order = self.routine(Routine::Compare, site, [a, b].concat(), &[Class::Int])[0];
                 let accepted = self.code.same(Opcode::And, &[order, Operand::size(Order::accepted_by(comparison))]);
                 self.holds(Comparison::NotEqual, accepted, Operand::int(0))
             }
@@ -142,8 +142,7 @@ impl Lowerer<'_> {
         arguments: Vec<Operand>,
         results: &[Class],
     ) -> Vec<Operand> {
-        let (code, env) = (Operand::routine(routine), Operand::size(self.sites.add(site).index()));
-        self.code.call(Callee::Entry { code, env }, arguments, results)
+        self.code.call(Callee::Routine(routine, self.sites.add(site)), arguments, results)
     }
 
     /// `expr` as a routine on the words of its arguments.

@@ -10,7 +10,7 @@ use super::call::Convention;
 use super::value::Val;
 use crate::compile::ir::Operand;
 use crate::graph::{Kind, Role};
-use crate::native::{Behaviour, Class, Feed, Origin, SignalSite, Site, routines};
+use crate::native::{Behaviour, Class, Feed, Origin, Routine, SignalSite, Site};
 
 /// The arguments of a constructor, sorted by what the graph does with them.
 #[derive(Default)]
@@ -25,7 +25,7 @@ impl Lowerer<'_> {
     pub(super) fn signal(&mut self, expr: ExprId, constructor: S, arguments: &[ExprId]) -> Val {
         match constructor {
             S::External(input) => return Operand::Constant(Class::Signal, self.sites.external(input)).into(),
-            S::Link => return self.routine_on(expr, routines::link, arguments, TypeId::UNIT),
+            S::Link => return self.routine_on(expr, Routine::Link, arguments, TypeId::UNIT),
             _ => {}
         }
         let (role, feed) = role_of(constructor);
@@ -47,11 +47,11 @@ impl Lowerer<'_> {
         let ty = self.program[expr].ty;
         let mut kernels = functions.iter().enumerate().map(|(position, (at, function))| match role {
             Role::Collect { .. } if position == 0 => {
-                let (entry, env) = self.enclose(function, *at, Convention::Elements(expr));
+                let (entry, env) = self.make_entry(function, *at, Convention::Elements(expr));
                 (Behaviour::Elements(entry), env)
             }
             _ => {
-                let (entry, env) = self.enclose(function, *at, Convention::Kernel);
+                let (entry, env) = self.make_entry(function, *at, Convention::Kernel);
                 let is_unary = arguments.len() == 2 && matches!(role, Role::Lift)
                     || matches!(role, Role::Filter | Role::When | Role::Until);
                 (Behaviour::Function { entry, batch: None, arguments: self.argument_sizes(*at, is_unary) }, env)
@@ -73,7 +73,7 @@ impl Lowerer<'_> {
         });
         let site = self.signal_site(Origin::Call(expr), ty, role, behaviour);
         let site = Site::Signal(SignalSite { feed, inputs: signals.len(), change, ..site });
-        self.routine(routines::make_signal, site, [vec![env, change_env], signals, other].concat(), &[Class::Signal])
+        self.routine(Routine::MakeSignal, site, [vec![env, change_env], signals, other].concat(), &[Class::Signal])
             .into()
     }
 
@@ -95,12 +95,12 @@ impl Lowerer<'_> {
             return Val::Tuple([functions, signals.into()].into());
         }
         let first = self.program[chain[0]].kind.parts()[0];
-        let (entry, env) = self.enclose(&functions, first, Convention::Chain(expr));
+        let (entry, env) = self.make_entry(&functions, first, Convention::Chain(expr));
         let behaviour =
             Behaviour::Function { entry, batch: None, arguments: self.argument_sizes(first, signals.len() == 1) };
         let site = self.signal_site(Origin::Call(expr), self.program[expr].ty, Role::Lift, behaviour);
         let site = Site::Signal(SignalSite { inputs: signals.len(), absorbed: absorbed.to_vec(), ..site });
-        self.routine(routines::make_signal, site, [vec![env, Operand::NULL], signals].concat(), &[Class::Signal]).into()
+        self.routine(Routine::MakeSignal, site, [vec![env, Operand::NULL], signals].concat(), &[Class::Signal]).into()
     }
 
     /// Calls the functions of the chain that ends in `last`, each on the result of the one before.
@@ -160,13 +160,13 @@ impl Lowerer<'_> {
 
     pub(super) fn reference(&mut self, var: Var) -> Val {
         let site = self.signal_site(Origin::Name(var), self.program[var].ty, Role::Reference, Behaviour::Nothing);
-        self.routine(routines::make_signal, Site::Signal(site), vec![Operand::NULL; 2], &[Class::Signal]).into()
+        self.routine(Routine::MakeSignal, Site::Signal(site), vec![Operand::NULL; 2], &[Class::Signal]).into()
     }
 
     pub(super) fn define_reference(&mut self, var: Var, value: ExprId) {
         let reference = self.variable(var);
         let words = [self.words(&reference), self.words_of(value)].concat();
-        self.routine(routines::define, self.site_of(value, TypeId::UNIT), words, &[]);
+        self.routine(Routine::Define, self.site_of(value, TypeId::UNIT), words, &[]);
     }
 
     /// A group is a list of signals, whatever they carry.

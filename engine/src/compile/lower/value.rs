@@ -79,7 +79,7 @@ impl Lowerer<'_> {
         match value {
             Val::Words(words) => words.to_vec(),
             Val::Tuple(parts) => parts.iter().flat_map(|part| self.words(part)).collect(),
-            Val::Closure(closure) => self.close_over(closure),
+            Val::Closure(closure) => self.materialise(closure),
         }
     }
 

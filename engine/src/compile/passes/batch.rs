@@ -8,15 +8,16 @@ use tesel_lang::Span;
 
 use super::{Remark, lanes};
 use crate::compile::ir::{Block, For, Function, FunctionId, Module, Op, Opcode, Operand, Reg, Stmt};
+use crate::graph::Options;
 use crate::native::{Behaviour, Class, Sites};
 
-pub(super) fn add_batch_entries(module: &mut Module, sites: &mut Sites, eager: bool, remarks: &mut Vec<Remark>) {
+pub(super) fn add_batch_entries(module: &mut Module, sites: &mut Sites, options: &Options, remarks: &mut Vec<Remark>) {
     let mut batches = FxHashMap::default();
     for (span, behaviour) in sites.batched_behaviours() {
         let Behaviour::Function { entry, batch, arguments } = behaviour else { continue };
         *batch = *batches.entry(*entry).or_insert_with(|| {
             let kernel = &module.functions[entry.0];
-            let verdict = lanes::assess(&kernel.body, &kernel.parameters, kernel, eager);
+            let verdict = lanes::assess(&kernel.body, &kernel.parameters, kernel, options);
             if verdict.is_err() {
                 remarks.push(Remark::Lanes(span, verdict));
                 return None;

@@ -44,10 +44,7 @@ fn partner(before: &[Stmt], stmt: &Stmt, function: &Function) -> Option<(usize, 
         return None;
     }
     let mut needed = FxHashSet::default();
-    stmt.walk(&mut |stmt| {
-        let yields = stmt.blocks().flat_map(|block| block.yields.iter().copied());
-        needed.extend(stmt.operands().into_iter().chain(yields).filter_map(Operand::reg));
-    });
+    stmt.walk(&mut |stmt| needed.extend(stmt.uses().filter_map(Operand::reg)));
     for (position, other) in before.iter().enumerate().rev().take(REACH) {
         match other {
             // It may be filling a list that the fold reads.

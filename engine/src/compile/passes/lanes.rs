@@ -12,7 +12,8 @@ use tesel_lang::core::{Comparison, Math};
 
 use super::Remark;
 use super::varying::{Varying, must_choose};
-use crate::compile::ir::{Block, For, Function, Op, Opcode, Operand, Reg, RegType, Stmt};
+use crate::compile::ir::{Block, For, Function, Loop, Op, Opcode, Operand, Reg, RegType, Stmt};
+use crate::graph::Options;
 use crate::native::Class;
 
 /// An arm of this many cheap operations is quicker to run than to test whether any lane wants it. Choosing
@@ -47,7 +48,7 @@ impl fmt::Display for Obstacle {
 }
 
 /// Whether `body`, in which the `seeds` differ from round to round, can and should run in lanes.
-pub(super) fn assess(body: &Block, seeds: &[Reg], function: &Function, eager: bool) -> Result<(), Obstacle> {
+pub(super) fn assess(body: &Block, seeds: &[Reg], function: &Function, options: &Options) -> Result<(), Obstacle> {
     let (mut size, mut obstacle) = (0, None);
     body.walk(&mut |stmt| {
         size += 1;
@@ -58,7 +59,11 @@ pub(super) fn assess(body: &Block, seeds: &[Reg], function: &Function, eager: bo
         }
     });
     obstacle.or((size > LARGEST).then_some(Obstacle::TooLarge)).map_or(Ok(()), Err)?;
-    if eager || gain(body, &Varying::within(body, seeds), function) > 8 { Ok(()) } else { Err(Obstacle::NoGain) }
+    if options.always_vectorise || gain(body, &Varying::within(body, seeds), function) > 8 {
+        Ok(())
+    } else {
+        Err(Obstacle::NoGain)
+    }
 }
 
 /// Roughly how many operations lanes save. What must be done lane by lane costs moves as well.
@@ -83,17 +88,17 @@ fn gain(block: &Block, varying: &Varying, function: &Function) -> isize {
     block.stmts.iter().map(of_stmt).sum()
 }
 
-pub(super) fn add_lanes(function: &mut Function, eager: bool, remarks: &mut Vec<Remark>) {
+pub(super) fn add_lanes(function: &mut Function, options: &Options, remarks: &mut Vec<Remark>) {
     let mut body = std::mem::take(&mut function.body);
-    visit(&mut body, function, eager, remarks);
+    visit(&mut body, function, options, remarks);
     function.body = body;
 }
 
-fn visit(block: &mut Block, function: &mut Function, eager: bool, remarks: &mut Vec<Remark>) {
+fn visit(block: &mut Block, function: &mut Function, options: &Options, remarks: &mut Vec<Remark>) {
     for mut stmt in std::mem::take(&mut block.stmts) {
-        stmt.blocks_mut().for_each(|inner| visit(inner, function, eager, remarks));
+        stmt.blocks_mut().for_each(|inner| visit(inner, function, options, remarks));
         if let Stmt::For(plain @ For { is_independent: true, .. }) = &mut stmt {
-            let verdict = assess(&plain.body, &[plain.index], function, eager);
+            let verdict = assess(&plain.body, &[plain.index], function, options);
             remarks.push(Remark::Lanes(plain.span, verdict));
             if verdict.is_ok() {
                 let (index, reached) = (function.reg(Class::Int), function.reg(Class::Int));
@@ -130,6 +135,10 @@ type Mask = Operand;
 impl Widener<'_> {
     fn get(&self, operand: Operand) -> Operand {
         operand.reg().and_then(|reg| self.copies.get(&reg)).copied().unwrap_or(operand)
+    }
+
+    fn get_all(&self, operands: &[Operand]) -> Vec<Operand> {
+        operands.iter().map(|&operand| self.get(operand)).collect()
     }
 
     fn is_wide(&self, operand: Operand) -> bool {
@@ -193,7 +202,7 @@ impl Widener<'_> {
 
     fn block(&mut self, block: &Block, mask: Mask) -> Vec<Operand> {
         block.stmts.iter().for_each(|stmt| self.stmt(stmt, mask));
-        block.yields.iter().map(|&operand| self.get(operand)).collect()
+        self.get_all(&block.yields)
     }
 
     fn stmt(&mut self, stmt: &Stmt, mask: Mask) {
@@ -208,18 +217,17 @@ impl Widener<'_> {
                 Stmt::Bail(self.any(failing))
             }
             Stmt::If { condition, then, otherwise, results } if self.is_wide(self.get(*condition)) => {
-                return self.diverge(self.get(*condition), [then, otherwise], results, mask);
+                return self.divergent_branch(self.get(*condition), [then, otherwise], results, mask);
             }
             Stmt::If { condition, then, otherwise, results } => {
                 let [then, otherwise] = [then, otherwise].map(|arm| self.nested(|this| this.block(arm, mask)));
                 Stmt::If { condition: self.get(*condition), then, otherwise, results: self.copies_of(results) }
             }
-            Stmt::Loop { carried, body, results } if self.varying.has(body.yields[0]) => {
-                self.uneven_loop(carried, body, results, mask)
-            }
-            Stmt::Loop { carried, body, results } => {
+            Stmt::Loop(plain) if self.varying.has(plain.again) => Stmt::Loop(self.divergent_loop(plain, mask)),
+            Stmt::Loop(Loop { carried, body, again, last, results }) => {
                 let (carried, body) = (self.carry(carried), self.nested(|this| this.block(body, mask)));
-                Stmt::Loop { carried, body, results: self.copies_of(results) }
+                let (again, last) = (self.get(*again), self.get_all(last));
+                Stmt::Loop(Loop { carried, body, again, last, results: self.copies_of(results) })
             }
             Stmt::For(plain) => Stmt::For(self.counted(plain, mask)),
             _ => unreachable!("`assess` lets nothing else through"),
@@ -228,7 +236,7 @@ impl Widener<'_> {
     }
 
     fn operation(&mut self, reg: Reg, op: &Op, mask: Mask) {
-        let mut operands: Vec<Operand> = op.operands.iter().map(|&operand| self.get(operand)).collect();
+        let mut operands = self.get_all(&op.operands);
         match (op.code, &operands[..]) {
             // A test that all lanes share is a branch, which is quicker than spreading it over the lanes.
             (Opcode::Or | Opcode::And, &[shared, own])
@@ -254,7 +262,7 @@ impl Widener<'_> {
 
     /// A branch on which the lanes may disagree. The lighter arm goes first, so that the work of choosing
     /// is skipped along with the heavier.
-    fn diverge(&mut self, condition: Mask, [then, otherwise]: [&Block; 2], results: &[Reg], mask: Mask) {
+    fn divergent_branch(&mut self, condition: Mask, [then, otherwise]: [&Block; 2], results: &[Reg], mask: Mask) {
         let mut arms = [(condition, then), (self.not(condition), otherwise)];
         arms.sort_by_key(|(_, arm)| (!arm.is_light(LIGHT), arm.stmts.len()));
         // What both arms yield needs no choice, and so stays as narrow as it is.
@@ -305,30 +313,30 @@ impl Widener<'_> {
 
     /// A loop that lanes leave in different rounds. It runs until all have left; each keeps the results
     /// of its last round, and what it carries after that does not matter.
-    fn uneven_loop(&mut self, carried: &[(Reg, Operand)], body: &Block, results: &[Reg], mask: Mask) -> Stmt {
-        let mut carried = self.carry(carried);
-        let (active, kept) =
-            (self.function.reg_of(RegType { class: Class::Bool, is_wide: true }), self.copies_of(results));
+    fn divergent_loop(&mut self, plain: &Loop, mask: Mask) -> Loop {
+        let mut carried = self.carry(&plain.carried);
+        let active = self.function.reg_of(RegType { class: Class::Bool, is_wide: true });
+        let (kept, mut again, mut last) = (self.copies_of(&plain.results), Operand::FALSE, Vec::new());
         let body = self.nested(|this| {
-            let mut yields = this.block(body, active.into());
-            let last = yields.split_off(1 + carried.len());
-            let (stops, next) = (this.not(yields[0]), &yields[1..]);
+            let (next, goes_on) = (this.block(&plain.body, active.into()), this.get(plain.again));
+            let stops = this.not(goes_on);
             let leaving = this.and(active.into(), stops);
             // In most rounds no lane leaves, and then the mask and the results need no work.
             let (some_leave, old): (_, Vec<Operand>) =
                 (this.any(leaving), kept.iter().map(|&reg| reg.into()).collect());
             let update = this.nested(|this| {
-                let staying = this.and(active.into(), yields[0]);
-                let results: Vec<Operand> =
-                    last.into_iter().zip(&old).map(|(new, &old)| this.select(leaving, new, old)).collect();
+                let (staying, new) = (this.and(active.into(), goes_on), this.get_all(&plain.last));
+                let results = new.into_iter().zip(&old).map(|(new, &old)| this.select(leaving, new, old)).collect();
                 [vec![this.any(staying), staying], results].concat()
             });
             let state = this.unless_idle(some_leave, update, [vec![Operand::TRUE, active.into()], old].concat());
-            [&state[..1], next, &state[1..], &state[2..]].concat()
+            let [any_stays, staying, results @ ..] = &state[..] else { unreachable!("the update yields these") };
+            (again, last) = (*any_stays, results.to_vec());
+            [&next[..], &[*staying], results].concat()
         });
         carried.push((active, mask));
         carried.extend(kept.into_iter().map(|reg| (reg, Operand::Undefined(self.function.class(reg)))));
-        Stmt::Loop { carried, body, results: self.copies_of(results) }
+        Loop { carried, body, again, last, results: self.copies_of(&plain.results) }
     }
 
     /// A fold. If its length varies it runs to the longest, and a lane that is done keeps its values.

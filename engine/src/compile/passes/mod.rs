@@ -2,17 +2,18 @@
 //! whatever can fail keeps its order.
 
 mod batch;
+mod code_motion;
 mod consume;
+mod cse;
+mod dce;
 mod fuse;
 mod lanes;
-mod order;
-mod prune;
-mod share;
 mod varying;
 
 use tesel_lang::Span;
 
 use super::ir::Module;
+use crate::graph::Options;
 use crate::native::Sites;
 use lanes::Obstacle;
 
@@ -26,20 +27,20 @@ pub(crate) enum Remark {
     Lanes(Span, Result<(), Obstacle>),
 }
 
-pub(super) fn optimise(module: &mut Module, sites: &mut Sites, eager: bool) -> Vec<Remark> {
+pub(super) fn optimise(module: &mut Module, sites: &mut Sites, options: &Options) -> Vec<Remark> {
     let mut remarks = Vec::new();
     for function in &mut module.functions {
-        share::share(function);
-        prune::prune(function);
+        cse::eliminate_common_subexpressions(function);
+        dce::eliminate_dead_code(function);
         if fuse::fuse(function, &mut remarks) {
-            share::share(function);
+            cse::eliminate_common_subexpressions(function);
         }
     }
-    batch::add_batch_entries(module, sites, eager, &mut remarks);
+    batch::add_batch_entries(module, sites, options, &mut remarks);
     for function in &mut module.functions {
-        lanes::add_lanes(function, eager, &mut remarks);
-        prune::prune(function);
-        order::reorder(&mut function.body);
+        lanes::add_lanes(function, options, &mut remarks);
+        dce::eliminate_dead_code(function);
+        code_motion::reorder(&mut function.body);
         consume::consume(&mut function.body);
     }
     remarks

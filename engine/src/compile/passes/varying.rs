@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::compile::ir::{Block, For, Operand, Reg, Stmt};
+use crate::compile::ir::{Block, For, Loop, Operand, Reg, Stmt};
 
 pub(super) struct Varying(FxHashSet<Reg>);
 
@@ -36,14 +36,13 @@ impl Varying {
                         self.add_if(self.has(a) || self.has(b) || self.has(*condition) && must_choose(a, b), result);
                     }
                 }
-                Stmt::Loop { carried, body, results } => {
-                    let (next, last) = body.yields[1..].split_at(carried.len());
-                    self.carry(carried, next, false);
+                Stmt::Loop(Loop { carried, body, again, last, results }) => {
+                    self.carry(carried, &body.yields, false);
                     // Lanes that leave in different rounds leave with different values.
                     results
                         .iter()
                         .zip(last)
-                        .for_each(|(&result, &value)| self.add_if(self.has(value) || self.has(body.yields[0]), result));
+                        .for_each(|(&result, &value)| self.add_if(self.has(value) || self.has(*again), result));
                 }
                 Stmt::For(For { to, carried, body, results, .. }) => {
                     self.carry(carried, &body.yields, self.has(*to));

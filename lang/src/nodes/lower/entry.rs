@@ -4,14 +4,13 @@ use std::collections::HashSet;
 
 use super::Lowering;
 use crate::core::Literal;
-use crate::diagnostic::{Problem, enumerate};
+use crate::diagnostic::{Check, Problem, enumerate};
 use crate::nodes::normal::{Module, Node, NodeId, Variable};
 use crate::nodes::print::Printer;
 use crate::nodes::types::{Shape, Ty};
 use crate::nodes::{BLOCK_LENGTH, Drive};
 use crate::source::Span;
 use crate::syntax::ast::{Declaration, Expr, ExprKind, Ident, Pattern};
-use crate::types::Check;
 
 /// The node of this name. Without a name: the only interface node, or else the only node that no other calls.
 pub(super) fn choose<'m>(module: &'m Module, name: Option<&str>, start: Span) -> Check<&'m Node> {

@@ -15,10 +15,10 @@ use super::Entry;
 use super::declare::capitalised;
 use super::normal::{Module, Node};
 use super::types::{Shape, Sum, SumId, Ty};
+use crate::diagnostic::Check;
 use crate::source::Span;
-use crate::syntax::ast::{Declaration, Expr, File, Ident, Import, Type, TypeBody, TypeDeclaration, TypeKind};
+use crate::syntax::ast::{Declaration, Expr, File, Ident, Import, Type, TypeBody, TypeDeclaration, TypeKind, distinct};
 use crate::syntax::single;
-use crate::types::{Check, distinct};
 use writer::{LIBRARY, Writer};
 
 pub(super) fn file(module: &Module, entry: Entry, start: Span, next_id: &mut u32) -> Check<File> {
@@ -47,7 +47,8 @@ pub(super) fn file(module: &Module, entry: Entry, start: Span, next_id: &mut u32
             Some(lowering(entry::choose(module, name, start)?).program(drive, &mut declarations)?)
         }
     };
-    Ok(File { declarations, program, end: start })
+    // Nodes use no part of the prelude that is loaded on demand.
+    Ok(File { declarations, program, used_names: Default::default(), end: start })
 }
 
 #[derive(Clone, Copy)]

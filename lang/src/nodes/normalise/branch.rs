@@ -5,14 +5,13 @@ use std::collections::BTreeMap;
 
 use super::pattern::{Parts, Row};
 use super::{Context, Normaliser};
-use crate::diagnostic::Problem;
+use crate::diagnostic::{Check, Problem};
 use crate::nodes::clock::Test;
 use crate::nodes::normal::{Expr, ExprKind};
 use crate::nodes::print::commas;
 use crate::nodes::syntax::ast::{self, Arm};
 use crate::nodes::types::Ty;
 use crate::source::Span;
-use crate::types::Check;
 
 enum Tree {
     /// The branch at this position, or none.

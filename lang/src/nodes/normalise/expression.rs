@@ -1,7 +1,7 @@
 //! Normalises expressions.
 
 use super::{Context, Normaliser};
-use crate::diagnostic::Problem;
+use crate::diagnostic::{Check, Problem};
 use crate::limits;
 use crate::nodes::clock::Test;
 use crate::nodes::declare::find;
@@ -10,7 +10,6 @@ use crate::nodes::operator::{OPERATORS, Operator};
 use crate::nodes::syntax::ast::{self, ExprKind as Written};
 use crate::source::Span;
 use crate::syntax::ast::Ident;
-use crate::types::Check;
 
 impl Normaliser<'_, '_> {
     pub(super) fn expr(&mut self, written: &ast::Expr, context: &Context) -> Check<Expr> {
@@ -87,7 +86,7 @@ impl Normaliser<'_, '_> {
 
     fn delay(&mut self, delay: Delay, span: Span, context: &Context) -> Check<ExprKind> {
         let var = self.temporary(span);
-        self.add(Definition::Delay(var, delay), span, &context.home, context).map(|_| ExprKind::Var(var))
+        self.add(Definition::Delay(var, delay), span, &context.activation, context).map(|_| ExprKind::Var(var))
     }
 
     fn followed_by(&mut self, first: &ast::Expr, next: &ast::Expr, span: Span, context: &Context) -> Check<ExprKind> {
@@ -120,10 +119,10 @@ impl Normaliser<'_, '_> {
             inner = inner.under(&checked, test.constructor.span)?;
             tests.push(checked);
         }
-        inner.home.retain(|stated| tests.iter().all(|test| test.var != stated.var));
+        inner.activation.retain(|stated| tests.iter().all(|test| test.var != stated.var));
         let stream = match &stream.kind {
             Written::Call(name, arguments, every) => {
-                inner.guard = [&inner.home[..], &tests].concat();
+                inner.guard = [&inner.activation[..], &tests].concat();
                 self.call(name, arguments, every.as_deref(), stream.span, &inner)?
             }
             _ => self.expr(stream, &inner)?,

@@ -12,11 +12,10 @@ use super::declare::Declarations;
 use super::normal::{Definition, Equation, Expr, ExprKind, Module, Node, NodeId, Var, Variable};
 use super::order::{Order, in_words};
 use super::syntax::ast::{self, Target};
-use crate::diagnostic::Problem;
+use crate::diagnostic::{Check, Problem};
 use crate::limits;
 use crate::source::Span;
-use crate::syntax::ast::{Ident, Name};
-use crate::types::{Check, distinct};
+use crate::syntax::ast::{Ident, Name, distinct};
 use subject::Subjects;
 
 pub(super) fn normalise(mut declared: Declarations) -> Check<Module> {
@@ -55,7 +54,7 @@ struct Normaliser<'d, 'f> {
 #[derive(Clone, Default)]
 struct Context {
     /// Delays and calls run only when these hold: the annotation, less what a `when` takes from it.
-    home: Vec<Test>,
+    activation: Vec<Test>,
     /// The expression is evaluated only when these hold.
     guard: Vec<Test>,
     /// Those, and the tests of the branches around the enclosing delay or call.
@@ -183,7 +182,7 @@ impl<'d, 'f> Normaliser<'d, 'f> {
             let checked = self.test(test, &context)?;
             context = context.under(&checked, test.constructor.span)?;
         }
-        context.home = context.guard.clone();
+        context.activation = context.guard.clone();
         let value = self.expr(&equation.value, &context)?;
         self.define(&equation.target, value, equation.clock.as_ref().map(|&(_, span)| span), &context)
     }
@@ -217,7 +216,7 @@ impl<'d, 'f> Normaliser<'d, 'f> {
                 }
                 equation
             }
-            _ => self.add(Definition::Value(var, value), name.span, &context.home, context)?,
+            _ => self.add(Definition::Value(var, value), name.span, &context.activation, context)?,
         };
         (equation.span, equation.annotation) = (name.span, annotation);
         Ok(())
@@ -270,6 +269,6 @@ impl Context {
 
     /// The context of the operands of a delay or call, which do not wait for the branch to be taken.
     fn at_home(&self) -> Self {
-        Self { guard: self.home.clone(), ..self.clone() }
+        Self { guard: self.activation.clone(), ..self.clone() }
     }
 }

@@ -4,13 +4,12 @@ use std::collections::HashMap;
 
 use super::expression::arity;
 use super::{Context, Normaliser};
-use crate::diagnostic::Problem;
+use crate::diagnostic::{Check, Problem};
 use crate::nodes::clock::Test;
 use crate::nodes::normal::{Expr, ExprKind, Field, Var};
 use crate::nodes::syntax::ast::{self, Pattern, PatternKind};
 use crate::source::Span;
-use crate::syntax::ast::Ident;
-use crate::types::{Check, distinct};
+use crate::syntax::ast::{Ident, distinct};
 
 /// What a pattern asks and binds. The test of a field comes after that of its constructor.
 #[derive(Default)]

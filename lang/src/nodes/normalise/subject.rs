@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 
 use super::{Context, Normaliser};
+use crate::diagnostic::Check;
 use crate::nodes::clock::Test;
 use crate::nodes::normal::{Expr, ExprKind, Field, Var};
-use crate::types::Check;
 
 #[derive(Default)]
 pub(super) struct Subjects {

@@ -2,10 +2,9 @@
 
 use super::ast::{Arm, Expr, ExprKind, Pattern, PatternKind, Test};
 use super::{Pair, Reader, Rule, leading, parts};
-use crate::diagnostic::Problem;
+use crate::diagnostic::{Check, Problem};
 use crate::source::Span;
 use crate::syntax::ast::Ident;
-use crate::types::Check;
 
 /// The infix operators, loosest first. All group to the left, except that comparisons do not group.
 const LEVELS: [&[&str]; 5] = [

@@ -6,11 +6,11 @@ mod expression;
 
 use pest::Parser;
 
+use crate::diagnostic::Check;
 use crate::limits;
 use crate::source::{FileId, Span};
 use crate::syntax::ast::Ident;
 use crate::syntax::within_size;
-use crate::types::Check;
 use ast::{Equation, File, Node, Parameter, Sum, Target, Type};
 pub(super) use error::from_lustre;
 use grammar::{Grammar, Rule};

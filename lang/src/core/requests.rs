@@ -1,0 +1,45 @@
+//! The holes that lowering leaves in Core, for the passes to fill.
+//!
+//! Blocks are lowered backwards, so the functions that a shader or a test calls do not exist yet where it stands.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::{ExprId, TypeId, Var};
+
+#[derive(Default)]
+pub(crate) struct ShaderRequests {
+    pub sites: Vec<ShaderSite>,
+    /// The library's definitions that a shader does not follow.
+    pub natives: HashMap<ExprId, Native>,
+    /// The prelude's `Texture`, if there is a site.
+    pub texture: Option<TypeId>,
+}
+
+/// A call of `shader`.
+pub(crate) struct ShaderSite {
+    /// The pair of functions.
+    pub functions: ExprId,
+    /// The string literal that is to hold their translation.
+    pub wgsl: ExprId,
+}
+
+/// What a GPU does by itself, in place of the library's definition.
+pub(crate) struct Native {
+    pub operation: GpuOperation,
+    pub arguments: Vec<ExprId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum GpuOperation {
+    Texel,
+    TextureSize,
+}
+
+#[derive(Default)]
+pub(crate) struct IntervalRequests {
+    /// Each test, with the expression that is to become its interval form.
+    pub sites: Vec<(ExprId, ExprId)>,
+    /// The functions of `library/intervals.tesel`.
+    pub operations: HashMap<Arc<str>, Var>,
+}

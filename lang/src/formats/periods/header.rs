@@ -1,0 +1,55 @@
+//! What the columns of a CSV file are.
+
+use crate::core::{InputId, Program};
+use crate::run::find_input;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Column {
+    Time,
+    Sample,
+    Input(InputId),
+    /// Spreadsheets write these beside a table. Their cells must be empty.
+    Unnamed,
+}
+
+/// Before an input's name, it tells that input from the period's own `t` and `sample`.
+const EVENTS: &str = "events.";
+
+/// Headers are often capitalised, so case counts only where it tells two inputs apart.
+fn input(name: &str, program: &Program) -> Result<InputId, String> {
+    let mut alike = program.inputs().iter().filter(|input| input.name.eq_ignore_ascii_case(name));
+    match (alike.next(), alike.next()) {
+        (Some(only), None) => find_input(program, &only.name),
+        _ => find_input(program, name),
+    }
+}
+
+pub(super) fn columns(names: &[String], program: &Program) -> Result<Vec<Column>, String> {
+    let names: Vec<&str> = names.iter().map(|name| name.trim()).collect();
+    if !names.iter().any(|name| name.eq_ignore_ascii_case("t")) {
+        let start: String = names.join(",").chars().take(40).collect();
+        return Err(format!(
+            "found {start:?}, but periods start with `{{`, with `[`, or with a CSV header that has a column `t`"
+        ));
+    }
+    let mut columns = Vec::new();
+    for &name in &names {
+        let is_input = program.input(name).is_some();
+        let is = |own: &str| name == own || (name.eq_ignore_ascii_case(own) && !is_input);
+        let column = match name {
+            "" => Column::Unnamed,
+            _ if is("t") => Column::Time,
+            "sample" if is_input && !names.contains(&"events.sample") => {
+                return Err(format!("`sample` is also an input of the program; call its column `{EVENTS}sample`"));
+            }
+            _ if is("sample") => Column::Sample,
+            _ => Column::Input(input(name.strip_prefix(EVENTS).unwrap_or(name), program)?),
+        };
+        if column != Column::Unnamed && columns.contains(&column) {
+            let advice = if is_input && name == "t" { "; call the input's `events.t`" } else { "" };
+            return Err(format!("the column `{name}` stands twice{advice}"));
+        }
+        columns.push(column);
+    }
+    Ok(columns)
+}
