@@ -116,7 +116,7 @@ impl Problem {
     }
 }
 
-/// The candidate nearest to `name`, if it is within about one slip in three letters.
+/// The candidate nearest to `name`, if its edit distance is at most about one in three letters.
 pub(crate) fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let lower = name.to_lowercase();
     let tolerance = ((name.chars().count() + 1) / 3).min(3);
@@ -170,7 +170,7 @@ impl Diagnostic {
             .elements(far.iter().map(|(span, label)| snippet(*span).annotation(context(span, label))))
             .elements(notes.iter().map(|note| Level::NOTE.message(printable(note))))
             .elements(hint.iter().map(|hint| Level::HELP.with_name("hint").message(printable(hint))));
-        // In source lines, the renderer shows ASCII's control characters as symbols but lets the others through.
+        // In source lines, the renderer shows ASCII control characters as symbols, but lets non-ASCII ones through.
         renderer.render(&[report]).replace(|c: char| !c.is_ascii() && steers(c), "\u{fffd}")
     }
 }

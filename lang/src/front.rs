@@ -108,7 +108,7 @@ pub struct Property {
     pub parameters: Vec<(String, TypeId)>,
     /// For each enum, the prefix that its constructors need in the file: nothing, or a module and a dot.
     pub prefixes: Vec<(TypeId, String)>,
-    /// What it compares or claims, as written, if it ends in a call of `same` or `always`.
+    /// The source text of what the property compares or claims, if it ends in a call of `same` or `always`.
     pub subjects: Option<Vec<String>>,
     pub span: Span,
 }
@@ -126,8 +126,8 @@ impl Properties {
         })
     }
 
-    /// The program that tries a property. `arguments` is more declarations, and then the arguments as one
-    /// expression. Its root group has one member that must be true, or two that must be the same.
+    /// The program that tries a property. `arguments` is more declarations, and then the arguments as one expression.
+    /// The program's root group has one member that must be true, or two that must be equal.
     pub fn compile(&self, property: &Property, arguments: &str) -> Result<Program, Diagnostic> {
         let (_, function) =
             declared(&self.file).find(|(name, _)| name.name == property.name).expect("one of these properties");

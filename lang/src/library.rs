@@ -1,6 +1,6 @@
 //! The bundled library: everything that is written in Tesel rather than built in.
 
-/// The files whose names are always in scope. Each sees those before it.
+/// The files whose names are always in scope. Each file sees the files before it.
 pub(crate) const PRELUDE: &[(&str, &str)] = &[
     ("library/basics.tesel", include_str!("../library/basics.tesel")),
     ("library/geometry.tesel", include_str!("../library/geometry.tesel")),

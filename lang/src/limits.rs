@@ -1,4 +1,4 @@
-//! The limits on a program and on its run. Each is far above real use; past one, the answer is a message.
+//! The limits on a program and on its run. Each is far above real use, and passing one gives an error message.
 
 /// Bytes in one source file.
 pub const SOURCE_BYTES: usize = 16 << 20;
@@ -12,7 +12,7 @@ pub const NESTING: usize = 12_000;
 pub const IMPORT_DEPTH: usize = 200;
 /// Parts of one type.
 pub const TYPE_SIZE: usize = 50_000;
-/// Open needs, such as `a.pos` or `a * b`, in the type of one function.
+/// Unsolved constraints, such as those of `a.pos` or `a * b`, in the type of one function.
 pub const NEEDS: usize = 5_000;
 /// Steps to decide whether one `match` is exhaustive.
 pub const MATCH_WORK: usize = 2_000_000;
@@ -24,13 +24,14 @@ pub const LENGTH: usize = 1 << 26;
 pub const ROUNDS: u64 = 4_000_000_000;
 /// Levels of one value that leaves a program.
 pub const VALUE_DEPTH: usize = 1_000;
-/// Parts of the values in one row of output. What they share counts each time.
+/// Parts of the values in one row of output. A shared part counts each time that it occurs.
 pub const VALUE_SIZE: usize = 1 << 25;
-/// Bytes of lists, strings, closures and recursive enums. The oracle's signals count too; the engine's have as much again.
+/// Bytes of lists, strings, closures and recursive enums. The oracle counts its signals within this limit; the engine
+/// gives its signals a second allowance of the same size.
 pub const MEMORY: usize = 2 << 30;
 /// Signals alive at once, on the engine.
 pub const SIGNALS: usize = 1 << 24;
-/// Signals in one period, each made by a function of the one before.
+/// Generations of signals in one period, each made by a function of a signal of the generation before.
 pub const GENERATIONS: usize = 10_000;
 /// Child periods within each other.
 pub const CHILD_DEPTH: usize = 4_096;
@@ -42,7 +43,7 @@ pub const SHADER_SIZE: usize = 200_000;
 pub const SHADER_CALLS: usize = 200;
 /// Branches and loops within each other in a shader. WGSL allows 127.
 pub const SHADER_NESTING: usize = 100;
-/// Rounds of all loops together, for one vertex or pixel. After these, every loop ends at once.
+/// Rounds of all loops together, for one vertex or pixel. Past this limit, every loop ends at once.
 pub const SHADER_ROUNDS: usize = 60_000;
 /// Vectors of four numbers in a vertex, or in the result of a vertex function.
 pub const SHADER_LOCATIONS: usize = 14;

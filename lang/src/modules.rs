@@ -22,8 +22,8 @@ pub(crate) fn prelude() -> Checker {
     PRELUDE.clone()
 }
 
-/// Checks the declarations of the file that the user named, or more that stand as if at its end. Their names stay in
-/// scope. `entry` says what becomes of a file of nodes.
+/// Checks the declarations of the user's main file, or of an appendix to that file, and leaves their names in scope.
+/// `entry` says how a file of nodes is translated.
 pub(crate) fn check_main(checker: &mut Checker, source: Source, entry: Entry, loader: &dyn Loader) -> Check<Arc<File>> {
     Modules::new(checker, loader).file(source, Provenance::User, entry).map(|(file, _)| file)
 }
@@ -69,7 +69,7 @@ impl<'a> Modules<'a> {
         Ok(defined)
     }
 
-    /// What a file offers. It is checked once, however often it is imported.
+    /// The public names of a file. The file is checked once, however often it is imported.
     fn exports(&mut self, source: Source, provenance: Provenance) -> Check<Arc<Scope>> {
         let key = (provenance, source.name().into());
         if let Some(exports) = self.checker.modules.get(&key) {

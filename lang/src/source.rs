@@ -97,7 +97,7 @@ pub struct Sources {
     files: Vec<(Source, Provenance)>,
 }
 
-/// Whose file it is.
+/// Whether a file is the user's or is bundled with Tesel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Provenance {
     User,
@@ -123,7 +123,7 @@ impl Sources {
         &self.get(span.file).text[span.range()]
     }
 
-    /// That text with its white space closed up.
+    /// The text that `span` covers, with each run of white space replaced by one space.
     pub fn one_line(&self, span: Span) -> String {
         let words = self.text(span).split(|c: char| c.is_whitespace() || steers(c));
         words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")

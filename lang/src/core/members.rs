@@ -29,7 +29,7 @@ impl Program {
         None
     }
 
-    /// The name that a `let` gives to what is made at each place.
+    /// A lookup from an expression's span to the name that a `let` gives the expression.
     pub fn names_by_place(&self) -> impl Fn(Span) -> Option<String> {
         let names: HashMap<Span, Var> =
             self.definitions().map(|(var, value)| (self[value].span.start_only(), var)).collect();

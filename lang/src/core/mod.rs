@@ -54,7 +54,7 @@ impl Program {
         self.inputs.iter().rposition(|input| &*input.name == name).map(InputId)
     }
 
-    /// Whether it drives a node, so that each of its own inputs must occur in every period.
+    /// Whether the program drives a node, so that each of its own inputs must occur in every period.
     pub fn drives_node(&self) -> bool {
         self.sources.get(self[self.root].span.file).holds_nodes()
     }
@@ -234,9 +234,9 @@ pub enum Pattern {
     Literal(Literal),
     Tuple(Vec<Pattern>),
     Variant(usize, Option<Box<Pattern>>),
-    /// The first elements and, if there may be more, the pattern for the list of the others.
+    /// Patterns for the first elements and, if there may be more, a pattern for the rest of the list.
     List(Vec<Pattern>, Option<Box<Pattern>>),
-    /// Patterns that bind nothing.
+    /// An or-pattern. Its alternatives bind no variables.
     Alternatives(Vec<Pattern>),
 }
 

@@ -45,7 +45,7 @@ pub enum Prim {
 }
 
 impl Prim {
-    /// What programs call it. In an operator's name, an underscore marks the operand of a prefix or an index.
+    /// The name that programs use. In an operator's name, an underscore marks the operand of a prefix or an index.
     pub const fn name(self) -> &'static str {
         match self {
             Self::MkGroup => "mkGroup",
@@ -149,7 +149,7 @@ impl Math {
     }
 }
 
-/// A constructor of signals. Where it serves several kinds, the result's type says which.
+/// A constructor of signals. If it serves several kinds of signal, the result's type gives the kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum SignalPrim {
     External(InputId),

@@ -1,6 +1,6 @@
 //! The holes that lowering leaves in Core, for the passes to fill.
 //!
-//! Blocks are lowered backwards, so the functions that a shader or a test calls do not exist yet where it stands.
+//! Blocks are lowered backwards, so when a shader or a test is lowered, the functions that it calls have no Core yet.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -10,17 +10,17 @@ use super::{ExprId, TypeId, Var};
 #[derive(Default)]
 pub(crate) struct ShaderRequests {
     pub sites: Vec<ShaderSite>,
-    /// The library's definitions that a shader does not follow.
+    /// The library's expressions that a shader replaces by the GPU's own operations.
     pub natives: HashMap<ExprId, Native>,
-    /// The prelude's `Texture`, if there is a site.
+    /// The prelude's type `Texture`, or `None` if `sites` is empty.
     pub texture: Option<TypeId>,
 }
 
 /// A call of `shader`.
 pub(crate) struct ShaderSite {
-    /// The pair of functions.
+    /// The pair of the vertex function and the fragment function.
     pub functions: ExprId,
-    /// The string literal that is to hold their translation.
+    /// The string literal that is to hold the WGSL.
     pub wgsl: ExprId,
 }
 

@@ -49,7 +49,7 @@ impl Kind {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Enum {
     pub name: Arc<str>,
-    /// Tells apart declarations that have one name.
+    /// Tells apart declarations that have the same name.
     pub(crate) declaration: Declaration,
     pub arguments: Vec<TypeId>,
     /// Whether its declaration mentions itself, so that its values may be of any depth.
@@ -60,7 +60,7 @@ pub struct Enum {
 pub(crate) enum Declaration {
     /// What the prelude calls `Optional`.
     Optional,
-    /// Any other, by its number in the checker.
+    /// Any enum but `Optional` that the source declares, by its index in the checker.
     Written(usize),
     /// A copy that an interval form uses.
     Varying,
@@ -168,7 +168,7 @@ impl Types {
         id
     }
 
-    /// Every type, each after those that it is written with.
+    /// Every type, each after its component types.
     pub fn ids(&self) -> impl Iterator<Item = TypeId> + use<> {
         (0..self.all.len() as u32).map(TypeId)
     }

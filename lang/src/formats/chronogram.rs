@@ -47,7 +47,7 @@ impl Chronogram {
         self.waiting.push([clip(time, HEADING)].into_iter().chain(events).chain(values).collect());
     }
 
-    /// The lines of the rows that have been added since the last call, the first time with a heading.
+    /// Takes the lines of the rows added since the last call. The first lines taken start with a heading.
     pub fn take(&mut self) -> String {
         let mut lines = std::mem::take(&mut self.waiting);
         let is_first = self.widths.is_empty() && !lines.is_empty();
@@ -80,7 +80,7 @@ fn seconds(t: f64) -> String {
     if t != 0.0 && !(1e-4..1e9).contains(&t) { format!("{t:e}") } else { ((t * 1e6).round() / 1e6).to_string() }
 }
 
-/// The start of a text. It stops writing there, so a long value costs no more than a short one.
+/// The first `most` characters of `text`. Formatting stops there, so a long value costs no more than a short one.
 fn clip(text: impl std::fmt::Display, most: usize) -> String {
     struct Clipped(String, usize);
     impl Write for Clipped {

@@ -109,7 +109,7 @@ pub(super) enum Json {
     Object(Vec<(String, Json)>),
 }
 
-/// What the parser objects to, without its own idea of the place.
+/// The parser's message, without the line and column that it appends.
 pub(super) fn complaint(error: &serde_json::Error) -> String {
     let message = error.to_string();
     let reason = message.rsplit_once(" at line ").map_or(message.as_str(), |(reason, _)| reason);
@@ -231,7 +231,7 @@ impl Json {
     }
 }
 
-/// A few words for a message.
+/// A short description of the value, for error messages.
 impl fmt::Display for Json {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

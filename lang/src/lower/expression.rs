@@ -139,7 +139,7 @@ impl Lowerer<'_> {
         Ok(self.sequence(bindings, vector, span))
     }
 
-    /// An expression that may be repeated or moved: `expr` itself if it does nothing, else a name for it.
+    /// An expression that may be repeated or moved: `expr` if it is a variable or a literal, else a new name for it.
     pub(super) fn share(&mut self, expr: ExprId, name: &str, bindings: &mut Vec<Binding>) -> ExprId {
         let &Expr { ref kind, ty, span } = self.code.expr(expr);
         if matches!(kind, ExprKind::Var(_) | ExprKind::Literal(_)) {

@@ -35,7 +35,7 @@ impl Lowerer<'_> {
         self.sequence(bindings, result, span)
     }
 
-    /// The parts of `whole` that have no parts, from the left. A texture counts as one.
+    /// The innermost parts of `whole`, from the left. A texture counts as one leaf.
     fn leaves(&mut self, whole: ExprId, texture: TypeId) -> Vec<ExprId> {
         let ty = self.code.expr(whole).ty;
         let count = self.code.types.parts(ty).len();

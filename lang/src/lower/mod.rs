@@ -29,7 +29,7 @@ type Lowered<T = ExprId> = Result<T, Problem>;
 #[derive(Clone, Copy)]
 pub(crate) enum Root<'a> {
     Program(&'a ast::Expr),
-    /// Nothing: a library, which ends here, is lowered only so that its shaders are checked.
+    /// No root group. A library is lowered only so that its shaders are checked. The span is the file's end.
     Library(Span),
     /// A property's function and the arguments to try.
     Property(&'a ast::Expr, &'a ast::Expr),

@@ -76,8 +76,8 @@ impl Call<'_, '_> {
         self.parts(tuple)
     }
 
-    /// `prim` on each component, where a number stands for all of them. A matrix times anything but a
-    /// number is the linear combination of its columns.
+    /// Applies `prim` to each component, broadcasting a scalar operand. A matrix times a vector or a matrix is built
+    /// from linear combinations of the left matrix's columns.
     fn componentwise(&mut self, prim: Prim, arguments: &[ExprId], ty: TypeId) -> ExprId {
         let transforms = prim == Prim::Multiply && *self.shape(arguments[0]) == Type::Matrix;
         match (self.lowerer.code.types.parts(ty).as_slice(), arguments) {
@@ -102,7 +102,7 @@ impl Call<'_, '_> {
         }
     }
 
-    /// The sum, from the left, of each part of `parts` times that component of `weights`.
+    /// The sum, from the left, of each part of `parts` times the matching component of `weights`.
     fn combination(&mut self, parts: ExprId, weights: ExprId, ty: TypeId) -> ExprId {
         let components = self.lowerer.code.types.parts(ty).len();
         let sum = |this: &mut Self, index| {
@@ -125,7 +125,7 @@ impl Call<'_, '_> {
         if self.type_of(of) == TypeId::FLOAT { of } else { self.lowerer.select(of, index) }
     }
 
-    /// A collection of a tuple is one of a list, whose functions and readers see the tuple.
+    /// Lowers a collection of a tuple to a collection of a list. Its functions and readers still see the tuple.
     fn tuple_collection(&mut self, prim: SignalPrim, arguments: Vec<ExprId>, ty: TypeId) -> ExprId {
         let mut arguments = self.share_all(arguments);
         let tuple = self.type_of(arguments[0]);

@@ -16,7 +16,7 @@ struct Walk {
     fuel: Fuel,
     /// The enums whose constructors are being translated.
     open: Vec<EnumId>,
-    /// How many type variables it has met.
+    /// How many type variables the walk has met.
     variables: usize,
     span: Span,
 }
@@ -66,7 +66,7 @@ impl Lowerer<'_> {
             Head::Record(names) => Type::Record(names.iter().cloned().zip(arguments).collect()),
             Head::List => Type::List(arguments[0]),
             Head::Function => Type::Function(arguments[0], arguments[1]),
-            // A kind is passed around as the signal of that kind that carries nothing.
+            // A signal kind has no Core type, so it is encoded as the signal of that kind that carries `Unit`.
             Head::Kind(kind) => Type::Signal(kind, TypeId::UNIT),
             Head::Signal => match types[arguments[0]] {
                 Type::Signal(kind, _) => Type::Signal(kind, arguments[1]),
@@ -95,7 +95,7 @@ impl Lowerer<'_> {
             return Err(Problem::new(walk.span, format!("the type `{}` grows without end", declared.name))
                 .hint("within its own definition, an enum must keep its type arguments"));
         }
-        // Defined as empty first, so that a mention of itself ends the walk.
+        // The enum is first defined with no constructors, so that a recursive mention of it ends the walk.
         self.code.types.define(id, Vec::new());
         walk.open.push(of);
         let mut variants = Vec::new();

@@ -5,7 +5,7 @@ use super::normal::Var;
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Test {
     pub var: Var,
-    /// In ascending order.
+    /// The constructors that pass the test, in ascending order.
     pub tags: Vec<usize>,
     /// How many constructors the variable's type has.
     pub among: usize,
@@ -57,12 +57,12 @@ impl Clock {
         self
     }
 
-    /// The ticks that both have.
+    /// The intersection of two clocks.
     pub fn and(self, other: &Clock) -> Self {
         other.0.iter().fold(self, Self::on)
     }
 
-    /// The slowest clock that has the ticks of both.
+    /// The slowest clock that ticks whenever either of two clocks does.
     pub fn hull(self, other: &Clock) -> Self {
         let shared = self.0.iter().filter_map(|a| Some((a, &other.0[other.position(a.var).ok()?])));
         shared.fold(Self::default(), |hull, (a, b)| hull.on(&a.keeping(|tag| a.allows(tag) || b.allows(tag))))

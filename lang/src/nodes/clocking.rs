@@ -11,7 +11,7 @@ use crate::diagnostic::{Check, Problem};
 use crate::limits;
 use crate::source::Span;
 
-/// Gives a node's variables and equations their clocks. Its callees have theirs.
+/// Infers the clocks of a node's variables and equations. The node's callees must already have their clocks.
 pub(super) fn clock(module: &mut Module, id: NodeId) -> Check {
     receive_witnesses(module, id);
     let node = &module[id];
@@ -70,7 +70,7 @@ struct Clocking<'m> {
 }
 
 impl Clocking<'_> {
-    /// Equations are visited after those that they read, so only feedback makes one come round again.
+    /// Finds the fixed point with a worklist in dependency order, so only feedback makes an equation run again.
     fn solve(&mut self) -> Check {
         let equations = &self.node.equations;
         let mut readers = vec![Vec::new(); self.variables.len()];
@@ -125,7 +125,7 @@ impl Clocking<'_> {
         let Definition::Call(results, call) = &equation.definition else {
             return Ok(vec![(equation.definition.defined()[0], clock)]);
         };
-        // What the callee tests is, to the caller, an argument or else a result.
+        // A variable that the callee's clocks test is, to the caller, an argument or else a result.
         let callee = &self.module[call.node];
         let mut outside: HashMap<Var, Var> = callee.results().zip(results.iter().copied()).collect();
         outside.extend(
@@ -160,7 +160,7 @@ impl Clocking<'_> {
                 both
             }
             ExprKind::Merge(arms) => {
-                // The constructors whose branches are present. These are all, unless the scope rules some out.
+                // `served` gathers the constructors whose branches are present: all, unless the scope rules some out.
                 let (mut merged, mut served) = (Clock::default(), Test { tags: Vec::new(), ..arms[0].0 });
                 for (test, body) in arms {
                     let inner = scope.map(|scope| self.on(scope.clone(), [test]));
@@ -182,7 +182,7 @@ impl Clocking<'_> {
         }))
     }
 
-    /// The clock of streams that are combined. Theirs may differ only in what the scope ensures.
+    /// The clock of streams that are combined. Their clocks may differ only in tests that the scope ensures.
     fn join(&self, operands: &[Expr], scope: Option<&Clock>) -> Check<Option<Clock>> {
         let mut joined: Option<(Span, Clock)> = None;
         for operand in operands {

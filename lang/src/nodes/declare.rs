@@ -16,7 +16,7 @@ const BUILT_IN: [(&str, Ty); 4] = [("Int", Ty::INT), ("Real", Ty::REAL), ("Float
 pub(super) struct Declarations<'f> {
     pub file: &'f File,
     pub types: Types,
-    /// By the name that Tesel knows them by.
+    /// Keyed by the capitalised name, which is the type's name in Tesel.
     type_names: HashMap<Name, Ty>,
     constructors: HashMap<Name, (SumId, usize)>,
     pub nodes: HashMap<Name, NodeId>,

@@ -55,12 +55,12 @@ fn owners(types: &Types) -> HashMap<Name, Option<Ty>> {
 struct Inference<'m> {
     types: &'m mut Types,
     owners: HashMap<Name, Option<Ty>>,
-    /// The fields of subjects whose types were not yet known, with those types and their own.
+    /// Field accesses whose subject's type is not yet known, each with the subject's type and the expected type.
     waiting: Vec<(&'m mut Field, Ty, Ty)>,
 }
 
 impl<'m> Inference<'m> {
-    /// `expected` is pushed inwards, so that an error names the least part.
+    /// `expected` is pushed inwards, so that an error points to the smallest wrong subexpression.
     fn check(&mut self, expr: &'m mut Expr, expected: Ty, variables: &[Variable]) -> Check {
         let span = expr.span;
         expr.ty = expected;
@@ -144,7 +144,7 @@ impl<'m> Inference<'m> {
                 variants.iter().enumerate().filter_map(|(tag, variant)| Some((tag, variant.field(word)?))).collect()
             }
         };
-        // Constructors may give one name several types. The branch then says which is meant.
+        // Constructors may give one field name several types. The enclosing branch then decides which type is meant.
         if let Some(&(_, ty)) = holders.iter().find(|(tag, _)| test.tags.contains(tag)) {
             holders.retain(|&(tag, other)| other == ty || test.tags.contains(&tag));
         }

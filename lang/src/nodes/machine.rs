@@ -9,12 +9,12 @@ pub(super) struct Machine<'m> {
     pub node: &'m Node,
     pub memories: Vec<Memory<'m>>,
     pub instances: Vec<&'m Call>,
-    /// Neighbours on one clock share a block, so that the clock is tested once.
+    /// Adjacent actions on one clock share a block, so that the clock is tested once.
     pub step: Vec<Block<'m>>,
 }
 
 pub(super) struct Memory<'m> {
-    /// The variable that is read from it.
+    /// The variable that takes the memory's value.
     pub var: Var,
     pub delay: &'m Delay,
 }

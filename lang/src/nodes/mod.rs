@@ -37,18 +37,18 @@ pub const BLOCK_LENGTH: &str = "block length";
 /// How a program drives its node. Each of the node's inputs must occur in every period after the start period.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Drive {
-    /// One tick in each such period. The root group's members are the outputs.
+    /// One tick in each period after the start period. The root group's members are the outputs.
     Ticks,
-    /// [`BLOCK_LENGTH`] ticks in each. The one member is the list of all their outputs, which are reals.
+    /// [`BLOCK_LENGTH`] ticks in each period. The only member lists the outputs of all these ticks, which are reals.
     Sound,
 }
 
 /// What a file of nodes can be translated to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Form {
-    /// Equations with their types and clocks, and each delay and call in one of its own.
+    /// Equations with their types and clocks. Each delay and each call has an equation of its own.
     Normalised,
-    /// Those, in the order in which they run.
+    /// The normalised equations, in the order in which they run.
     Scheduled,
     /// For each node its memories, its instances, its reset and its step.
     Machine,
@@ -76,7 +76,7 @@ pub fn translate(source: &Source, form: Form) -> Result<String, Diagnostic> {
 /// What is wanted of a file of nodes.
 #[derive(Clone, Copy)]
 pub(crate) enum Entry<'a> {
-    /// Only that it is checked.
+    /// No entry point: the file is only checked.
     Nothing,
     /// All its nodes, for a Tesel program to use.
     Library,

@@ -11,7 +11,7 @@ use crate::syntax::ast::{Ident, Name};
 
 pub(super) struct Module {
     pub types: Types,
-    /// As they are written.
+    /// In source order.
     pub nodes: Vec<Node>,
     /// Each node after those that it calls.
     pub order: Vec<NodeId>,
@@ -26,7 +26,7 @@ pub(super) struct Node {
     pub variables: Vec<Variable>,
     pub inputs: Vec<Var>,
     pub outputs: Vec<Var>,
-    /// The other variables that the outputs' clocks test. A caller gets them after the outputs.
+    /// The variables, other than outputs, that the outputs' clocks test. A caller gets them after the outputs.
     pub witnesses: Vec<Var>,
     pub equations: Vec<Equation>,
 }
@@ -35,10 +35,10 @@ pub(super) struct Node {
 pub(super) struct Var(pub usize);
 
 pub(super) struct Variable {
-    /// No other variable of the node has it.
+    /// Unique within the node.
     pub name: Name,
     pub span: Span,
-    /// Whether the source names it.
+    /// Whether the source names the variable, rather than the compiler.
     pub is_written: bool,
     pub ty: Ty,
     pub clock: Clock,
@@ -47,11 +47,11 @@ pub(super) struct Variable {
 pub(super) struct Equation {
     pub definition: Definition,
     pub span: Span,
-    /// What the source says must hold for it to run.
+    /// The tests that the source requires to hold for the equation to run.
     pub stated: Vec<Test>,
-    /// Where it is said, if that is said to be all.
+    /// The span of the clock annotation, if there is one. `stated` must then be the equation's whole clock.
     pub annotation: Option<Span>,
-    /// What holds where it was written. Streams that differ only in this may be combined.
+    /// The tests that hold where the equation was written. Streams whose clocks differ only in these may be combined.
     pub scope: Vec<Test>,
     pub clock: Clock,
 }
@@ -86,10 +86,10 @@ pub(super) struct Expr {
 
 #[derive(Clone)]
 pub(super) enum ExprKind {
-    /// It is a `real` if its type says so.
+    /// An integer literal, which is a `real` if the expression's type says so.
     Whole(i64),
     Real(f64),
-    /// 0, `False`, or a type's first constructor with such fields.
+    /// The zero of the expression's type: 0, `False`, or the first constructor with zeros for its fields.
     Zero,
     Var(Var),
     Tuple(Vec<Expr>),
@@ -109,7 +109,7 @@ pub(super) enum ExprKind {
 #[derive(Clone)]
 pub(super) struct Field {
     pub name: Ident,
-    /// Once types are known: the constructors that have the field. Until then: those that the scope allows.
+    /// Once types are known, the constructors that have the field. Until then, the constructors that the scope allows.
     pub test: Test,
     /// Whether a pattern chose the constructor.
     pub is_bound: bool,
@@ -177,7 +177,7 @@ impl Definition {
 }
 
 impl ExprKind {
-    /// The variable that this reads, leaving aside its parts.
+    /// The variable that this expression reads directly, not counting its subexpressions.
     pub fn reads(&self) -> Option<Var> {
         match self {
             Self::Var(var) | Self::Part { of: var, .. } => Some(*var),
@@ -244,7 +244,7 @@ impl Expr {
         }
     }
 
-    /// The variable that this is, but for sampling.
+    /// The variable beneath any `when`s, if there is one.
     pub fn variable(&self) -> Option<Var> {
         match &self.kind {
             ExprKind::Var(var) => Some(*var),

@@ -4,13 +4,13 @@ use Js::{Call, Infix, Prefix};
 use Sort::{Any, Bool, Int, Number, Real};
 
 pub(super) struct Operator {
-    /// It is printed by the first.
+    /// The printer uses the first name.
     pub names: &'static [&'static str],
     pub operands: &'static [Sort],
     pub result: Sort,
     /// Its name in the table of primitives.
     pub tesel: &'static str,
-    /// On `int`s, and on any other operands.
+    /// The JavaScript for `int` operands, and then for operands of any other type.
     pub javascript: [Js; 2],
 }
 

@@ -1,4 +1,4 @@
-//! Puts things after what they need.
+//! Topological sorting, with detection of cycles.
 
 /// The vertices of a graph in an order that is topological but for cycles, and the first cycle if there is one.
 pub(super) struct Order {

@@ -26,7 +26,7 @@ impl SumId {
 
 #[derive(Clone, PartialEq)]
 pub(super) enum Shape {
-    /// Nothing has decided it. If nothing ever does, it is `int`.
+    /// A type variable. If nothing ever decides it, it becomes `int`.
     Open {
         is_number: bool,
     },
@@ -59,7 +59,7 @@ impl Variant {
     }
 }
 
-/// A forest in which each tree is one type, whose shape is at the root.
+/// A union-find forest: each tree is one type, whose shape is at the root.
 #[derive(Default)]
 pub(super) struct Types {
     pub sums: Vec<Sum>,
@@ -69,7 +69,7 @@ pub(super) struct Types {
 struct Entry {
     shape: Shape,
     parent: Option<Ty>,
-    /// A bound on the height of its tree.
+    /// A bound on the height of the tree beneath this entry.
     rank: u8,
 }
 
@@ -131,7 +131,7 @@ impl Types {
         self.entries[low.0].parent = Some(high);
         let fits = parts.is_none_or(|(x, y)| x.into_iter().zip(y).all(|(x, y)| self.unify(x, y)));
         if !fits {
-            // The message shows both types, so they are parted again.
+            // The error message shows both types, so the union is undone.
             (self.entries[high.0], self.entries[low.0].parent) = (before, None);
         }
         fits

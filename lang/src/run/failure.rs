@@ -31,9 +31,9 @@ pub enum FailureKind {
     NotAMember,
     /// `every` was given an interval that is not positive.
     Interval,
-    /// Signals depend on themselves with no delay. These are the names of those that have one.
+    /// Signals depend on themselves with no delay. The list names the signals on the cycle that a `let rec` binds.
     Cycle(Vec<Arc<str>>),
-    /// The run needed more than it may have. Implementations need not agree on this.
+    /// The run exhausted a resource. Oracle and engine need not agree on this failure.
     Limit(Limit),
     /// A period did not suit the program, for this reason.
     Period(String),

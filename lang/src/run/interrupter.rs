@@ -27,7 +27,7 @@ impl Interrupter {
         self.0.load(Ordering::Relaxed) == 0
     }
 
-    /// How many rounds a loop may go, which is none after an interruption. So compiled code needs one test for both.
+    /// How many rounds a loop may run. An interruption sets it to 0, so one test in compiled code serves both purposes.
     #[doc(hidden)]
     pub fn round_limit(&self) -> &AtomicU64 {
         &self.0

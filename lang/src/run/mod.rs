@@ -14,7 +14,7 @@ pub use value::{Opaque, Value};
 /// A program that is being run, by the oracle or by the engine.
 ///
 /// Each method gives `emit` the root group's values: first in the period itself, then in each child
-/// period in which a member fires or steps. After a failure of the program, every call repeats it.
+/// period in which a member fires or steps. After a failure of the program, every call gives that failure.
 pub trait Run {
     /// Evaluates the program and runs the start period, unless that has been done.
     fn start(&mut self, emit: &mut dyn FnMut(Row)) -> Result<(), Failure>;

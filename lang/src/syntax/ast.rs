@@ -114,7 +114,7 @@ pub(crate) enum PatternKind {
     Tuple(Vec<Pattern>),
     Record(Vec<(Ident, Pattern)>),
     Variant(Path, Option<Box<Pattern>>),
-    /// The first elements, and the pattern for the others after `..`.
+    /// Patterns for the first elements, and the pattern after `..` for the rest of the list.
     List(Vec<Pattern>, Option<Box<Pattern>>),
     Alternatives(Vec<Pattern>),
     Annotated(Box<Pattern>, Type),

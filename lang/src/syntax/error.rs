@@ -42,7 +42,7 @@ pub(super) fn token(rule: Rule) -> Option<&'static str> {
     })
 }
 
-/// What the reader could have written. Parts that would merely extend what stands there are left out.
+/// How a message names an expected rule. `None` for a rule that would merely extend what is already written.
 fn wanted(rule: Rule) -> Option<&'static str> {
     match rule {
         Rule::expr | Rule::operand | Rule::argument | Rule::chain | Rule::prefix => Some("an expression"),
@@ -78,7 +78,7 @@ pub(super) fn explain(file: FileId, text: &str, error: &Error<Rule>) -> Problem 
     }
 }
 
-/// Says what stands at a place, and what could have.
+/// The problem "expected …, found …" for the text at the offset `at`.
 pub(crate) fn unexpected<'a>(
     title: &str,
     file: FileId,
@@ -120,7 +120,8 @@ fn ends_in_capitalised_word(text: &str) -> bool {
         .is_some_and(|word| word.starts_with(char::is_uppercase))
 }
 
-/// The brace of `Ball { … }`, if that is why reading stopped `at`. After a declaration, it was read as the program.
+/// The offset of the brace in `Ball { … }`, if that is why parsing stopped at `at`. After a declaration, the parser
+/// takes such a brace for the start of the program.
 fn named_record(text: &str, at: usize, expected: &[Rule]) -> Option<usize> {
     let program = || {
         let file = Grammar::parse(Rule::file, &text[..at]).ok()?.next()?;

@@ -87,7 +87,7 @@ impl Reader<'_> {
         }
     }
 
-    /// Replaces the last two operands by `infix` of them.
+    /// Replaces the last two operands by the application of `infix` to them.
     fn reduce(&mut self, infix: Infix, operands: &mut Vec<Expr>) {
         let (Some(right), Some(left)) = (operands.pop(), operands.pop()) else {
             unreachable!("an operator stands between two operands")
@@ -105,7 +105,7 @@ impl Reader<'_> {
     fn pipe(&mut self, span: Span, piped: Expr, target: Expr) -> Expr {
         let (function, mut arguments) = match target.kind {
             ExprKind::Apply(function, argument) if !matches!(function.kind, ExprKind::Operator(_)) => {
-                // A call's own brackets end where the call does; those of a tuple within them end earlier.
+                // A call's own brackets end where the call ends; the brackets of a tuple argument end earlier.
                 match argument.kind {
                     ExprKind::Tuple(arguments) if argument.span.end == target.span.end => (*function, arguments),
                     _ => (*function, vec![*argument]),
@@ -151,7 +151,7 @@ impl Reader<'_> {
 
     fn term(&mut self, pair: Pair) -> Read<Expr> {
         let whole = self.span(&pair);
-        // The pairs of open-ended forms take in the white space after them.
+        // Pest's span for an open-ended form includes the white space after the form.
         let up_to = |last: &Expr| Span { end: last.span.end, ..whole };
         let mut parts = Parts::of(pair.clone());
         let (span, kind) = match pair.as_rule() {
@@ -243,7 +243,7 @@ impl Reader<'_> {
             let exprs = pairs.into_iter().map(|pair| self.expr(pair)).collect::<Read<_>>()?;
             self.tuple(span, exprs)
         };
-        // No pair can be negated, so `(- (a, b))` is the printed application of subtraction.
+        // A pair cannot be negated, so `(- (a, b))` is subtraction, applied as the dissertation prints it.
         if let ExprKind::Apply(minus, operand) = &mut expr.kind
             && matches!((&minus.kind, &operand.kind), (ExprKind::Operator("-_"), ExprKind::Tuple(pair)) if pair.len() == 2)
             && minus.span.end < operand.span.start
@@ -299,7 +299,7 @@ fn bare_number<'t>(term: &Pair<'t>) -> Option<Pair<'t>> {
     only_child(term).filter(|atom| matches!(atom.as_rule(), Rule::int | Rule::float))
 }
 
-/// Splits `f (a, b).0` after `f`. Between brackets it is the printed `(e1 e2)`, not a selection from a call.
+/// Splits `f (a, b).0` after `f`. Within brackets it is the dissertation's `(e1 e2)`, not a selection from a call.
 fn selecting_argument<'t>(expr: &Pair<'t>) -> Option<(Vec<Pair<'t>>, Vec<Pair<'t>>)> {
     let chain = only_child(&only_child(expr)?).filter(|term| term.as_rule() == Rule::chain)?;
     let mut links: Vec<Pair> = chain.into_inner().collect();

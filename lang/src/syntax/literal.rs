@@ -47,7 +47,7 @@ impl Reader<'_> {
     }
 }
 
-/// A hexadecimal literal gives all 64 bits, the sign's too.
+/// A hexadecimal literal gives all 64 bits, including the sign bit.
 fn int(digits: &str, negative: bool) -> Option<i64> {
     let magnitude = match digits.strip_prefix("0x") {
         Some(hex) => u64::from_str_radix(hex, 16).ok()?,

@@ -68,7 +68,7 @@ pub(super) fn too_deep(span: Span) -> Problem {
     nested_too_deeply(span).hint("name some of its parts with `let`")
 }
 
-/// The only item, or else all.
+/// `Ok` of the item if there is exactly one, and else `Err` of all the items.
 pub(crate) fn single<T>(items: impl IntoIterator<Item = T>) -> Result<T, Vec<T>> {
     <[T; 1]>::try_from(Vec::from_iter(items)).map(|[only]| only)
 }

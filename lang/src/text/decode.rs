@@ -1,4 +1,4 @@
-//! Bytes as people save them, to text as it comes.
+//! Decodes a stream of bytes to text, incrementally.
 
 use std::io::{self, BufRead, Read};
 
@@ -92,7 +92,7 @@ impl<'r> Text<'r> {
         if self.raw.len() > limits::PERIOD_BYTES {
             return Err(refuse(format!("this line is over the limit of {} MiB", limits::PERIOD_BYTES >> 20)));
         }
-        // Files that were joined have a mark at the start of each part.
+        // Concatenated files have a byte-order mark at the start of each part.
         let mut raw = &self.raw[..];
         while let Some(unmarked) = raw.strip_prefix("\u{feff}".as_bytes()).filter(|_| self.before == 0) {
             raw = unmarked;

@@ -10,7 +10,7 @@ pub(super) enum Encoding {
     /// Nothing so far tells UTF-8 from Windows-1252.
     Ascii,
     Utf8,
-    /// The stream has been turned into UTF-8.
+    /// UTF-16, which `sniff` has already converted to UTF-8.
     Utf16,
     Windows1252,
 }
@@ -22,10 +22,10 @@ pub(super) fn refuse(reason: impl Into<String>) -> io::Error {
 impl Encoding {
     /// Looks at the first bytes. Gives the stream back whole, in a form in which ASCII stands for itself.
     pub fn sniff<'r>(mut bytes: impl BufRead + 'r) -> io::Result<(Self, Box<dyn BufRead + 'r>)> {
-        // No period is shorter than this, so waiting for it holds none up.
+        // No period is shorter than four bytes, so waiting for four bytes delays no period.
         let mut start = Vec::new();
         bytes.by_ref().take(4).read_to_end(&mut start)?;
-        // Without a mark, UTF-16 shows by the zero in its first character, which in every format here is ASCII.
+        // With no byte-order mark, UTF-16 shows by a zero in the first character, which is ASCII in every format.
         let (encoding, wide) = match start[..] {
             [b'P', b'K', 3, 4] | [0xd0, 0xcf, 0x11, 0xe0] => {
                 return Err(refuse("this is a workbook or an archive, not text; save it as CSV or plain text"));
@@ -44,7 +44,7 @@ impl Encoding {
         })
     }
 
-    /// Adds whole characters to `text`. The first that is not ASCII settles the encoding of all that follow.
+    /// Adds whole characters to `text`. The first character that is not ASCII settles the stream's encoding.
     pub fn decode(&mut self, bytes: &[u8], text: &mut String) -> io::Result<()> {
         if *self == Self::Ascii
             && let Some(at) = bytes.iter().position(|byte| !byte.is_ascii())
@@ -70,7 +70,7 @@ impl Encoding {
     /// The encoding of the first byte that is not ASCII, which starts `rest`.
     fn of_first(before: &[u8], rest: &[u8]) -> Self {
         let starts_validly = rest.utf8_chunks().next().is_some_and(|chunk| !chunk.valid().is_empty());
-        // `Fuß…` and `CAFÉ’S` are valid UTF-8 too, but there a Latin word would end in a letter that cannot be in one.
+        // In Windows-1252, `Fuß…` and `CAFÉ’S` are also valid UTF-8, but then the word has an unlikely letter.
         let ends_a_word = match (before, rest) {
             (_, [_, mark, after @ ..])
                 if !MARKS.contains(mark) || after.first().is_some_and(|next| !next.is_ascii()) =>
@@ -87,23 +87,24 @@ impl Encoding {
     }
 }
 
-/// What follows a word in Windows-1252 and continues a character in UTF-8: `… ‘ ’ “ ” – — « » ®` and the no-break space.
+/// The bytes that are punctuation after a word in Windows-1252, and continuation bytes in UTF-8: `… ‘ ’ “ ” – — « » ®`
+/// and the no-break space.
 const MARKS: [u8; 11] = [0x85, 0x91, 0x92, 0x93, 0x94, 0x96, 0x97, 0xab, 0xbb, 0xae, 0xa0];
 
-/// Whether the UTF-8 of a character may as well be Windows-1252, for a letter and such marks.
+/// Whether the UTF-8 bytes of `c` could also be Windows-1252, for a letter followed by `MARKS`.
 fn may_be_legacy(c: char) -> bool {
     let is_latin = ('\u{80}'..'\u{180}').contains(&c);
     !is_latin && c.encode_utf8(&mut [0; 4]).bytes().skip(1).all(|byte| MARKS.contains(&byte))
 }
 
-/// Whether text that was decoded as Windows-1252 can have been in it. The five bytes that it leaves out come through
-/// as control characters, and another script as long words with no ASCII in them and unlikely letters.
+/// Whether text that was decoded as Windows-1252 is plausible. The five bytes that Windows-1252 leaves undefined come
+/// through as control characters, and another script as long words with no ASCII and with unlikely letters.
 fn is_western(text: &str) -> bool {
     let is_foreign = |word: &str| word.chars().count() >= 6 && word.contains(|c| "ÌÐÒÝÞìðòýþÿ÷¯¹¾".contains(c));
     !text.contains(|c| matches!(c, '\u{80}'..='\u{9f}')) && !text.split(|c: char| c.is_ascii()).any(is_foreign)
 }
 
-/// UTF-16 as UTF-8. A malformed part ends it with a byte that UTF-8 never has, so that the error finds its line.
+/// UTF-16 as UTF-8. Malformed input ends the stream with the invalid byte 0xff, so the error is reported on its line.
 struct Utf16<R> {
     bytes: R,
     /// `None` after the end.
@@ -111,7 +112,7 @@ struct Utf16<R> {
 }
 
 impl<R: BufRead> Read for Utf16<R> {
-    /// `out` is a `BufReader`'s whole buffer, so it has room for a character and that byte.
+    /// `out` is a `BufReader`'s whole buffer, so it has room for a character and the 0xff that marks an error.
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         while let Some(decoder) = &mut self.decoder {
             let bytes = self.bytes.fill_buf()?;

@@ -137,7 +137,7 @@ impl Checker {
         }
     }
 
-    /// The variables that only this `let` knows, and the pending constraints that mention them.
+    /// The type variables that are local to this `let`, and the pending constraints that mention them.
     fn generalise(&mut self, bound: &[Bound], first_constraint: usize, span: Span) -> Check<(Vec<Ty>, Vec<Wanted>)> {
         let local = |this: &Self, types: Vec<Ty>| {
             let all = types.into_iter().map(|ty| this.store.variables(ty)).collect::<Result<Vec<_>, _>>();

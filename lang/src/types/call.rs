@@ -1,4 +1,4 @@
-//! What to say of a call that does not fit: likely slips are undone in turn, to see whether it then does.
+//! Hints for an ill-typed call. Likely mistakes are undone in turn, to see whether the call then checks.
 
 use super::constraint::{Constraint, Selector};
 use super::store::{Head, Ty};
@@ -20,12 +20,12 @@ struct Call<'e> {
     is_operator: bool,
     parameter: Ty,
     found: Vec<Ty>,
-    /// Where the constraints of all these start.
+    /// The index in `pending` of the first constraint from the function and its arguments.
     first_constraint: usize,
 }
 
 impl Checker {
-    /// Adds what helps to a problem that arose within `function(argument)`.
+    /// Adds notes and hints to a problem that arose within `function(argument)`.
     pub(super) fn explain_call(&mut self, function: &Expr, argument: &Expr, mut problem: Problem) -> Problem {
         let arguments = match &argument.kind {
             ExprKind::Tuple(parts) => parts.as_slice(),
@@ -136,7 +136,7 @@ impl Checker {
         Some(format!("arguments {} and {} seem to be swapped", first + 1, second + 1))
     }
 
-    /// A function of one value, or of one after another, where one of a tuple is wanted.
+    /// The hint for a curried or one-parameter function that is passed where a function of a tuple is wanted.
     fn unpaired(&mut self, call: &Call) -> Option<String> {
         let taken = |ty| self.store.shape(ty).filter(|(head, _)| *head == Head::Function).map(|(_, sides)| sides[0]);
         let wanted = match self.store.shape(call.parameter)? {

@@ -1,6 +1,6 @@
-//! What an operation needs of types that may not be known yet.
+//! Constraints: what an operation requires of types that may not be known yet.
 //!
-//! A constraint that a function leaves open becomes part of its type, and is met again at each use.
+//! A constraint that a function leaves unsolved becomes part of its type, and is solved again at each use.
 
 use super::store::Head;
 use crate::core::Kind;
@@ -10,20 +10,20 @@ use crate::syntax::ast::Name;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Constraint<T> {
     OneOf(T, Sorts),
-    /// The first has this selector, which gives the second.
+    /// `Has(subject, selector, result)`: selecting from `subject` gives `result`.
     Has(T, Selector, T),
-    /// The first times (or over) the second is the third.
+    /// `Product(a, b, c)`: `a * b` or `a / b` has the type `c`.
     Product(T, T, T),
-    /// It holds no function and no signal.
+    /// The type holds no function and no signal.
     Data(T),
     Ordered(T),
-    /// The first is a list or a tuple of the second.
+    /// `Elements(collection, element)`: `collection` is a list or a tuple of `element`s.
     Elements(T, T),
-    /// The first is one, a list or a tuple of event signals that carry the second.
+    /// `Events(events, item)`: `events` is an event signal of `item`, or a list or a tuple of such signals.
     Events(T, T),
-    /// It is one, a list or a tuple of signals.
+    /// The type is a signal, or a list or a tuple of signals.
     Members(T),
-    /// If the kind is discrete, then what the signal carries is data.
+    /// `Foldable(kind, item)`: if `kind` is discrete, then `item` is `Data`.
     Foldable(T, T),
 }
 
@@ -62,7 +62,7 @@ impl<T: Copy> Constraint<T> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Sorts(u16);
 
-/// Each sort's name and its usual member. Where nothing decides, the first that is allowed is taken.
+/// Each sort's name and its default member. If nothing decides a type, it takes the first sort that is allowed.
 const SORTS: [(&str, Head); 10] = [
     ("Int", Head::Int),
     ("Float", Head::Float),

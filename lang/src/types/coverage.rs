@@ -1,7 +1,7 @@
-//! Whether patterns cover every value, and if not, one that they miss.
+//! Whether patterns cover every value, and if not, a value that they miss.
 //!
-//! The rows of a matrix of patterns are split by the constructor in their first column, as in
-//! Maranget's *Warnings for pattern matching* (2007).
+//! The rows of a matrix of patterns are split by the constructor in their first column, as in Maranget's *Warnings for
+//! pattern matching* (2007).
 
 use std::collections::BTreeSet;
 
@@ -16,13 +16,13 @@ use crate::syntax::ast::{Name, Pattern, PatternKind};
 /// The patterns still to match, first column last. `None` matches anything.
 type Row<'p> = Vec<Option<&'p Pattern>>;
 
-/// One of the ways in which the values of a column can start.
+/// A head constructor that the values of a column can have.
 enum Form {
     Tuple(usize),
     Record(Vec<Name>),
     Variant(Constructor),
     Bool(bool),
-    /// A list of this length or, if open, of any greater one too.
+    /// A list of this length or, if `open`, of at least this length.
     List {
         length: usize,
         open: bool,
@@ -189,7 +189,7 @@ fn is_wild(pattern: &Pattern) -> bool {
     matches!(pattern.kind, PatternKind::Ignore | PatternKind::Name(_))
 }
 
-/// A row's first pattern and its others; once for each alternative.
+/// Splits a row into its first pattern and the rest. An or-pattern gives one such pair for each alternative.
 fn split_first(mut row: Row<'_>) -> Vec<(Option<&Pattern>, Row<'_>)> {
     let first = row.pop().flatten().map(Pattern::bare).filter(|pattern| !is_wild(pattern));
     match first.map(|pattern| &pattern.kind) {

@@ -21,7 +21,7 @@ pub(crate) struct EnumDeclaration {
     pub parameters: Vec<Ty>,
     pub variants: Vec<(Name, Option<Ty>)>,
     pub recursive: bool,
-    /// Whether it holds a function or a signal, whatever its arguments are.
+    /// Whether the enum holds a function or a signal, whatever its type arguments are.
     holds_code: bool,
 }
 
@@ -32,7 +32,7 @@ pub(super) enum Unseen {
     Refused,
 }
 
-/// How far an alias of the current file is. Aliases are read on demand, so they may come in any order.
+/// The state of an alias of the current file. Aliases are read on demand, so they may come in any order.
 pub(super) enum Alias<'a> {
     Unread(&'a TypeDeclaration),
     Reading,
@@ -105,7 +105,7 @@ impl Checker {
         self.survey(first, &enums.iter().map(|(declaration, _)| declaration.name.span).collect::<Vec<_>>())
     }
 
-    /// Finds which enums mention themselves, and which hold code. They are those from `first` on, named at `places`.
+    /// Finds which enums from index `first` on are recursive, and which hold code. `places` has their names' spans.
     fn survey(&mut self, first: usize, places: &[Span]) -> Check {
         let mut mentions = DiGraph::<EnumId, (), usize>::default();
         (first..self.enums.len()).for_each(|id| _ = mentions.add_node(EnumId(id)));
@@ -122,7 +122,7 @@ impl Checker {
                 }
             }
         }
-        // Each component comes after those that it mentions.
+        // Each strongly connected component comes after the components that it mentions.
         for component in kosaraju_scc(&mentions) {
             let mut mentioned = component.iter().flat_map(|&node| mentions.neighbors(node).chain([node]));
             let holds_code = mentioned.any(|node| self.enums[mentions[node].0].holds_code);
@@ -214,7 +214,7 @@ impl Checker {
                     let hint = "write `Signal<k, a>` for any kind, or ESignal<a>, DSignal<a> or CSignal<a>";
                     return Err(Problem::new(ty.span, "`Signal` takes a kind variable and a type").hint(hint));
                 };
-                // The mark keeps kinds apart from types of the same name.
+                // The leading `'` keeps a kind variable apart from a type variable of the same name.
                 let kind = self.type_variable(&format!("'{kind}").into(), unseen, ty)?;
                 (Head::Signal, vec![kind, self.read(item, unseen, aliases)?])
             }

@@ -18,7 +18,7 @@ impl Checker {
         Ok(ty)
     }
 
-    /// Checks `expr` against `expected`, which is pushed inwards so that an error names the least part.
+    /// Checks `expr` against `expected`, which is pushed inwards so that an error points to the smallest wrong part.
     pub(super) fn check(&mut self, expr: &Expr, expected: Ty) -> Check {
         self.record(expr.id, expected);
         self.depth += 1;
@@ -243,7 +243,7 @@ impl Checker {
         self.expect(shape, callee, function.span)?;
         let own_needs = first_constraint..self.pending.len();
         let checked = self.check(argument, parameter).and_then(|()| {
-            // Meeting the function's needs now puts an error on this call, and not on what uses its result.
+            // Solving the callee's constraints now puts an error on this call, and not on what uses its result.
             let own: Vec<_> = self.pending.drain(own_needs).collect();
             own.into_iter().try_for_each(|wanted| self.want(wanted))
         });

@@ -78,7 +78,7 @@ impl Checker {
         self.check(arguments, types[0])
     }
 
-    /// Takes the defaults. Those of properties come last, since they may share types with the program.
+    /// Gives undecided types their defaults. Properties come last, since they may share types with the program.
     pub(crate) fn finish(&mut self) -> Check {
         self.settle_from(0)?;
         // A property holds for any type in place of a variable, and is tried at `Int`.
@@ -112,7 +112,7 @@ impl Checker {
         self.scope = outer;
     }
 
-    /// Brings more of the prelude into the current file, beneath the names that it has.
+    /// Brings more of the prelude into the current file, without hiding any name that is already in scope.
     pub(crate) fn add_to_prelude(&mut self, exports: &Scope) {
         for (name, item) in &exports.values {
             self.scope.values.entry(name.clone()).or_insert_with(|| item.clone());

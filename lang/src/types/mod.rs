@@ -57,7 +57,7 @@ pub(crate) struct Checker {
     pub modules: HashMap<(Provenance, Name), Arc<Scope>>,
 
     scope: Scope,
-    /// Each binding that is in force, with what it hides.
+    /// Each binding that is in force, with the item that it shadows.
     shadowed: Vec<(Name, Option<Item>)>,
     /// The variables written in the annotations of the enclosing definitions.
     type_variables: Vec<(Name, Ty)>,
@@ -73,7 +73,7 @@ pub(crate) struct Checker {
 
     /// The functions that a `let` did not generalise, with the variables that their types had then.
     ungeneralised: HashMap<NodeId, Vec<Ty>>,
-    /// The uses of those functions that came after another had decided such a variable.
+    /// The uses of an `ungeneralised` function after an earlier use has decided one of its type variables.
     later_uses: HashSet<NodeId>,
     /// How often wrong code has been checked again to explain it.
     second_looks: usize,
@@ -92,7 +92,7 @@ pub(crate) enum Meaning {
     },
     Primitive(&'static Primitive),
     Constructor(Constructor),
-    /// Said of the whole call `external(name)`.
+    /// Recorded for the whole call `external(name)`.
     External(InputId),
 }
 
@@ -125,7 +125,8 @@ impl Checker {
         self.types[node.0 as usize] = Some(ty);
     }
 
-    /// Checks wrong code once more. Every enclosing form asks, so only the innermost may, and none within another.
+    /// Checks wrong code again, to explain the error. Every enclosing form asks for this, so to bound the cost only the
+    /// innermost `MOST` may, and a second look never starts within another.
     fn look_again<T>(&mut self, look: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
         const MOST: usize = 16;
         if self.second_looks == MOST {

@@ -7,10 +7,10 @@ use crate::core::{Comparison, GpuOperation, Math, Prim, SignalPrim as S};
 
 pub(crate) struct Primitive {
     pub name: &'static str,
-    /// The printed typing rule that gives it its type.
+    /// The dissertation's typing rule for this primitive.
     pub rule: &'static str,
     pub signature: &'static str,
-    /// What it needs of the variables in its signature.
+    /// The constraints on the type variables of `signature`.
     pub constraints: &'static [Constraint<&'static str>],
     pub lowering: Lowering,
 }
@@ -35,7 +35,7 @@ pub(crate) enum Lowering {
     IntervalForm,
 }
 
-/// What graphics needs of the compiler. None of it is left in Core.
+/// The forms that graphics requires of the compiler. None of them is left in Core.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Form {
     /// The WGSL of two functions.
@@ -46,7 +46,7 @@ pub(crate) enum Form {
     Lists,
     /// The textures in a value, from the left.
     Textures,
-    /// Its last argument, or in a shader the GPU's own operation on the others.
+    /// Its last argument; but in a shader, the GPU's own operation on the other arguments.
     Native(GpuOperation),
 }
 
@@ -106,7 +106,8 @@ const fn collection(prim: S, signature: &'static str) -> Primitive {
 }
 
 type Constraints = &'static [Constraint<&'static str>];
-/// Its types multiply in either order, which leaves out a matrix over a vector.
+/// The constraints of `/`. The divisor is numeric, and the operand types must multiply in either order, which rules out
+/// a matrix over a vector.
 const QUOTIENT: &[Constraint<&str>] =
     &[Constraint::OneOf("b", Sorts::NUMERIC), Constraint::Product("a", "b", "c"), Constraint::Product("b", "a", "c")];
 const LINEAR: Constraints = &[Constraint::OneOf("a", Sorts::LINEAR)];
@@ -232,7 +233,7 @@ pub(crate) static PRIMITIVES: &[Primitive] = &[
     pure(Prim::Fail, "String -> a"),
 ];
 
-/// Only the prelude sees these.
+/// The primitives that only the prelude sees.
 pub(crate) static WITHIN_PRELUDE: &[Primitive] = &[
     special("_numbers", "a -> [Float]", Lowering::Graphics(Form::Numbers)),
     special("_lists", "a -> [[Float]]", Lowering::Graphics(Form::Lists)),
@@ -241,10 +242,10 @@ pub(crate) static WITHIN_PRELUDE: &[Primitive] = &[
     special("_textureSize", "(t, Vec2) -> Vec2", Lowering::Graphics(Form::Native(GpuOperation::TextureSize))),
 ];
 
-/// Only bundled files see these.
+/// The primitives that only bundled files see.
 pub(crate) static WITHIN_LIBRARY: &[Primitive] = &[special("_intervalForm", "f -> g", Lowering::IntervalForm)];
 
-/// These have types that the prelude declares.
+/// The primitives whose signatures use types that the prelude declares.
 pub(crate) static AFTER_PRELUDE: &[Primitive] =
     &[special("shader", "((a, u) -> v, (v, u) -> Vec4) -> Shader<a, u>", Lowering::Graphics(Form::Shader))];
 

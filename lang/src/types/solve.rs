@@ -1,4 +1,4 @@
-//! Meets needs as their types become known, and decides the types that nothing else does.
+//! Solves constraints as their types become known, and gives defaults to the types that nothing decides.
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
@@ -18,7 +18,7 @@ pub(super) struct Wanted {
     pub constraint: Constraint<Ty>,
     /// The expression that is wrong if the constraint cannot be met.
     pub span: Span,
-    /// The operation that has the constraint, if that is within the function that `span` uses.
+    /// The operation that raised the constraint, if it lies within the function that is used at `span`.
     pub origin: Option<Span>,
 }
 
@@ -48,7 +48,7 @@ impl Checker {
         Ok(progress)
     }
 
-    /// Meets all that can be met of the pending constraints from position `from` on.
+    /// Solves the pending constraints from index `from` on, as far as their types are known.
     pub(super) fn solve(&mut self, from: usize) -> Check {
         loop {
             let mut changed = false;
@@ -61,7 +61,7 @@ impl Checker {
         }
     }
 
-    /// Joins needs that ask one question, whose answers must then be one. Says whether any were joined.
+    /// Merges constraints of one kind on the same types, and unifies their results. Says whether any were merged.
     fn merge_alike(&mut self, from: usize) -> Check<bool> {
         let before = self.pending.len();
         let mut asked: HashMap<Constraint<Ty>, usize> = HashMap::new();
@@ -209,7 +209,7 @@ impl Checker {
         self.expect(c, result, span).map(|()| Progress::Met)
     }
 
-    /// Meets every need that is left from position `from` on. A kind that nothing decides is discrete, and a number an `Int`.
+    /// Solves all remaining constraints from index `from` on. A kind defaults to discrete, and a number to `Int`.
     pub(super) fn settle_from(&mut self, from: usize) -> Check {
         self.solve(from)?;
         while let Some(urgency) = self.pending[from..].iter().map(|wanted| urgency(&wanted.constraint)).min() {
@@ -226,7 +226,8 @@ impl Checker {
         Ok(())
     }
 
-    /// Takes a simple type that meets a waiting need. It has many values, since a property may be tried at it.
+    /// Picks a default type that satisfies a waiting constraint. It prefers a type with many values, since a property
+    /// may be tested at that type.
     fn decide(&mut self, wanted: &Wanted) -> Check {
         let subject = wanted.constraint.types()[0];
         let choice = match &wanted.constraint {
@@ -295,7 +296,7 @@ impl Checker {
     }
 }
 
-/// The order in which waiting needs choose: those that say the most about a type go first.
+/// The order in which waiting constraints get defaults: the constraints that say the most about a type go first.
 fn urgency(constraint: &Constraint<Ty>) -> u8 {
     match constraint {
         Constraint::Has(..) | Constraint::Elements(..) | Constraint::Events(..) | Constraint::Members(_) => 0,

@@ -37,7 +37,7 @@ pub(crate) enum Head {
 
 #[derive(Clone, Debug)]
 enum Term {
-    /// How many generalising `let`s enclose the outermost place that knows this variable.
+    /// A type variable. `level` counts the generalising `let`s around the outermost place that mentions it.
     Variable {
         level: u32,
     },
@@ -49,7 +49,7 @@ enum Term {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Clash {
     Different,
-    /// This variable would have to be something else.
+    /// This rigid variable would have to be bound to another type.
     Rigid(Ty),
     Infinite,
     TooLarge,
@@ -58,7 +58,7 @@ pub(crate) enum Clash {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Store {
     terms: Vec<Term>,
-    /// The variables that stand for any type, and so may not become one.
+    /// The variables of annotations. They stand for any type, and so may not be bound to a particular type.
     pub rigid: HashSet<Ty>,
     pub level: u32,
 }

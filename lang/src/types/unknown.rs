@@ -11,7 +11,7 @@ use crate::syntax::ast::{Declaration, Ident, Name, PatternKind, TypeBody};
 use crate::syntax::parse;
 
 impl Checker {
-    /// `item` is not in `table`, which holds each `what` of a scope.
+    /// The problem for an `item` that is not in scope. `table` gives a scope's names in the namespace `what`.
     pub(super) fn unknown<T>(
         &self,
         item: &Ident,

@@ -4,7 +4,7 @@ use crate::core::{Type, TypeId, Types};
 use crate::formats::json::Json;
 use crate::run::Value;
 
-/// Spreadsheets write these in their own language.
+/// Spreadsheets write truth values in the user's language.
 const TRUE: [&str; 7] = ["true", "1", "yes", "wahr", "vrai", "verdadero", "vero"];
 const FALSE: [&str; 6] = ["false", "0", "no", "falsch", "faux", "falso"];
 
@@ -41,10 +41,10 @@ fn expected(what: &str, word: &str) -> String {
     format!("expected {what}, found {}", Json::String(word.to_owned()))
 }
 
-/// Reads the numbers of one file. They all have one decimal mark, so that neither can pass for a mark of thousands.
+/// Reads the numbers of one file. All must use one decimal mark, so that a thousands separator cannot pass for it.
 pub(super) struct Numbers {
     mark: Option<char>,
-    /// Whether cells are separated as where a comma is the decimal mark.
+    /// Whether the separator is `;`, which is usual where the decimal mark is a comma.
     expects_commas: bool,
 }
 
@@ -57,13 +57,13 @@ impl Numbers {
         if word.contains(',') && !self.expects_commas && self.mark != Some(',') && may_be_grouped(word) {
             return Err(ambiguous(word));
         }
-        // Only a word may be infinite: digits that overflow are a mistake.
+        // Only a word such as `inf` may be infinite: digits that overflow are a mistake.
         let is_meant = |x: &f64| x.is_finite() || !word.contains(|c: char| c.is_ascii_digit());
         let x = plain(word).parse().ok().filter(is_meant).ok_or_else(|| expected("Float", word))?;
         self.note_mark(word).map(|()| x)
     }
 
-    /// A column with gaps is often written as `7.0`.
+    /// Accepts `7.0`, since a column of integers with gaps is often written as floats.
     fn int(&mut self, word: &str) -> Result<i64, String> {
         if may_be_grouped(word) {
             return Err(ambiguous(word));
@@ -90,7 +90,7 @@ fn plain(word: &str) -> String {
     word.replace(',', ".").replace('−', "-")
 }
 
-/// Whether `word` is like `1,234` or `12.000`, whose mark could be one of thousands.
+/// Whether `word` is like `1,234` or `12.000`, whose mark could be a thousands separator.
 fn may_be_grouped(word: &str) -> bool {
     let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
     word.trim_start_matches(['+', '-', '−']).split_once(['.', ',']).is_some_and(|(high, low)| {

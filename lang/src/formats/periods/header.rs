@@ -8,11 +8,11 @@ pub(super) enum Column {
     Time,
     Sample,
     Input(InputId),
-    /// Spreadsheets write these beside a table. Their cells must be empty.
+    /// A column with no name, as spreadsheets write beside a table. Its cells must be empty.
     Unnamed,
 }
 
-/// Before an input's name, it tells that input from the period's own `t` and `sample`.
+/// The prefix that tells an input's column from the period's own columns `t` and `sample`.
 const EVENTS: &str = "events.";
 
 /// Headers are often capitalised, so case counts only where it tells two inputs apart.

@@ -24,7 +24,7 @@ pub struct PeriodReader<'p> {
 }
 
 enum State<'p> {
-    /// Telling the format may have to wait for the first line, so it is left until a period is wanted.
+    /// Detecting the format may block on the first line, so it is put off until a period is wanted.
     Unread(Box<dyn BufRead + 'p>),
     Objects(Objects<'p>),
     Table(Box<Table<'p>>),
@@ -38,7 +38,7 @@ pub struct PeriodError {
     /// Where the period starts, counted from 1.
     pub line: u64,
     pub reason: String,
-    /// Whether it is only that JSON Lines end in the middle of a line, as a recording does when its writer dies.
+    /// Whether the only fault is that JSON Lines end in the middle of a line, as a recording does when its writer dies.
     pub is_cut_off: bool,
 }
 

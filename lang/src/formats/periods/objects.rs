@@ -64,7 +64,7 @@ impl<'p> Objects<'p> {
         }
     }
 
-    /// Gives the character that follows them.
+    /// Skips white space, and gives the next character without consuming it.
     fn skip_blanks(&mut self) -> Read<Option<char>> {
         loop {
             let (blanks, next) = match self.text.peek() {
@@ -94,7 +94,7 @@ impl<'p> Objects<'p> {
         Ok((line, json.period(self.program).map_err(|reason| PeriodError::new(line, reason))?))
     }
 
-    /// A first period that lacks its end is more likely mistyped, and would leave nothing to replay.
+    /// Whether a missing end may mean a cut-off recording. An unfinished first period is more likely mistyped.
     fn may_be_cut(&self) -> bool {
         matches!(self.position, Position::Sequence)
     }

@@ -27,8 +27,8 @@ pub(super) struct Record {
 }
 
 impl<'r> Records<'r> {
-    /// The separator is the one that a first line such as `sep=;` gives, or else the first in that line. No name of
-    /// a column has one in it.
+    /// The separator is the one that a first line such as `sep=;` declares, or else the first of `SEPARATORS` in the
+    /// first line. No column's name contains a separator.
     pub fn new(text: Text<'r>) -> Read<Self> {
         let mut records = Self { text, splitter: Reader::new(), separator: ',', line: String::new() };
         records.read_line()?;
@@ -61,7 +61,7 @@ impl<'r> Records<'r> {
         Ok(None)
     }
 
-    /// Gives whether there was one. It always ends in a newline.
+    /// Appends the next line to `self.line`, always with a final newline. Gives false at the end of the text.
     fn read_line(&mut self) -> Read<bool> {
         let read = self.text.by_ref().take(limits::PERIOD_BYTES as u64).read_line(&mut self.line);
         match read.map_err(|error| PeriodError::unreadable(&self.text, error))? {
@@ -73,7 +73,7 @@ impl<'r> Records<'r> {
         Ok(true)
     }
 
-    /// Splits the line at hand, and those that a quoted cell goes on to.
+    /// Splits the current line into cells, reading more lines while a quoted cell is open.
     fn split(&mut self) -> Read<Record> {
         let mut record = Record { line: self.text.line(), cells: Vec::new() };
         // The splitter takes any input, and would let a stray quote swallow the rows after it.
@@ -114,7 +114,7 @@ impl<'r> Records<'r> {
     }
 }
 
-/// Whether a cell that opens with a quote also ends with one, and has only doubled ones in between.
+/// Whether a cell that opens with a quote also ends with a quote, and has only doubled quotes in between.
 fn is_well_quoted(cell: &str) -> bool {
     let Some(opened) = cell.strip_prefix('"') else { return true };
     opened

@@ -12,7 +12,7 @@ pub(super) struct Table<'p> {
     records: Records<'p>,
     program: &'p Program,
     columns: Vec<Column>,
-    /// Whether the header has spaces around its names, so that those around a string are not part of it.
+    /// Whether the header has spaces around its names. If so, the spaces around string cells are trimmed too.
     is_padded: bool,
     numbers: Numbers,
 }
@@ -40,7 +40,7 @@ impl<'p> Table<'p> {
 
     fn period(&mut self, cells: &[String]) -> Result<Period, String> {
         let column = |index: usize| self.columns.get(index).copied().unwrap_or(Column::Unnamed);
-        // First, since a separator too many also puts the cells before it in the wrong columns.
+        // Checked before any cell is read, since an extra separator also shifts other cells into the wrong columns.
         if let Some(stray) = (0..cells.len()).find(|&i| column(i) == Column::Unnamed && !cells[i].trim().is_empty()) {
             let advice = match stray {
                 0 => "leave out a column of row numbers".to_owned(),

@@ -28,7 +28,7 @@ impl Place {
         if self.is_flagged { format!("{held}[0] ? null : {held}[1]") } else { held }
     }
 
-    /// Other values may share a tuple, so each one on the path is made anew.
+    /// The assignment of `value` to this place. Tuples may be shared, so each tuple on the path is copied.
     fn write(&self, value: String) -> String {
         let held = if self.is_flagged { format!("[false, {value}, {}[2]]", self.at(self.path.len())) } else { value };
         let around = |part, (depth, index)| format!("Object.assign([...{}], {{ {index}: {part} }})", self.at(depth));
@@ -45,7 +45,8 @@ impl Class<'_> {
         outputs.iter().copied().chain(defined).collect()
     }
 
-    /// For `x = … fby …` they are of its memory, which is its next value. Any other getter gives the last tick's.
+    /// Getters and setters. For `x = … fby …` they access the delay's memory, which holds the next value of `x`. Any
+    /// other variable has only a getter, which gives its value in the last tick.
     pub(super) fn accessors(self, machine: &Machine) -> String {
         let places = self.places(machine);
         let accessors = self.visible().into_iter().map(|var| {
@@ -76,7 +77,7 @@ impl Class<'_> {
                 &ExprKind::Part { of, index, .. } => unnamed(of)
                     .filter(|place| !place.is_flagged)
                     .map(|place| Place { path: [place.path, vec![index]].concat(), ..place }),
-                // As `followed_by` writes it.
+                // Matches the merge that `followed_by` writes for a `fby` whose first value is computed.
                 ExprKind::Merge(arms) if let [(flag, _), (_, next)] = &arms[..] => {
                     match (&next.kind, unnamed(flag.var)) {
                         (&ExprKind::Part { of, index: 1, width: 3 }, Some(flag)) if flag.path == [0] => unnamed(of)

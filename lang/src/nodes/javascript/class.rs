@@ -1,4 +1,4 @@
-//! A node as a class. `$tick` is its machine's step; `step` is the same for users, with checks.
+//! A node as a class. `$tick` is the machine's step; `step` wraps it for users, and checks the inputs.
 
 use std::collections::BTreeSet;
 
@@ -69,7 +69,7 @@ impl Class<'_> {
         format!("{}({value})", checker(self.node[var].ty, &self.module.types))
     }
 
-    /// It gives the one output, an array of several, or the node itself.
+    /// The method `step`, which returns the only output, an array of several outputs, or `this` if there is none.
     fn step(self) -> String {
         let Node { inputs, outputs, witnesses, .. } = self.node;
         let tick = format!("this.$tick({})", commas(inputs.iter().map(|&var| self.checked(var, &self.variable(var)))));
@@ -82,8 +82,8 @@ impl Class<'_> {
         method(&format!("step({})", self.variables(inputs.iter().copied())), lines)
     }
 
-    /// An interface node has a method for each constructor of its first input of a declared type. It takes the
-    /// constructor's fields, and then the other inputs.
+    /// An interface node has a method for each constructor of its first input whose type is a declared sum. Each method
+    /// takes the constructor's fields, and then the other inputs.
     fn events(self) -> String {
         let (types, inputs) = (&self.module.types, &self.node.inputs);
         let is_event =

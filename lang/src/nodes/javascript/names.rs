@@ -1,5 +1,5 @@
-//! Names from the source in JavaScript. None of them has a `$`, so one at the start marks a name as the module's
-//! own, and one at the end moves a name out of the language's way.
+//! Source names as JavaScript names. No source name has a `$`, so a leading `$` marks a name as the module's own, and a
+//! trailing `$` avoids a name that JavaScript has taken.
 
 /// Keywords, the globals that the module uses, and the properties that mean something to every object.
 const TAKEN: &str = "Array ArrayBuffer DataView Infinity JSON Math NaN Number Object RangeError String TypeError \
@@ -7,7 +7,7 @@ const TAKEN: &str = "Array ArrayBuffer DataView Infinity JSON Math NaN Number Ob
     eval export extends finally for function implements import in instanceof let new null package private protected \
     public return static structuredClone super switch this throw try typeof undefined var void while yield";
 
-/// A name as part of a longer one.
+/// A source name, escaped for use within a longer JavaScript name.
 pub(super) fn part(name: &str) -> String {
     name.replace('\'', "$prime")
 }
@@ -24,7 +24,7 @@ pub(super) fn class(name: &str) -> String {
     if name.ends_with("_enum") || name.ends_with("_type") { part(name) + "$" } else { variable(name) }
 }
 
-/// `id` holds the constructor.
+/// A field's property name. `id` is taken, since that property holds the constructor.
 pub(super) fn field(name: &str) -> String {
     if matches!(name, "id" | "__proto__" | "toJSON") { format!("{name}$") } else { part(name) }
 }

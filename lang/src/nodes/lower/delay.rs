@@ -1,4 +1,4 @@
-//! How a delay keeps its values, oldest first: a short one in a tuple, and so in registers, and a long one in a line.
+//! A delay's values, oldest first: a short delay keeps them in a tuple, and so in registers, and a long one in a list.
 
 use super::Lowering;
 use crate::nodes::machine::Memory;

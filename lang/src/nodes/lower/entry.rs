@@ -1,4 +1,4 @@
-//! The ways in: the functions that a Tesel program imports, and the programs that drive one node.
+//! Entry points: the functions that a Tesel program imports, and the programs that drive one node.
 
 use std::collections::HashSet;
 
@@ -67,7 +67,7 @@ impl Lowering<'_> {
     }
 
     fn results(self) -> Pattern {
-        // An output may stand twice.
+        // A variable may be listed twice among the outputs, but a pattern may bind it only once.
         let mut seen = HashSet::new();
         self.w.parts(self.node.results().map(|var| if seen.insert(var) { self.bind(var) } else { self.w.ignore() }))
     }
@@ -127,7 +127,7 @@ impl Lowering<'_> {
         (w.parts([left.0, right.0]), w.library("both", [left.1, right.1]))
     }
 
-    /// Each member stands where its output's name does, so that it is called by that name.
+    /// The root group's members. Each has the span of its output's name, so that tables show it under that name.
     fn members(self) -> Vec<Expr> {
         let results: Vec<_> = self.node.results().collect();
         let member = |&output| {

@@ -9,7 +9,7 @@ use crate::syntax::ast::{self, Connective, Pattern, PatternKind};
 use crate::syntax::single;
 
 impl Lowering<'_> {
-    /// The number keeps it apart from every other name.
+    /// A variable's name in Tesel. The variable's index makes the name unique.
     pub(super) fn name(self, var: Var) -> String {
         format!("{}_{}", self.node[var].name.replace(['\'', '$'], "_"), var.0)
     }

@@ -28,7 +28,7 @@ pub(super) fn file(module: &Module, entry: Entry, start: Span, next_id: &mut u32
     let mut declarations = vec![Declaration::Import(import)];
     declarations.extend(module.types.sums[1..].iter().map(|sum| declare(module, sum, w.at(sum.name.span))));
     declarations.extend(module.order.iter().flat_map(|&id| lowering(&module[id]).machine()));
-    // Only the library has the nodes' own names, and has them last, since they may hide the prelude's.
+    // Only a library declares the nodes' own names. They come last, since they may hide names of the prelude.
     let program = match entry {
         Entry::Nothing => None,
         Entry::Library => {
@@ -67,7 +67,7 @@ impl<'m> Lowering<'m> {
         Self { w: self.w.at(span), ..self }
     }
 
-    /// The same place, about another node.
+    /// A lowering of another node, at the current span.
     fn about(self, node: &'m Node) -> Self {
         Self { node, ..self }
     }

@@ -48,7 +48,7 @@ impl Lowering<'_> {
         w.function([state, inputs], w.block(groups, w.tuple([next, results])))
     }
 
-    /// Off the block's clock, state stays as it is, and so does a variable that another of its equations has defined.
+    /// Off the block's clock, state keeps its value, and so does a variable that an earlier block has defined.
     fn block(self, machine: &Machine, block: &Block, defined: &mut HashSet<Var>) -> Vec<Group> {
         let (w, groups) = (self.w, block.actions.iter().map(|&action| self.action(machine, action)).collect());
         if block.clock.is_base() {

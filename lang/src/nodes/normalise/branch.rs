@@ -95,7 +95,7 @@ impl Normaliser<'_, '_> {
         forks.collect::<Check<_>>().map(Tree::Fork)
     }
 
-    /// The tree with its gaps leading to the branch `default`, and the tests that say when they do.
+    /// Fills the tree's gaps with the branch `default`. Also gives the tests that hold when that branch is taken.
     fn complete(&mut self, mut tree: Tree, default: usize, span: Span, context: &Context) -> Check<(Tree, Vec<Test>)> {
         let taken = Tree::Leaf(Some(default));
         match &mut tree {

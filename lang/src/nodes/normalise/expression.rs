@@ -106,7 +106,7 @@ impl Normaliser<'_, '_> {
         Ok(ExprKind::Merge(vec![(Test::whether(var, true), first), (Test::whether(var, false), parts.remove(0))]))
     }
 
-    /// `stream when … when …`. A call that stands right before them steps only when they hold.
+    /// `stream when … when …`. If `stream` is a call, it steps only when the tests hold.
     fn sampled(&mut self, mut stream: &ast::Expr, tests: &[ast::Test], span: Span, context: &Context) -> Check<Expr> {
         let mut written: Vec<&ast::Test> = tests.iter().rev().collect();
         while let Written::When(inner, more) = &stream.kind {

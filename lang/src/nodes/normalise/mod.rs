@@ -57,7 +57,7 @@ struct Context {
     activation: Vec<Test>,
     /// The expression is evaluated only when these hold.
     guard: Vec<Test>,
-    /// Those, and the tests of the branches around the enclosing delay or call.
+    /// The tests of `guard`, and the tests of the branches around the enclosing delay or call.
     scope: Vec<Test>,
 }
 
@@ -168,7 +168,7 @@ impl<'d, 'f> Normaliser<'d, 'f> {
     /// The variable that `value` is, or a new one that is defined as it.
     fn named(&mut self, value: Expr, context: &Context) -> Check<Var> {
         if let ExprKind::Var(var) = value.kind {
-            // It may now be read more than once, so it must keep its name.
+            // The variable may now be read more than once, so `define` must not replace it by an equation's target.
             self.sources.remove(&var);
             return Ok(var);
         }
@@ -199,7 +199,7 @@ impl<'d, 'f> Normaliser<'d, 'f> {
             }
         };
         let var = if &*name.name == "_" { self.temporary(name.span) } else { self.names[&name.name] };
-        // A delay or call defines the variable itself where it can, so that it has a setter, or a callee's clock.
+        // A delay or call defines the target directly where it can, so the target gets a setter or the callee's clock.
         let source = value.variable().and_then(|temporary| self.sources.remove(&temporary));
         let equation = match source.map(|(index, position)| (&mut self.node.equations[index], position)) {
             Some((Equation { definition: Definition::Call(results, _), stated, .. }, position))
@@ -222,7 +222,7 @@ impl<'d, 'f> Normaliser<'d, 'f> {
         Ok(())
     }
 
-    /// The parts of a tuple, each with only its own share of the branches, and so with its own clock and needs.
+    /// The parts of a tuple. Merges are split too, so that each part has its own clock and dependencies.
     fn split(&mut self, tuple: Expr, width: usize) -> Check<Vec<Expr>> {
         self.spend(width, tuple.span)?;
         let parts: Vec<ExprKind> = match tuple.kind {

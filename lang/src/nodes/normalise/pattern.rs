@@ -11,7 +11,7 @@ use crate::nodes::syntax::ast::{self, Pattern, PatternKind};
 use crate::source::Span;
 use crate::syntax::ast::{Ident, distinct};
 
-/// What a pattern asks and binds. The test of a field comes after that of its constructor.
+/// What a pattern tests and binds. A field's test comes after its constructor's test.
 #[derive(Default)]
 pub(super) struct Row<'p> {
     pub tests: Vec<Test>,
@@ -45,7 +45,7 @@ impl Normaliser<'_, '_> {
         Ok(test)
     }
 
-    /// A subject that is cheap to repeat. The variables of a tuple stay themselves, for the clocks that test them.
+    /// A subject that is cheap to repeat. Variables within a tuple are not renamed, since clocks may test them.
     pub(super) fn settled(&mut self, subject: Expr, context: &Context) -> Check<Expr> {
         let span = subject.span;
         Ok(Expr::new(

@@ -1,4 +1,4 @@
-//! Gives what is tested a variable. One expression gets one variable, so that its tests are tests of one clock.
+//! Gives each tested expression a variable. Equal expressions share a variable, so that their tests give equal clocks.
 
 use std::collections::HashMap;
 
@@ -9,18 +9,18 @@ use crate::nodes::normal::{Expr, ExprKind, Field, Var};
 
 #[derive(Default)]
 pub(super) struct Subjects {
-    /// By the expression, and the guard and scope of its context.
+    /// Keyed by the expression, and by the guard and scope of its context.
     variables: HashMap<(Spelling, Vec<Test>, Vec<Test>), Var>,
-    /// Each one's expression, and what holds whenever it is computed.
+    /// For each variable, its expression and the tests that hold whenever it is computed.
     definitions: HashMap<Var, (Spelling, Vec<Test>)>,
 }
 
-/// An expression without its places, in prefix order.
+/// An expression without its spans, in prefix order.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Spelling(Vec<String>);
 
 impl Spelling {
-    /// There is none for what has branches, or reads no variable and so may have another type at each use.
+    /// `None` if `expr` has a `when`, a merge or a zero, or reads no variable and so may have another type at each use.
     fn of(expr: &Expr) -> Option<Self> {
         let (mut words, mut reads) = (Vec::new(), false);
         expr.visit(&mut |part| {
@@ -44,8 +44,8 @@ impl Spelling {
 }
 
 impl Normaliser<'_, '_> {
-    /// A variable for `value`. It is shared with an enclosing test and with those in the same context, and with no
-    /// others, so that the order of equations does not matter.
+    /// A variable for `value`. It is shared only with an enclosing test or a test in the same context, so that the
+    /// order of equations does not matter.
     pub(super) fn subject(&mut self, value: Expr, context: &Context) -> Check<Var> {
         let Some(spelling) = Spelling::of(&value).filter(|_| value.variable().is_none()) else {
             return self.named(value, context);

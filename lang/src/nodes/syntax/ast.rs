@@ -63,7 +63,7 @@ pub(crate) enum ExprKind {
     Field(Box<Expr>, Ident),
     /// An operator, or `delay`.
     Apply(Ident, Vec<Expr>),
-    /// The number is how many ticks pass from one step to the next.
+    /// The callee, the arguments, and the `n` of `every n`: how many ticks pass from one step to the next.
     Call(Ident, Vec<Expr>, Option<Box<Expr>>),
     Fby(Box<Expr>, Box<Expr>),
     When(Box<Expr>, Vec<Test>),

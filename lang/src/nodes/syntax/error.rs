@@ -41,7 +41,7 @@ pub(super) fn token(rule: Rule) -> Option<&'static str> {
     })
 }
 
-/// What the reader could have written. Parts that would merely extend what stands there are left out.
+/// How a message names an expected rule. `None` for a rule that would merely extend what is already written.
 fn wanted(rule: Rule) -> Option<&'static str> {
     match rule {
         Rule::expr | Rule::sampled | Rule::infixed | Rule::operand => Some("an expression"),
@@ -89,13 +89,13 @@ pub(super) fn explain(file: FileId, text: &str, error: &Error<Rule>) -> Problem 
     }
 }
 
-/// The line that has this place, up to any comment.
+/// The line around the offset `at`, up to any comment.
 fn line_around(text: &str, at: usize) -> &str {
     let start = text[..at].rfind('\n').map_or(0, |end| end + 1);
     ["\n", "#", "//", "/*"].into_iter().fold(&text[start..], |code, end| code.split(end).next().unwrap_or(code))
 }
 
-/// What to write for the first of Lustre's forms that `code` has.
+/// Advice on what to write instead of the first Lustre form in `code`.
 pub(crate) fn from_lustre(code: &str) -> Option<&'static str> {
     let mut words = code.split(|c: char| !c.is_alphanumeric() && c != '_');
     code.contains("(*").then_some("a comment starts with #, or stands between /* and */").or_else(|| {

@@ -155,7 +155,7 @@ impl Reader {
     }
 }
 
-/// Replaces the last two operands by `symbol` of them.
+/// Replaces the last two operands by the application of `symbol` to them.
 fn reduce(symbol: Ident, operands: &mut Vec<Expr>) {
     let both = operands.split_off(operands.len() - 2);
     operands.push(Expr { span: both[0].span.to(both[1].span), kind: ExprKind::Apply(symbol, both) });

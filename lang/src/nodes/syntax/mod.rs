@@ -41,7 +41,7 @@ fn parts(pair: Pair<'_>) -> Vec<Pair<'_>> {
     pair.into_inner().filter(|part| error::token(part.as_rule()).is_none()).collect()
 }
 
-/// The first children, which the grammar promises, and the others.
+/// The first `N` children, which the grammar guarantees, and the remaining children.
 fn leading<const N: usize>(mut parts: Vec<Pair<'_>>) -> ([Pair<'_>; N], Vec<Pair<'_>>) {
     let others = parts.split_off(N);
     (parts.try_into().expect("the grammar promises these parts"), others)
@@ -54,7 +54,7 @@ struct Reader {
 }
 
 impl Reader {
-    /// Without the white space that an optional last part takes in.
+    /// A pair's span, without the trailing white space that an optional last part consumes.
     fn span(self, pair: &Pair) -> Span {
         let start = pair.as_span().start();
         Span::new(self.file, start, start + pair.as_str().trim_end().len())

@@ -44,7 +44,7 @@ impl Deriver<'_> {
         Ok(if bindings.is_empty() { result } else { self.add(ExprKind::Block(bindings, result), ty) })
     }
 
-    /// What `then` makes of the content of `optional`, which holds a varying `of`, wherever that is known.
+    /// Runs `then` on the content of `optional`, a varying value of type `of`. For `None`, the result is unknown.
     pub(super) fn once_known(
         &mut self,
         optional: ExprId,
@@ -63,7 +63,7 @@ impl Deriver<'_> {
         Ok(self.emit(Form::Varying, ty, ExprKind::Match(optional, arms)))
     }
 
-    /// What `then` makes of a value that changes only in steps, between its steps.
+    /// Runs `then` on the plain value of a symbol that changes only in steps. Across a step, the result is unknown.
     pub(super) fn once_steady(&mut self, symbol: &Symbol, then: impl FnOnce(&mut Self, ExprId) -> Derived) -> Derived {
         match symbol.shape {
             Shape::Value(Form::Varying, optional) if self.is_stepwise(symbol.ty) => {
@@ -73,7 +73,8 @@ impl Deriver<'_> {
         }
     }
 
-    /// What `then` makes of a list or an enum and the form of what is in it, wherever its outline is known.
+    /// Runs `then` on a list or an enum, and on the form of its contents. If the list's length or the enum's
+    /// constructor may change, the result is unknown.
     pub(super) fn opened(&mut self, symbol: &Symbol, then: impl FnOnce(&mut Self, ExprId, Form) -> Derived) -> Derived {
         match symbol.shape {
             Shape::Value(Form::Varying, optional) if !self.is_stepwise(symbol.ty) => {

@@ -7,7 +7,7 @@ use crate::core::{Binding, ExprId, ExprKind, Type, TypeId, Var};
 use crate::diagnostic::Problem;
 use crate::limits;
 
-/// A recursive function as it is emitted for arguments like one.
+/// A recursive function, specialised to the shapes of one call's arguments.
 pub(super) struct Recursion {
     call: Member,
     var: Var,
@@ -64,7 +64,7 @@ impl Deriver<'_> {
         }
     }
 
-    /// A function whose code is not known can only be called as it is.
+    /// Calls a function whose code is not known. It has no interval form, so it needs a plain argument.
     fn call_unseen(&mut self, function: ExprId, argument: &Symbol, ty: TypeId) -> Derived {
         if argument.form() == Form::Varying && !self.is_stepwise(argument.ty) {
             return Err(self.unknown_function());
@@ -97,7 +97,8 @@ impl Deriver<'_> {
         Ok(self.emit(form, ty, call))
     }
 
-    /// Emits a recursive function for calls like this one, with a result in this form if that can hold it.
+    /// Emits a recursive function for arguments shaped like those of `call`. Its result has the form `result`, or is
+    /// varying if the body needs that.
     fn define(&mut self, call: &Member, ty: TypeId, result: Form) -> Derived<(Var, Form)> {
         let mut parameters = Vec::new();
         let mut parameter = |value| {

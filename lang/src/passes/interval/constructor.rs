@@ -11,7 +11,7 @@ use crate::core::{
 };
 
 impl Deriver<'_> {
-    /// A copy of an enum with varying payloads. One without Floats needs none, and a recursive one has none.
+    /// A copy of an enum with varying payloads. `None` for an enum that has no Floats, or is recursive.
     pub(super) fn varying_enum(&mut self, ty: TypeId, declared: Enum) -> Option<TypeId> {
         if declared.recursive || !self.holds_floats(ty) {
             return None;
@@ -54,7 +54,7 @@ impl Deriver<'_> {
         Ok(self.emit_known(Form::Varying, ty, ExprKind::Variant(tag, Some(payload))))
     }
 
-    /// The fixed `value` of an enum that has a varying copy, as a varying one.
+    /// Converts the fixed `value` of an enum to the enum's varying copy.
     pub(super) fn widened_enum(&mut self, value: ExprId, ty: TypeId) -> Derived<ExprKind> {
         self.spend()?;
         let (copy, mut arms) = (self.known_as(ty), Vec::new());
@@ -90,7 +90,7 @@ impl Deriver<'_> {
         })
     }
 
-    /// Whether both have one tag, from `tag` on, and equal payloads.
+    /// Whether `a` and `b` have the same constructor, numbered `tag` or later, and equal payloads.
     pub(super) fn equal_enums(&mut self, a: &Symbol, b: &Symbol, tag: usize) -> Derived {
         self.spend()?;
         let Some(payload) = self.code.types.variants(a.ty).get(tag).map(|variant| variant.payload) else {

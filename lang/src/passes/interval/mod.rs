@@ -1,11 +1,11 @@
 //! Derives the interval form of a test of time, as more Core.
 //!
-//! The test is run on symbols. What does not depend on time is computed as it was written; arithmetic on
-//! what does becomes calls into `library/intervals.tesel`. Calls are inlined, so functions leave no trace,
-//! and a test that has no interval form is refused at the place that is to blame.
+//! The test is run on symbols. Code that does not depend on time is kept as written; time-dependent arithmetic becomes
+//! calls into `library/intervals.tesel`. Calls are inlined, so functions leave no trace, and a test that has no
+//! interval form is refused at the place that is to blame.
 //!
-//! Where the test calls a parameter of a function around it, that function gains an *interval parameter*
-//! for the interval form, which each of its callers derives in turn.
+//! Where the test calls a parameter of an enclosing function, that function gains an *interval parameter* for the
+//! interval form, which each of its callers derives in turn.
 
 mod branch;
 mod call;
@@ -32,7 +32,7 @@ use crate::diagnostic::Problem;
 use crate::limits;
 use crate::source::{Sources, Span};
 
-/// Meets the requests. The program changes only at the end, so that all are derived from what was written.
+/// Fills the requested holes. The program changes only at the end, so every form is derived from the code as written.
 pub(crate) fn derive_forms(
     code: &mut Code,
     root: ExprId,
@@ -81,7 +81,7 @@ struct Deriver<'l> {
     request: Span,
     /// The innermost expression that the user wrote.
     place: Span,
-    /// The parameter that has the operations take a stretch of time as one instant.
+    /// The Bool parameter that makes the operations treat a stretch of time as one instant.
     sharp: ExprId,
     /// What has been emitted in the innermost open block.
     block: Vec<Binding>,

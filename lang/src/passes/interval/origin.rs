@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use crate::core::{Binding, Code, ExprId, ExprKind, Pattern, Var};
 
-/// The way to a part of a tuple of tuples.
+/// The indices that lead to a part of nested tuples.
 pub(super) type Path = Vec<usize>;
 
 #[derive(Clone)]
@@ -19,7 +19,7 @@ pub(super) enum Origin {
 
 #[derive(Default)]
 pub(super) struct Origins {
-    /// A variable that is taken out of a list or a constructor has none.
+    /// A variable that is bound within a list pattern or a constructor pattern has no origin.
     origins: HashMap<Var, Origin>,
     /// The variable that names a whole right side.
     names: HashMap<ExprId, Var>,
@@ -31,9 +31,9 @@ pub(super) struct Origins {
 #[derive(Default)]
 pub(super) struct Route {
     pub calls: Vec<ExprId>,
-    /// Each expression that gives the function, with how often it must be applied first.
+    /// Each expression that gives the function, with how many times the expression must be applied to give it.
     pub carriers: HashMap<ExprId, usize>,
-    /// Likewise for variables.
+    /// Each variable that gives the function, with how many times the variable must be applied to give it.
     pub names: Vec<(Var, usize)>,
 }
 

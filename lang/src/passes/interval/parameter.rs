@@ -52,7 +52,8 @@ impl Deriver<'_> {
         Ok(var)
     }
 
-    /// Derives the argument for each interval parameter at each call, which may add more parameters, and then threads them all through.
+    /// Derives the argument for each interval parameter at each call, which may add more parameters. Then rewrites the
+    /// functions and their calls to pass the arguments.
     pub(super) fn supply_interval_parameters(&mut self) -> Derived<()> {
         let mut supplies: Vec<Vec<ExprId>> = Vec::new();
         while let Some(added) = self.interval_parameters.get(supplies.len()) {
@@ -67,7 +68,7 @@ impl Deriver<'_> {
         Ok(())
     }
 
-    /// Makes the function take a pair of its interval parameter and what it took before.
+    /// Makes the function take a pair of its interval parameter and its original parameter.
     fn thread(&mut self, IntervalParameter { function, var, route, .. }: IntervalParameter, forms: Vec<ExprId>) {
         let ExprKind::Fun(parameter, body) = self.code.expr(function).kind.clone() else { unreachable!("a `fun`") };
         self.code.replace(function, ExprKind::Fun(Pattern::Tuple(vec![Pattern::Var(var), parameter]), body));
@@ -90,7 +91,7 @@ impl Deriver<'_> {
         }
     }
 
-    /// `ty`, where the function that it gives after `depth` calls takes an `added` parameter too.
+    /// `ty`, changed so that the function that it gives after `depth` calls also takes a parameter of type `added`.
     fn taking(&mut self, added: TypeId, ty: TypeId, depth: usize) -> TypeId {
         let Type::Function(from, to) = self.code.types[ty] else { unreachable!("it carries a function") };
         let changed = match depth {

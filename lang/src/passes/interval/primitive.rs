@@ -20,7 +20,7 @@ impl Deriver<'_> {
         }
     }
 
-    /// The constant itself, wherever none of its operands steps. `steady` has those that are already at hand.
+    /// Applies `prim` unchanged, wherever no operand steps. `steady` holds the operands that are already unwrapped.
     fn between_steps(&mut self, prim: Prim, operands: &[Symbol], mut steady: Vec<ExprId>, ty: TypeId) -> Derived {
         let Some(next) = operands.get(steady.len()) else {
             return Ok(self.emit(Form::Fixed, ty, ExprKind::Prim(prim, steady)));

@@ -8,7 +8,7 @@ use crate::diagnostic::Problem;
 
 #[derive(Clone)]
 pub(super) struct Symbol {
-    /// Its type in the test as written.
+    /// The value's type in the test as written.
     pub ty: TypeId,
     pub shape: Shape,
 }
@@ -19,18 +19,18 @@ pub(super) enum Shape {
     Value(Form, ExprId),
     Tuple(Rc<[Symbol]>),
     Function(Function),
-    /// It has no interval form, which matters only if it is used.
+    /// The value has no interval form, which is an error only if the value is used.
     Refused(Problem),
 }
 
 /// How the derived code holds a value.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Form {
-    /// As it is, since it does not depend on time.
+    /// Unchanged, since the value does not depend on time.
     Fixed,
-    /// Over a stretch of time. A `Float` is a `Range`, and a tuple has its parts so. Anything else is in an
-    /// `Optional` that is `None` unless its outline is sure to stay the same; the items of a list and the Floats
-    /// in an enum vary within that.
+    /// Over a stretch of time. A `Float` is a `Range`, and a tuple has varying parts. Anything else is in an
+    /// `Optional`, which is `None` unless the value's outline (a list's length, an enum's constructor, or else the
+    /// whole value) is sure not to change. A list's items and an enum's Floats vary within the `Optional`.
     Varying,
 }
 
@@ -80,7 +80,7 @@ impl Symbol {
         Self { ty, shape: Shape::Tuple(parts.into_iter().collect()) }
     }
 
-    /// The first form that can hold all of it.
+    /// `Varying` if any part of the symbol varies, and else `Fixed`.
     pub fn form(&self) -> Form {
         match &self.shape {
             Shape::Value(form, _) => *form,
@@ -98,7 +98,7 @@ impl Symbol {
         }
     }
 
-    /// Whether the two differ in their values alone.
+    /// Whether two symbols have the same shape, forms and functions, whatever their values.
     pub fn is_like(&self, other: &Self) -> bool {
         match (&self.shape, &other.shape) {
             (Shape::Value(a, _), Shape::Value(b, _)) => a == b,
@@ -128,7 +128,7 @@ pub(super) enum Entry {
 /// What a variable is bound to.
 pub(super) enum Found {
     Value(Symbol),
-    /// This right side of a `let rec`, which has this scope.
+    /// The right side of a `let rec` definition, and its scope.
     Member(ExprId, Scope),
 }
 
@@ -152,7 +152,7 @@ impl Scope {
     }
 }
 
-/// Scopes are equal only if they are one.
+/// Scopes are compared by identity.
 impl PartialEq for Scope {
     fn eq(&self, other: &Self) -> bool {
         self.0.as_ref().map(Rc::as_ptr) == other.0.as_ref().map(Rc::as_ptr)

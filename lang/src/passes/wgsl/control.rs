@@ -14,9 +14,9 @@ use crate::limits;
 /// Where the value of an expression in tail position goes.
 #[derive(Default)]
 pub(super) struct Exit<'c> {
-    /// The variables that hold it, once a branch has given one.
+    /// The variables that hold the value, once a branch has given one.
     pub result: Option<Symbol<'c>>,
-    /// The loop that the expression ends a round of, and the variables of its parameter.
+    /// The loop whose round ends with this expression, and the variables that hold the loop's parameter.
     round: Option<(LoopId, Symbol<'c>)>,
 }
 
@@ -102,7 +102,7 @@ impl<'c> Translator<'c> {
         self.block("else", |this| this.arms(others, exit))
     }
 
-    /// A call of a recursive function: a loop, which its calls of itself continue.
+    /// A call of a recursive function becomes a loop, in which each self tail call is a `continue`.
     pub(super) fn repeat(
         &mut self,
         function: &Function<'c>,
@@ -172,7 +172,7 @@ impl<'c> Translator<'c> {
         }
     }
 
-    /// Variables that hold `value`, and can take any other of its shape.
+    /// New variables that hold `value`, and can be assigned any other value of the same shape.
     pub(super) fn carrier(&mut self, value: &Symbol<'c>, ty: TypeId) -> Translated<Symbol<'c>> {
         let variables = self.variables_like(value, ty)?;
         self.assign(&variables, value).map(|()| variables)
@@ -195,7 +195,7 @@ impl<'c> Translator<'c> {
         })
     }
 
-    /// Variables for any value of a type. An enum's constructors each have their own.
+    /// Variables for any value of a type. Each constructor of an enum has its own variables for its payload.
     fn variables(&mut self, ty: TypeId) -> Translated<Symbol<'c>> {
         self.spend(1)?;
         let types = &self.context.code.types;

@@ -1,4 +1,4 @@
-//! Lists. A GPU cannot allocate, so one is written out, or is a `range` or a uniform and what `map` makes of it.
+//! Lists. A GPU cannot allocate, so a list is a literal, a `range` or a uniform, or a `map` over such a list.
 
 use std::rc::Rc;
 
@@ -38,7 +38,7 @@ impl<'c> Translator<'c> {
         })
     }
 
-    /// The item at `index`, or the first if there is none there.
+    /// The item at `index`, or the first item if `index` is out of range.
     fn pick(&mut self, items: &[Symbol<'c>], index: &Scalar, ty: TypeId) -> Translated<Symbol<'c>> {
         let mut exit = Exit::default();
         for (position, item) in items.iter().enumerate() {

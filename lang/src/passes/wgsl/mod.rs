@@ -79,7 +79,8 @@ struct Translator<'c> {
     shader: Span,
     /// The innermost expression that the user wrote.
     place: Span,
-    /// The calls being inlined. That of a `let rec`'s member within another's loop has the loop and the body.
+    /// The calls being inlined. A call of a `let rec` member within another member's loop records that loop and the
+    /// callee's body, to detect mutual recursion.
     calls: Vec<Option<(LoopId, ExprId)>>,
     steps: usize,
     open_loops: usize,

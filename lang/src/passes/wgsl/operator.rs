@@ -1,4 +1,4 @@
-//! The function constants on numbers. Where WGSL's meaning differs from Tesel's, it is spelt out.
+//! The function constants on numbers. Where WGSL's meaning differs from Tesel's, Tesel's is spelt out.
 
 use super::pattern::Test;
 use super::symbol::{Scope, Symbol};
@@ -86,7 +86,7 @@ impl<'c> Translator<'c> {
     }
 }
 
-/// `b` is `a` again for a function of one argument.
+/// For a function of one argument, `b` repeats `a`.
 fn arithmetic(prim: Prim, a: &Scalar, b: &Scalar) -> String {
     // A divisor that is plainly zero makes a module invalid, even in a branch that is never taken.
     let quotient = || format!("{a} / select({b}, 1, {b} == 0)");
@@ -96,7 +96,7 @@ fn arithmetic(prim: Prim, a: &Scalar, b: &Scalar) -> String {
         (Prim::Multiply, _) => format!("{a} * {b}"),
         (Prim::Divide, Sort::Int) => quotient(),
         (Prim::Divide, _) => format!("{a} / {b}"),
-        // OpenGL leaves the remainder of negative integers open.
+        // OpenGL leaves the remainder of negative integers undefined.
         (Prim::Remainder, Sort::Int) => format!("{a} - {} * {b}", quotient()),
         (Prim::Remainder, _) => format!("{a} - trunc({a} / {b}) * {b}"),
         (Prim::Negate, _) => format!("-{a}"),
@@ -122,7 +122,7 @@ fn math(function: Math, a: &Scalar, b: &Scalar) -> String {
     let name = match function {
         // WGSL rounds halves to even.
         Math::Round => return format!("trunc({a}) + trunc(2.0 * ({a} - trunc({a})))"),
-        // WGSL's has no answer for a base that is not positive.
+        // WGSL's `pow` is undefined for a base that is not positive.
         Math::Pow => {
             let sign = format!("select(1.0, -1.0, ({a} < 0.0) & (fract({b} / 2.0) != 0.0))");
             return format!("select({sign} * pow(abs({a}), {b}), 1.0, {b} == 0.0)");

@@ -12,7 +12,7 @@ impl Context<'_> {
         (types.has_parts(ty) && ty != self.texture).then(|| types.parts(ty))
     }
 
-    /// A value that is made of scalars alone, each from `next`. The error is a part that is something else.
+    /// A value that is made only of scalars, each taken from `next`. The error is the type of a part that is no scalar.
     pub(super) fn plain<'c>(&self, ty: TypeId, next: &mut dyn FnMut(Sort) -> Scalar) -> Result<Symbol<'c>, TypeId> {
         match Sort::of(ty) {
             // No buffer holds a bool.
@@ -45,7 +45,7 @@ impl Structure {
         self.members.len()
     }
 
-    /// Declares an array of these. WGSL has no empty structures.
+    /// Declares a storage array of this structure, or nothing if it has no members: WGSL has no empty structures.
     pub fn array(&self, name: &str, group: usize, binding: usize) -> String {
         if self.members.is_empty() {
             return String::new();

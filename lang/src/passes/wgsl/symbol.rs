@@ -18,7 +18,7 @@ pub(super) enum Symbol<'c> {
     Function(Rc<Function<'c>>),
     /// The recursive function that this loop runs, as its own body sees it.
     Again(LoopId),
-    /// A texture, by its position among the uniforms'.
+    /// A texture, by its position among the textures in the uniforms.
     Texture(usize),
     /// A string. It may lie in a record, but nothing reads it.
     Text,
@@ -28,13 +28,13 @@ pub(super) enum Symbol<'c> {
 pub(super) struct Series<'c> {
     pub source: Source,
     pub length: Scalar,
-    /// The functions that take what the source has at an index to the item, in order.
+    /// The functions that are applied, in order, to the source's element to give the item.
     pub maps: Vec<Symbol<'c>>,
 }
 
 #[derive(Clone)]
 pub(super) enum Source {
-    /// The numbers from this one on.
+    /// The integers that count up from this scalar.
     Range(Scalar),
     /// A list among the uniforms, by its position, with the type of its items.
     Buffer(usize, TypeId),
@@ -50,9 +50,9 @@ pub(super) struct Function<'c> {
 #[derive(Clone, Copy)]
 pub(super) enum Recursion<'c> {
     None,
-    /// It is this member of this `let rec`, and a call starts a loop.
+    /// The function is the given member of the given `let rec`, and calling it starts a loop.
     Starts(Var, Group<'c>),
-    /// Another member of its `let rec` runs this loop.
+    /// The function is called within this loop, which another member of its `let rec` runs.
     Within(LoopId),
 }
 

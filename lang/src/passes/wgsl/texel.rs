@@ -1,9 +1,10 @@
 //! Reading a texture.
 //!
 //! A fragment chooses its level of detail by how `uv` differs from its neighbours'. Direct3D's older compiler, FXC,
-//! refuses to take that difference within a loop whose length it cannot work out, as is so of all of ours. So a
-//! fragment function that reads in a loop is written twice. A *probe* runs the first round of such loops, and notes
-//! each read's `uv`. The differences are taken after it, outside any loop, and serve every round of the real function.
+//! refuses to take that difference within a loop whose length it cannot work out, and every generated loop is of that
+//! kind. So a fragment function that reads in a loop is written twice. A *probe* runs the first round of such loops,
+//! and notes each read's `uv`. The differences are taken after the probe, outside any loop, and serve every round of
+//! the real function.
 
 use super::writer::Scalar;
 use super::{Stage, Translator};
@@ -33,7 +34,7 @@ impl Translator<'_> {
 
 /// The statements that run `probe`, and then name the slopes of its `reads`.
 ///
-/// A read that the probe did not reach, here or next door, has no slope and so takes the finest level.
+/// A read that the probe did not reach, in this fragment or a neighbour, has no slope and so takes the finest level.
 pub(super) fn slopes(probe: &str, reads: usize) -> String {
     let declare = |read| format!(" var probe{read}: vec3f;\n");
     let measure = |read| {
