@@ -7,7 +7,7 @@
 //! | Folder | Holds |
 //! |---|---|
 //! | `rules/printed` | The rules of §5.3, in its order. Start here |
-//! | `rules/added` | Those that Tesel adds |
+//! | `rules/added` | The rules that Tesel adds |
 //! | `state` | What the rules work on: values, terms, the store and the continuation |
 //! | `machine` | What applies them, with a budget, and frees signals that nothing can reach |
 //! | `typing`, `explain` | Preservation; steps in words, and the graph's outline |

@@ -22,7 +22,7 @@ use crate::graph::{Blueprint, Env, Fault, Kernel, NodeId, Op, OpId, Ptr, Role};
 ///
 /// A signal takes part in the period in which it is made, or else in the next. One that is made from a
 /// foreign or freed handle has failed from the start, with that error.
-// One graph, as a slice: being unsized, a builder cannot be swapped for another while its graph is running.
+// Holds exactly one graph. The slice makes a builder unsized, so it cannot be swapped while its graph is running.
 #[repr(transparent)]
 pub struct Builder([Graph]);
 
@@ -83,7 +83,7 @@ impl Builder {
         *noted = noted.take().filter(|noted| noted.is_fatal() || !fault.is_fatal()).or(Some(fault));
     }
 
-    /// Runs a user's closure on behalf of a signal. What it makes is one family.
+    /// Runs a user's closure on behalf of a signal. The signals that the closure makes form one `Family`.
     pub(super) fn call<R>(&mut self, closure: impl FnOnce(&mut Self) -> R) -> Result<R, Fault> {
         let registry = self.registry_mut();
         let outer = (registry.family.replace(Arc::default()), registry.fault.take());
@@ -144,7 +144,7 @@ impl Builder {
                 self.own(node);
                 Signal::new(Raw { runtime: self.registry().runtime, node, serial: self.graph().storage[node].serial() })
             }
-            // The run ends at this limit. Until it does, the handle is one that no runtime knows.
+            // The run ends at this limit. Until then the caller gets a dummy handle, which resolves in no runtime.
             Err(limit) => {
                 self.note(limit);
                 Signal::new(Raw { runtime: 0, node: NodeId::from_word(1), serial: 0 })
@@ -197,7 +197,7 @@ impl Builder {
     #[inline]
     pub(super) fn read<K, T>(&self, signal: Signal<K, T>, wanted: Wanted) -> Result<Option<&T>, Error> {
         let value = self.address(signal.raw, wanted)?;
-        // SAFETY: the handle has resolved, so its node carries a `T`; and the graph is borrowed for as long as that is.
+        // SAFETY: the handle has resolved, so its node carries a `T`; and the reference keeps the graph borrowed.
         Ok(value.map(|value| unsafe { value.get() }))
     }
 
@@ -223,11 +223,11 @@ impl Builder {
             Some(value) => value,
             None => self.address_of_value(runtime, node, serial)?,
         };
-        // SAFETY: the handle has resolved, so its node carries a `T`; and the graph is borrowed for as long as that is.
+        // SAFETY: the handle has resolved, so its node carries a `T`; and the reference keeps the graph borrowed.
         Ok(unsafe { value.get() })
     }
 
-    /// It takes a handle in parts, so that its caller can keep them in registers.
+    /// The slow path of `read_value`. It takes the handle's fields singly, so the caller can keep them in registers.
     #[track_caller]
     #[cold]
     #[inline(never)]
@@ -236,8 +236,8 @@ impl Builder {
         self.address(Raw { runtime, node, serial }, Wanted::LatestValue)?.ok_or(Error::Unborn)
     }
 
-    /// The value that a discrete signal had before this period; between periods, its latest. If it has
-    /// failed, so does the signal whose closure asks.
+    /// The value that a discrete signal had before this period; between periods, its latest value. If `signal` has
+    /// failed, the signal whose closure samples it fails too.
     #[track_caller]
     pub fn sample<T: Data>(&mut self, signal: DSignal<T>) -> Result<T, Error> {
         let in_closure = self.registry().calls > 0;
@@ -259,8 +259,8 @@ impl Builder {
         })
     }
 
-    /// Makes signals that live only while something can reach them. Those that `build` returns live as if
-    /// they had been made outside.
+    /// Makes signals that live only while something can reach them. The signals that `build` returns live as if they
+    /// had been made outside the scope.
     pub fn scope<S: Signals>(&mut self, build: impl FnOnce(&mut Builder) -> S) -> S {
         let outer = self.registry_mut().family.replace(Arc::default());
         let signals = catch_unwind(AssertUnwindSafe(|| build(self)));
@@ -270,12 +270,12 @@ impl Builder {
         signals
     }
 
-    /// Has signals live as if they had been made here: for as long as any closure that is made in this call.
+    /// Keeps `signals` alive as if they had been made here: for as long as any closure that is made in this call.
     #[track_caller]
     pub fn keep(&mut self, signals: &(impl Signals + ?Sized)) {
         let place = Location::caller();
         for raw in Handles::of(signals) {
-            // A handle that is not good gives its error where it is used.
+            // A foreign or freed handle is skipped here, and gives its error where it is used.
             self.resolve(raw, place).into_iter().for_each(|node| self.own(node));
         }
     }

@@ -22,18 +22,18 @@ impl<F: Fn(&[Ptr], Ptr, &mut Host) -> Result<(), Fault> + Send + Sync + 'static>
 
 pub(super) type NoBody = fn(&[Ptr], Ptr, &mut Host) -> Result<(), Fault>;
 
-/// A user's closure, with the types that it was made for. Only its kernel can call it, and a node gets that kernel
-/// only if the signature suits the node. The blocks below rest on that.
+/// A user's closure, with the types that it was made for. Only its kernel can call it, and a node gets that kernel only
+/// if the signature suits the node. The `unsafe` blocks in this file rely on that check.
 pub(super) struct Body<F> {
     erased: F,
     signature: Signature,
 }
 
-/// Each type is as [`shape_of`] gives it.
+/// A closure's parameter and result types, each as [`shape_of`] gives it.
 #[derive(Clone, Copy)]
 pub(super) struct Signature {
     parameters: &'static [TypeId],
-    /// Whether it takes any number of its one parameter.
+    /// Whether the closure takes any number of arguments, all of its one parameter type.
     is_variadic: bool,
     result: TypeId,
 }
@@ -95,12 +95,12 @@ impl<F: Erased> Kernel<Graph> for Closure<F> {
     }
 
     unsafe fn drop_env(&self, env: Env) {
-        // SAFETY: it is the box that `environment` made.
+        // SAFETY: `env` is the box that `environment` made.
         drop(unsafe { Box::from_raw(env.cast::<Captured<F>>()) });
     }
 
     unsafe fn trace_env(&self, env: Env, tracer: &mut Tracer) {
-        // SAFETY: it is the box that `environment` made, and is alive.
+        // SAFETY: `env` is the box that `environment` made, and has not been dropped.
         unsafe { env.get::<Captured<F>>() }.family.iter().for_each(|family| family.trace(tracer));
     }
 }
@@ -130,7 +130,7 @@ pure! {
 
 macro_rules! with_builder {
     ($($name:ident($($argument:ident $index:tt),*))*) => {$(
-        /// A closure that is given a [`Builder`], and that fails if anything that it asks of it does.
+        /// A closure that is given a [`Builder`]. The call fails if the builder notes a fault during it.
         pub(super) fn $name<$($argument: Data,)* R: 'static>(
             f: impl Fn(&mut Builder, $(&$argument),*) -> R + Send + Sync + 'static,
         ) -> Body<impl Erased> {
@@ -185,10 +185,10 @@ pub(super) fn stepping<T: Data>(step: impl Fn(&T, &[T]) -> T + Send + Sync + 'st
     Body { erased, signature: signature!(Vec<T> => Vec<T>) }
 }
 
-/// Takes a handle, and gives it as a choice.
+/// The body of a switch: it resolves a handle to the word that names the chosen node.
 pub(super) fn choosing<K: Kind, T: Data>(place: Place) -> Body<impl Erased> {
     let erased = move |arguments: &[Ptr], out: Ptr, host: &mut Host| {
-        // SAFETY: by the signature the argument is such a handle.
+        // SAFETY: by the signature the argument is a `Signal<K, T>`.
         let signal = unsafe { arguments[0].get::<Signal<K, T>>() };
         let node = Builder::of(host.graph()?).resolve(signal.raw, place).map_err(|error| Fault::raise(error, false))?;
         // SAFETY: by the signature the result is a `u64`.

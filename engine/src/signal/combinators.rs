@@ -14,9 +14,9 @@ impl Builder {
         self.make(Recipe::new(Role::Constant, &[]).starting(value))
     }
 
-    /// A signal that is defined in terms of itself. Every way back to it must pass through a delay:
+    /// A signal that is defined in terms of itself. Every cycle through it must pass through a delay:
     /// [`snapshot`](ESignal::snapshot), [`pre`](super::CSignal::pre), or the chooser of an event
-    /// [`switch`](super::DSignal::switch). If one does not, the signals on it fail.
+    /// [`switch`](super::DSignal::switch). The signals on a cycle with no delay fail.
     ///
     /// ```
     /// use tesel_engine::signal::{DSignal, Period, Runtime};
@@ -47,7 +47,7 @@ impl Builder {
         reference
     }
 
-    /// A signal as the choice of a switch. If its handle is not good, the switch fails.
+    /// The word that names `signal` as the choice of a switch. If the handle is foreign or freed, the switch fails.
     pub(super) fn choice<K, T>(&mut self, signal: Signal<K, T>, place: &'static Location<'static>) -> u64 {
         self.resolve(signal.raw, place)
             .map_err(|error| self.note(Fault::raise(error, false)))

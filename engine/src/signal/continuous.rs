@@ -77,7 +77,7 @@ impl<T: Data> CSignal<T> {
         b.make(Recipe::new(Role::Integral, &[self.raw]).starting(start).running(body))
     }
 
-    /// The sample before this one, and at first `first`. This is a delay.
+    /// The previous sample, or `first` at the first sample. This is a delay.
     #[track_caller]
     pub fn pre(self, b: &mut Builder, first: T) -> Self {
         b.make(Recipe::new(Role::Pre, &[self.raw]).starting(first))

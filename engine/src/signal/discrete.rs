@@ -23,7 +23,7 @@ impl<T: Data> DSignal<T> {
         b.make(Recipe::new(Role::Updates, &[self.raw]))
     }
 
-    /// Fires at each step to a value that is not `==` to the one before.
+    /// Fires at each step to a value that is not `==` to the previous value.
     #[track_caller]
     pub fn changes(self, b: &mut Builder) -> ESignal<T>
     where
@@ -44,7 +44,7 @@ impl<T: Data> DSignal<T> {
         b.make(Recipe::new(Role::FoldPeriods, &[self.raw]).starting(start).running(binary(f)))
     }
 
-    /// The same values, as a continuous signal.
+    /// This signal's values, as a continuous signal.
     #[track_caller]
     pub fn continuous(self, b: &mut Builder) -> CSignal<T> {
         b.make(Recipe::new(Role::Continuous, &[self.raw]))

@@ -19,9 +19,9 @@ pub enum Error {
     Unborn,
     /// The input has already been sent a value for the next period.
     AlreadySent,
-    /// A period's time is not finite, or is before that of the last.
+    /// A period's time is not finite, or is before the previous period's time.
     Time(f64),
-    /// A limit of the runtime was passed. It cannot be stepped again.
+    /// A limit of the runtime was passed. The runtime cannot be stepped again.
     Limit(String),
     /// A closure has panicked. The runtime cannot be used again.
     Panicked,

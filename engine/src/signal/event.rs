@@ -44,13 +44,13 @@ impl<T: Data> ESignal<T> {
         b.make(Recipe::new(Role::Filter, &[self.raw]).running(unary(move |value: &T| u64::from(test(value)))))
     }
 
-    /// The occurrences of both. If they fire together, this one's.
+    /// The occurrences of `self` and `other`. If they fire together, the occurrence of `self` wins.
     #[track_caller]
     pub fn merge(self, b: &mut Builder, other: Self) -> Self {
         b.merge([self, other])
     }
 
-    /// The occurrences of both. If they fire together, `f` of the two.
+    /// The occurrences of `self` and `other`. If they fire together, `f` combines the two occurrences.
     #[track_caller]
     pub fn merge_with(self, b: &mut Builder, other: Self, f: impl Fn(&T, &T) -> T + Send + Sync + 'static) -> Self {
         b.make(Recipe::new(Role::MergeWith, &[self.raw, other.raw]).running(binary(f)))
@@ -86,7 +86,7 @@ impl<T: Data> ESignal<T> {
         b.make(Recipe::new(Role::FoldEvents, &[self.raw]).starting(start).running(binary_with_builder(f)))
     }
 
-    /// At each occurrence, `f` of it and of the value that `discrete` had before this period. This is a delay.
+    /// At each occurrence, `f` of the occurrence and the value of `discrete` before this period. This is a delay.
     #[track_caller]
     pub fn snapshot<U: Data, R: Data>(
         self,
@@ -97,7 +97,7 @@ impl<T: Data> ESignal<T> {
         b.make(Recipe::new(Role::Snapshot, &[discrete.raw, self.raw]).running(binary(f)))
     }
 
-    /// At each occurrence, `f` of it and of the latest sample of `continuous`, once that has one.
+    /// At each occurrence, `f` of the occurrence and the latest sample of `continuous`. Silent until there is a sample.
     #[track_caller]
     pub fn sample<U: Data, R: Data>(
         self,

@@ -32,7 +32,7 @@
 //! A signal that is made directly on the [`Runtime`] lives until it is [released](Runtime::release). One that
 //! is made in a [`Builder::scope`] or in a closure lives while something that lives can reach it: through
 //! inputs, through values that are [`Signals`], or through a closure that was made in the same call. To hand
-//! one on to a later call's closure without reading it, [`keep`](Builder::keep) it.
+//! a signal on to a later call's closure without reading it, [`keep`](Builder::keep) it.
 
 mod builder;
 mod closure;

@@ -56,15 +56,15 @@ impl<'r, T: 'static, F, G> Recipe<'r, T, F, G> {
 pub(super) struct Types {
     role: Role,
     own: TypeId,
-    /// That of a `Vec` of what the signal carries.
+    /// The shape of `Vec<T>`, where the signal carries `T`.
     list: TypeId,
     body: Option<Signature>,
     change: Option<Signature>,
 }
 
 impl Types {
-    /// Whether a node of these types may have such inputs. The combinators' signatures see to it that it may. Checking
-    /// it here as well lets them be safe code.
+    /// Whether a node of these types may have inputs of the types `inputs`. The combinators' signatures already ensure
+    /// this; checking it again here lets the combinators be safe code.
     pub fn suit(&self, inputs: &[TypeId]) -> bool {
         let &Self { role, own, .. } = self;
         let arguments = role.parameters().iter().flat_map(|parameter| match *parameter {

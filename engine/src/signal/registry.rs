@@ -19,13 +19,13 @@ pub(super) struct Registry {
     pub ops: FxHashMap<OpKey, OpId>,
     pub places: FxHashMap<OpId, Place>,
     shapes: FxHashMap<TypeId, Arc<dyn Any + Send + Sync>>,
-    /// What owns the signals that are now being made. If nothing does, they are pinned.
+    /// The owner of the signals that are now being made. With no owner, they are pinned.
     pub family: Option<Arc<Family>>,
     /// What has gone wrong in the current call of a closure, or since the last period.
     pub fault: Option<Fault>,
     /// How many closures that have a builder are running.
     pub calls: usize,
-    /// Set while closures may run, and so left set by a panic.
+    /// Set while closures may run, so it stays set after a panic or a limit.
     pub is_busy: bool,
     /// The limit that has ended the run.
     pub limit: Option<Error>,
@@ -40,8 +40,8 @@ pub(super) struct OpKey {
     pub place: usize,
 }
 
-/// The signals that one call has made or kept. A closure that was made in the call may have captured any
-/// of them, so it keeps them all.
+/// The signals that one call has made or kept. A closure that was made in the call may have captured any of them, so
+/// the closure keeps them all alive.
 #[derive(Default)]
 pub(super) struct Family(Mutex<Vec<NodeId>>);
 
@@ -84,7 +84,7 @@ impl Registry {
             .expect("a shape is filed under its type")
     }
 
-    /// Between periods, the error is why the runtime cannot be used any more.
+    /// Fails if a panic or a limit has made the runtime unusable. Call it only between periods.
     #[inline]
     pub fn check_health(&self) -> Result<(), Error> {
         if self.is_busy { Err(self.limit.clone().unwrap_or(Error::Panicked)) } else { Ok(()) }

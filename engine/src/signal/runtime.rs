@@ -133,7 +133,7 @@ impl Runtime {
         result.and(failure.map_or(Ok(()), Err)).map_err(|fault| self.registry().error(&fault))
     }
 
-    /// This and `sweep` are not generic, so that the scheduler is compiled here, and not in each user's crate.
+    /// Like `sweep`, this is not generic, so that the scheduler is compiled here and not in each user's crate.
     #[inline(never)]
     fn run_period(&mut self, t: f64, sample: bool, observe: &mut Observer<Registry>) -> Result<(), Fault> {
         self.graph.run_period(t, sample, observe)

@@ -1,4 +1,4 @@
-//! What a run shows of itself. All of it comes from the steps and the store, and none of it changes them.
+//! Traces and graphs of a run. They are read from the steps and the store, and change neither.
 
 mod dot;
 mod outline;

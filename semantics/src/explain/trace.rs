@@ -12,7 +12,7 @@ use crate::state::{Outcome, Previous, Redex, Rule, SignalId, State, Term, Val};
 pub struct Step {
     /// The rule that was taken.
     pub rule: Rule,
-    /// How many premises are waiting for this one.
+    /// How many frames of the continuation are waiting for this step.
     pub depth: usize,
     /// The redex and its result.
     pub text: String,
@@ -162,7 +162,7 @@ impl State<'_> {
     }
 }
 
-/// The first few of many.
+/// The first `PARTS` items, and then `…` if there are more.
 fn some(items: impl Iterator<Item = String>) -> Vec<String> {
     items.take(PARTS + 1).enumerate().map(|(index, item)| if index < PARTS { item } else { "…".to_owned() }).collect()
 }

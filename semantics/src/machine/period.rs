@@ -66,7 +66,8 @@ impl Oracle<'_> {
         self.collector.free_unreachable(&mut self.state.store, roots);
     }
 
-    /// Shows the period or child period that has just run, if it should be, and gives every signal its next term.
+    /// Emits the row of the period that has just run, unless it is a child period in which no member has a new value.
+    /// Then gives every signal its next term.
     fn end_period(&mut self, child: Vec<usize>, emit: Emit) -> Result<Splits, Failure> {
         let (state, root) = (&self.state, self.state.root());
         if child.is_empty() || root.iter().any(|&member| matches!(state.outcome(member), Outcome::New(_))) {

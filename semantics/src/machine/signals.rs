@@ -32,7 +32,7 @@ impl<'p> State<'p> {
         }
     }
 
-    /// Sets about a missing premise of `signal`, whose `frame` then waits.
+    /// Starts to derive a missing premise of `signal`, while `frame` waits on the stack.
     fn await_premise(&mut self, missing: Missing, signal: SignalId, frame: Frame<'p>) -> Control {
         self.stack.push(frame);
         match missing {

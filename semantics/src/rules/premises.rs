@@ -23,7 +23,7 @@ pub(crate) struct Premises<'a, 'p> {
     pub this: &'a Signal,
     /// How many inputs are known to be done.
     pub ready: usize,
-    /// The results of the calls that earlier tries asked for and this one has not reached.
+    /// The results of the calls that earlier attempts asked for, less the results that this attempt has consumed.
     results: &'a [Val],
 }
 
@@ -68,7 +68,7 @@ impl<'a, 'p> Premises<'a, 'p> {
         }
     }
 
-    /// The `v` in this signal's term: what it has reached, or else what it starts from.
+    /// The `v` in this signal's term: its previous value, or else its start value.
     pub fn reached(&self) -> Val {
         match (&self.this.previous, &self.this.start) {
             (Previous::Known(Ok(value)), _) | (_, Some(value)) => value.clone(),

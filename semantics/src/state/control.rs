@@ -14,7 +14,7 @@ pub(crate) enum Control {
     Fail(Failure),
     /// Steps a signal in this period.
     Update(SignalId),
-    /// Computes the previous value of a newborn.
+    /// Computes the previous value of a newborn signal.
     Birth(SignalId),
     /// Tries the top frame again, now that the signal it waited for is done.
     Resume,

@@ -13,7 +13,7 @@ const DROPS: usize = 100;
 thread_local! {
     static TAKEN: Cell<usize> = const { Cell::new(0) };
     static DROPPING: Cell<usize> = const { Cell::new(0) };
-    /// What lay too deep to be dropped at once. The outermost drop sees to it.
+    /// The values that lay too deep to be dropped at once. The outermost drop drops them later.
     static PUT_OFF: RefCell<Vec<Box<dyn Any>>> = const { RefCell::new(Vec::new()) };
 }
 
@@ -32,7 +32,7 @@ pub(crate) struct Charge(usize);
 
 impl Charge {
     pub fn of(bytes: usize) -> Self {
-        // The count, the header and the allocator's own take about this much.
+        // The reference counts, the value's header and the allocator's overhead take about 80 bytes.
         let bytes = bytes + 80;
         TAKEN.set(TAKEN.get() + bytes);
         Self(bytes)

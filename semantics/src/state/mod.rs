@@ -33,7 +33,7 @@ pub(crate) struct State<'p> {
     pub work: Work,
     /// How often each rule has been taken.
     pub uses: Vec<u64>,
-    /// These see each step, in this order.
+    /// `checker` and then `tracer` see each step.
     pub checker: Option<fn(&State, Rule, &Redex)>,
     pub tracer: Option<Box<Tracer<'p>>>,
 }

@@ -1,4 +1,4 @@
-//! What a step is about, for those that watch.
+//! The redex of a step, for the tracer and the type check.
 
 use tesel_lang::Failure;
 use tesel_lang::core::{ExprId, Pattern, Var};
@@ -7,7 +7,7 @@ use super::{Outcome, SignalId, Val};
 
 /// What a step rewrote, and into what.
 pub(crate) enum Redex<'a> {
-    /// An expression, the values of its parts, and its own.
+    /// An expression, the values of its parts, and the expression's value.
     Value(ExprId, &'a [Val], &'a Val),
     Failure(ExprId, &'a [Val], &'a Failure),
     /// An `if` or a `match`, the value that decided, and the branch.

@@ -17,9 +17,9 @@ pub(crate) struct Signal {
     pub span: Span,
     pub birth_time: f64,
     pub is_newborn: bool,
-    /// How many newborns stand between this one and a signal from an earlier period.
+    /// How many newborn signals stand between this signal and a signal from an earlier period.
     pub generation: usize,
-    /// Whether it is a copy that a `collectD` owns, and so stands still between samples.
+    /// Whether the signal is a copy that a `collectD` owns, and so stands still between samples.
     pub is_frozen: bool,
     /// A discrete signal's value before this period, or a continuous one's latest sample.
     pub previous: Previous,

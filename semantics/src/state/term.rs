@@ -4,10 +4,11 @@ use tesel_lang::core::{InputId, Kind, Var};
 
 use super::{Group, SignalId, Val};
 
-/// A signal term (α). The value that a fold, an integral or a collection has reached is its [`previous`](super::Signal::earlier).
+/// A signal term (α). The value that a fold, an integral or a collection has reached is its
+/// [`previous`](super::Signal::previous).
 #[derive(Clone)]
 pub(crate) enum Term {
-    // Chapter 5. The signal's kind tells `LIFTE` from `LIFTD` and `LIFTC`, and likewise for the next two.
+    // Chapter 5. The signal's kind tells `LIFTE` from `LIFTD` and `LIFTC`, and does so for `Constant` and `Link` too.
     Lift(Val, Vec<SignalId>),
     Constant(Val),
     Link(Group, SignalId),
@@ -47,7 +48,7 @@ pub(crate) enum Term {
     Join(Vec<SignalId>),
     Time,
     Continuous(SignalId),
-    /// The first value is there until it has been used.
+    /// The first value, which is `None` once it has been used, and the input.
     Pre(Option<Val>, SignalId),
     CollectWith {
         step: Val,
@@ -70,7 +71,7 @@ pub(crate) enum Term {
 }
 
 impl Term {
-    /// Whether it is one of chapter 5.
+    /// Whether the term is one of chapter 5's.
     pub fn is_printed(&self) -> bool {
         use Term::*;
         matches!(self, Lift(..) | Constant(_) | Link(..) | Merge(_) | After { .. } | Filter(..) | External(_))

@@ -121,7 +121,7 @@ impl From<&Literal> for Val {
     }
 }
 
-/// The checker rules out every other case, so meeting one is a fault of ours.
+/// Marks a case that the type checker rules out. Reaching it is a bug in Tesel.
 pub(crate) fn stuck() -> ! {
     unreachable!("a well-typed program does not get stuck")
 }
@@ -141,7 +141,7 @@ impl Val {
         Val::tuple(vec![first.clone(), second.clone()])
     }
 
-    /// What a function of these values is applied to: the one itself, or the tuple of several.
+    /// The argument for a function of these values: the value itself if there is one, or else their tuple.
     pub fn argument(mut values: Vec<Val>) -> Val {
         if values.len() == 1 { values.remove(0) } else { Val::tuple(values) }
     }

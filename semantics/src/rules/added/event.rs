@@ -65,7 +65,7 @@ impl Premises<'_, '_> {
         }
     }
 
-    /// A link or a reference has the samples of its signal, also those from before it was made.
+    /// The latest sample of `signal`. A link or a reference has its target's samples, even from before it was made.
     fn latest_sample(&self, mut signal: SignalId) -> Premise<Option<Val>> {
         loop {
             match (self.outcome(signal)?, &self.state.store[signal]) {

@@ -1,4 +1,4 @@
-//! Failure, which is a signal's outcome as a value is.
+//! Failure. Like a value, a failure is an outcome of a signal.
 
 use tesel_lang::Failure;
 
@@ -31,7 +31,7 @@ impl State<'_> {
         Control::Fail(self.cycle(signal, |frame| matches!(frame, Frame::Birth(_))).1)
     }
 
-    /// The signals whose frames lie from that of `start` to the top, and their failure.
+    /// The signals whose frames lie from the frame of `start` to the top of the stack, and their cycle's failure.
     fn cycle(&self, start: SignalId, counts: impl Fn(&Frame) -> bool) -> (Vec<SignalId>, Failure) {
         let waiting = self.stack.iter().rev().filter(|frame| counts(frame)).filter_map(|frame| match frame {
             Frame::Update(attempt) | Frame::Birth(attempt) => Some(attempt.signal),
@@ -42,7 +42,7 @@ impl State<'_> {
         for signal in members.iter().map(|&member| &self.store[member]) {
             match signal.term {
                 Term::Reference(var, _) => named.push(var),
-                // These are only other names for a signal that is on the cycle too.
+                // A link or a finished `until` is only another name for a signal that is on the cycle too.
                 Term::Link(..) | Term::Became(_) => {}
                 _ => others.push(signal.span),
             }

@@ -1,4 +1,4 @@
-//! The periods that follow one from outside, at its time.
+//! Child periods and changeovers, which follow a period from outside and share its time.
 
 use tesel_lang::Failure;
 use tesel_lang::core::Kind;

@@ -1,4 +1,4 @@
-//! δ: the function constants. Here are those on plain values.
+//! δ: the function constants. This file has the constants on plain values.
 
 mod signals;
 

@@ -102,7 +102,7 @@ impl State<'_> {
         path[path.len() - 1]
     }
 
-    /// γ-nonSamplePeriod leaves the terms beneath a `COLLECTD` as they are, so it has its own copy of the
+    /// γ-nonSamplePeriod leaves the terms beneath a `COLLECTD` as they are. So a `COLLECTD` has its own copy of the
     /// event terms of chapter 5, in the state in which they began this period.
     fn frozen_copy(&mut self, original: SignalId, copies: &mut HashMap<SignalId, SignalId>) -> Made {
         if let Some(&copy) = copies.get(&original) {
