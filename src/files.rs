@@ -15,9 +15,9 @@ use tesel_lang::{Diagnostic, Loader, Program, Source, compile};
 /// A file may be in UTF-8, UTF-16 or Windows-1252, with any kind of line ending.
 #[derive(Debug, Default)]
 pub struct Files {
-    /// By canonical path, so that a file has one name however it is reached.
+    /// Keyed by canonical path, so that a file has one name however it is reached.
     read: Mutex<HashMap<PathBuf, Option<Source>>>,
-    /// The path behind each source's name, which cannot spell one that is not Unicode.
+    /// The path behind each source's name, since a name cannot spell a path that is not Unicode.
     named: Mutex<HashMap<String, PathBuf>>,
 }
 

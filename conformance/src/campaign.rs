@@ -13,11 +13,11 @@ use crate::compare::{Comparer, Comparison, Difference, Mode, Verdict};
 use crate::generate::{Case, Dice};
 use crate::shrink::minimise;
 
-/// The oracle's steps for one period of a generated program. One that needs more is inconclusive.
+/// The oracle's budget of steps for one period of a generated program. A case that needs more is inconclusive.
 const BUDGET: u64 = 1_000_000;
 
-/// The seed of a campaign's case. The first has the campaign's own, so any case can be run alone; and
-/// campaigns with different small seeds share no cases, so a long one can be split by seed.
+/// The seed of a campaign's case. Case 0 has the campaign's seed, so any case can be run alone. Campaigns with
+/// different small seeds share no cases, so a long campaign can be split by seed.
 #[doc(hidden)]
 pub fn seed_of_case(campaign: u64, index: u64) -> u64 {
     campaign.wrapping_add(index.wrapping_mul(0x9e37_79b9_7f4a_7c15))
@@ -59,8 +59,8 @@ pub enum Finding {
 }
 
 impl Campaign {
-    /// Runs cases until the extent is reached or one goes wrong; of several, the earliest is given with its
-    /// seed. `starting` is told each worker's number and the seed of the case that it turns to.
+    /// Runs cases until the extent is reached or a case goes wrong, and gives the earliest finding with its seed.
+    /// `starting` is called before each case, with the worker's number and the case's seed.
     pub fn run(&self, starting: &(dyn Fn(usize, u64) + Sync)) -> (Tally, Option<(u64, Finding)>) {
         let (next, end, began) = (AtomicU64::new(0), AtomicU64::new(u64::MAX), Instant::now());
         let (tally, findings) = (Mutex::new(Tally::default()), Mutex::new(Vec::new()));
@@ -114,7 +114,7 @@ impl Case {
         minimise(self, wrong)
     }
 
-    /// The text of a case file that wants what the oracle gives.
+    /// The text of a case file that expects the oracle's results.
     pub fn to_case_file(&self) -> String {
         case_file::write(&self.source(), Comparer::new().with_budget(BUDGET).oracle(&self.program()), self.periods())
     }

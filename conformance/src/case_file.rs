@@ -40,7 +40,7 @@ pub fn case_periods(source: &Source, program: &Program) -> Result<Option<Vec<Per
 /// A case file for a program, with the results that the oracle gives.
 pub(crate) fn write(text: &str, mut oracle: Oracle, periods: &[Period]) -> String {
     let mut lines = Vec::new();
-    // An arrow within a string would be taken for the line's own.
+    // A `=>` within a string is escaped, or it would be read as the arrow that splits the line.
     let givens =
         ["start".to_owned()].into_iter().chain(periods.iter().map(|period| period.to_json().replace("=>", "=\\u003e")));
     for (given, Observed { rows, failure }) in givens.zip(trace(&mut oracle, periods)) {
@@ -56,7 +56,7 @@ pub(crate) fn write(text: &str, mut oracle: Oracle, periods: &[Period]) -> Strin
     format!("{}\n\n{}", unmarked.join("\n").trim_end(), marked.collect::<String>())
 }
 
-/// Runs a case file on the oracle and on the engine. The error says what is not as the file wants.
+/// Runs a case file on the oracle and on the engine. The error names the first expectation that is not met.
 #[doc(hidden)]
 pub fn check_case(source: &Source, loader: &dyn Loader) -> Result<(), String> {
     let name = source.name();
@@ -96,7 +96,7 @@ pub fn check_case(source: &Source, loader: &dyn Loader) -> Result<(), String> {
     }
 }
 
-/// A message without its place and the lines that it quotes, among which may be the word that is wanted.
+/// A message without its place and its quoted source lines, which may hold the expected word themselves.
 fn without_source(message: &str) -> String {
     let is_quoted = |line: &str| line.starts_with("-->") || line.starts_with(|c: char| c.is_ascii_digit());
     message.lines().filter(|line| !is_quoted(line.trim_start())).collect::<Vec<_>>().join("\n")
@@ -106,7 +106,7 @@ fn mentions(message: &str, quoted: &str) -> bool {
     serde_json::from_str::<String>(quoted).is_ok_and(|word| message.to_lowercase().contains(&word.to_lowercase()))
 }
 
-/// Written in one way, the two texts are equal only if their numbers have the same bits.
+/// Compares JSON texts after reprinting them, so that numbers are equal only if they have the same bits.
 fn same_json(a: &str, b: &str) -> bool {
     let tidy = |text| serde_json::from_str::<Json>(text).ok().map(|json| json.to_string());
     a == b || tidy(a).is_some_and(|a| Some(a) == tidy(b))

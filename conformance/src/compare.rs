@@ -43,13 +43,13 @@ pub(crate) fn trace(run: &mut dyn Run, periods: &[Period]) -> Vec<Observed> {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Verdict {
-    /// Both gave the same bits in every period.
+    /// Oracle and engine gave the same bits in every period.
     Agreed,
-    /// They agreed up to this failure, which both had in the same period and at the same place.
+    /// Oracle and engine agreed up to this failure, which both had in the same period and at the same place.
     FailedAlike(Failure),
-    /// They agreed until one of them reached this limit.
+    /// Oracle and engine agreed until one of them reached this limit.
     Inconclusive(Failure),
-    /// They differ.
+    /// Oracle and engine differ.
     Differed(Difference),
 }
 
@@ -134,7 +134,7 @@ impl<'p> SideBySide<'p> {
         Self { program, oracle, engine, periods: 0 }
     }
 
-    /// Runs the start period if given `None`, and else the next. Gives the verdict if that ends the comparison.
+    /// Runs `period`, or the start period for `None`. Gives the verdict if the comparison ends there.
     pub fn step(&mut self, period: Option<&Period>) -> Option<Verdict> {
         let oracle = Observed::of(&mut self.oracle, period);
         // What the oracle cannot finish may never end on the engine.
@@ -166,9 +166,9 @@ pub struct Comparer {
 /// How readily the engine takes its batched, vector and threaded paths.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Mode {
-    /// As in real use, except on two threads, where all work is shared.
+    /// The run on one thread has the options of real use. The run on two threads is forced in either mode.
     Usual,
-    /// Wherever it can, except on four threads.
+    /// The run on one thread takes those paths wherever it can. The run on four threads is usual in either mode.
     Forced,
 }
 

@@ -1,4 +1,4 @@
-//! Holds the engine to the oracle: generated programs and periods, comparison, shrinking, properties and
+//! Tests the engine against the oracle: generated programs and periods, comparison, shrinking, properties and
 //! case files.
 //!
 //! The generators work with proptest:

@@ -15,7 +15,7 @@ use crate::shrink::{Shrink, minimise, simpler_periods};
 /// How a property fared.
 #[doc(hidden)]
 pub enum Judgement {
-    /// It held in all cases that could be run to their end, and this many could not.
+    /// The property held in every case that ran to its end. `inconclusive` counts the other cases.
     Held {
         inconclusive: u64,
     },
@@ -25,7 +25,7 @@ pub enum Judgement {
 /// The least arguments and periods that were found to refute a property. `Display` shows them.
 #[doc(hidden)]
 pub struct Counterexample {
-    /// Which case it was, counted from 1.
+    /// The number of the refuting case, counted from 1.
     pub case: u64,
     text: String,
 }

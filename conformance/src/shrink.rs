@@ -4,16 +4,16 @@ use tesel_lang::{Period, Value};
 
 /// Something that has simpler versions.
 pub(crate) trait Shrink: Clone {
-    /// Each is smaller by some measure, so that shrinking ends. The boldest are first.
+    /// Simpler versions, largest reduction first. Each is smaller by some measure, so that shrinking ends.
     fn simpler(&self) -> impl Iterator<Item = Self> + use<Self>;
 
-    /// Whether this version makes sense at all.
+    /// Whether this version is valid input, such as a program that still compiles.
     fn is_sound(&self) -> bool {
         true
     }
 }
 
-/// A version of `start` that is still `wrong`, and none of whose simpler versions is.
+/// A version of `start` that is still `wrong`, and that has no simpler version that is `wrong`.
 pub(crate) fn minimise<T: Shrink>(start: T, mut wrong: impl FnMut(&T) -> bool) -> T {
     // After a success the search goes on from the same position, since what came before was just tried.
     let (mut best, mut from) = (start, 0);
@@ -47,7 +47,7 @@ pub(crate) fn simpler_periods(periods: &[Period]) -> std::vec::IntoIter<Vec<Peri
                 .for_each(|simpler| change(&|period| period.events[event].1 = simpler.clone()));
         }
     }
-    // Each gap in turn becomes one second, or else none, with the later periods moving along.
+    // Each gap in turn becomes 1 s, 0 s, 0.5 s or its floor, and the later periods shift with it.
     for index in 0..periods.len() {
         let gap = periods[index].t - index.checked_sub(1).map_or(0.0, |before| periods[before].t);
         for plainer in [1.0, 0.0, 0.5, gap.floor()].into_iter().take_while(|&plainer| (plainer - gap).abs() > 1e-6) {
@@ -63,7 +63,7 @@ pub(crate) fn simpler_periods(periods: &[Period]) -> std::vec::IntoIter<Vec<Peri
     all.into_iter()
 }
 
-/// `items` without a half, without a quarter, and so on down to one.
+/// Copies of `items` with one chunk removed: all of it, then each half, each quarter, and so on down to each item.
 fn shorter<T: Clone>(items: &[T]) -> Vec<Vec<T>> {
     let sizes = std::iter::successors(Some(items.len()), |size| Some(size / 2)).take_while(|&size| size > 0);
     let cuts = sizes
@@ -71,7 +71,7 @@ fn shorter<T: Clone>(items: &[T]) -> Vec<Vec<T>> {
     cuts.map(|(start, end)| [&items[..start], &items[end..]].concat()).collect()
 }
 
-/// Half of `n`, three quarters and so on, so that a search by these finds a boundary.
+/// Half of `n`, three quarters of `n` and so on, so that shrinking is a binary search.
 pub(crate) fn nearer_zero(n: i64) -> impl Iterator<Item = i64> {
     std::iter::successors(Some(n / 2), |step| Some(step / 2)).take_while(|&step| step != 0).map(move |step| n - step)
 }

@@ -55,7 +55,7 @@ impl<T: Shrink + fmt::Debug + 'static, F: Fn(u64) -> T> Strategy for Seeded<F> {
 /// Proptest calls `simplify` after a value that failed its test, and `complicate` after one that passed.
 struct Search<T> {
     current: T,
-    /// The simplest that is known to fail.
+    /// The simplest value that is known to fail the test.
     wrong: T,
     untried: Box<dyn Iterator<Item = T>>,
 }

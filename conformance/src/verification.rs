@@ -13,12 +13,12 @@ use crate::shrink::minimise;
 pub enum Verification {
     /// The counts, and the first verdict that was a failure or a limit.
     Alike(Tally, Option<Verdict>),
-    /// The difference on the shrunk periods, and the program as a case file with those.
+    /// The difference on the shrunk periods, and a case file of the program with those periods.
     Differed(Difference, String),
 }
 
 impl Comparer {
-    /// Compares on `count` generated sequences of periods. `goes_on` is asked after each.
+    /// Compares on `count` generated sequences of periods, or until `goes_on` returns false after a sequence.
     #[doc(hidden)]
     pub fn verify(
         &self,

@@ -11,7 +11,7 @@ use crate::Error;
 #[non_exhaustive]
 #[doc(hidden)]
 pub struct Statistics {
-    /// Pictures drawn so far. One that repeats the last is not drawn.
+    /// Pictures drawn so far. A picture that repeats the previous picture is not drawn.
     pub pictures: usize,
     /// Draw calls in the last picture.
     pub draw_calls: usize,
@@ -30,9 +30,9 @@ pub(crate) struct Cache<K, V> {
 /// How long an entry outlives its last use.
 #[derive(Clone, Copy)]
 pub(crate) enum Keep {
-    /// Until a scene goes without it.
+    /// Until a scene does not use the entry.
     WhileUsed,
-    /// For a few seconds more: it is slow to make, and may only be blinking.
+    /// For a few seconds more: the entry is slow to make, and may belong to something that blinks.
     AWhile,
 }
 

@@ -85,7 +85,7 @@ impl Canvas {
         self.pixels().map(Cow::into_owned)
     }
 
-    /// The same, without a copy if they are at hand.
+    /// The pixels of the last picture, borrowed if the CPU drew it.
     pub(crate) fn pixels(&self) -> Result<Cow<'_, RgbaImage>, Error> {
         match &self.painter {
             _ if self.drawn.is_none() => Err(Error::Scene("nothing has been drawn".to_owned())),

@@ -11,7 +11,7 @@ pub type Outcome<T = ()> = Result<T, Error>;
 pub enum Error {
     Diagnostic(Diagnostic),
     Message(String),
-    /// The command has said what is wrong.
+    /// The command has already printed what is wrong.
     Reported,
     /// Nobody reads the results any more, as after `| head`.
     OutputClosed,
@@ -85,9 +85,9 @@ pub fn say(message: impl std::fmt::Display) {
     say_styled(&printable(&message.to_string()));
 }
 
-/// Writes a line whose escapes are all ours. They reach only a terminal that wants colour.
+/// Writes a line whose escape codes all come from this program. They reach only a terminal that wants colour.
 fn say_styled(line: &str) {
-    // If not even this can be written, there is nobody to tell.
+    // If standard error cannot be written, there is nowhere to report that.
     writeln!(anstream::stderr(), "{line}").ok();
 }
 

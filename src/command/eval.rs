@@ -124,14 +124,14 @@ impl Printer {
         self.held().flush()
     }
 
-    /// The rows before an endless loop tell where it is. A reader that has stalled is not waited for.
+    /// A cleanup that prints the rows so far, which help to locate an endless loop. It gives up on a stalled reader.
     fn last_flush(&self) -> impl FnOnce() + Send + use<> {
         let (printer, (done, finished)) = (self.clone(), mpsc::channel());
         move || {
             _ = thread::Builder::new().spawn(move || {
                 let mut held = printer.held();
                 done.send(held.flush()).ok();
-                // No part of a later row must follow.
+                // The lock is never released, so no part of a later row can follow.
                 std::mem::forget(held);
             });
             finished.recv_timeout(GRACE).ok();

@@ -13,17 +13,17 @@ use std::{fs, io, thread};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use tesel::render::output::abandon_drafts;
 
-/// A flag is the one way of hearing a signal that every system has. It is looked at this often.
+/// How often `HEARD` is polled. A flag is the only way of catching a signal that every system has.
 const POLL: Duration = Duration::from_millis(20);
 
 /// The signal that has come, or zero.
 static HEARD: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 static CLEANUPS: Mutex<Cleanups> = Mutex::new(Cleanups(BTreeMap::new()));
 
-/// What an interruption would have to do now.
+/// The cleanups that an interruption would have to run now.
 pub struct Cleanups(BTreeMap<usize, Box<dyn FnOnce() + Send>>);
 
-/// A cleanup that stands until this is dropped, which must not happen within [`uninterrupted`].
+/// Keeps a cleanup registered until it is dropped. Dropping it within [`uninterrupted`] would deadlock.
 #[must_use]
 pub struct Cleanup(usize);
 
@@ -58,7 +58,7 @@ fn cleanups() -> MutexGuard<'static, Cleanups> {
     CLEANUPS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// From now on, a signal leaves no drafts behind. With no thread to spare it still ends the process, only untidily.
+/// From now on, a signal leaves no drafts behind. If no thread can be started, a signal skips the cleanups.
 pub fn listen() {
     static LISTENING: Once = Once::new();
     LISTENING.call_once(|| {
@@ -71,13 +71,13 @@ pub fn listen() {
         for signal in [SIGINT, SIGTERM].into_iter().chain(other_fatal_signals()).filter(|_| listener.is_ok()) {
             _ = signal_hook::flag::register_usize(signal, HEARD.clone(), signal as usize);
         }
-        // Once this is caught, a file that reaches the system's limit on size is an error like a full disk.
+        // With SIGXFSZ caught, a file that reaches the system's limit on size gives an error, as a full disk does.
         #[cfg(unix)]
         let _ = signal_hook::flag::register(libc::SIGXFSZ, Arc::default());
     });
 }
 
-/// Those that this process has not been told to ignore, as `nohup` tells it.
+/// The other signals that end a process, except any that this process has been told to ignore, as by `nohup`.
 #[cfg(unix)]
 fn other_fatal_signals() -> impl Iterator<Item = i32> {
     [libc::SIGHUP, libc::SIGQUIT, libc::SIGALRM, libc::SIGUSR1, libc::SIGUSR2, libc::SIGXCPU].into_iter().filter(
@@ -116,7 +116,7 @@ pub fn yield_if_heard() {
 
 /// Ends this process when its standard input closes, as a pipe from its parent does however the parent ends.
 pub fn end_with_parent() {
-    // With no thread to spare, it only ends later: when its work is done.
+    // If no thread can be started, the process just runs until its work is done.
     _ = thread::Builder::new().spawn(|| {
         io::copy(&mut io::stdin(), &mut io::sink()).ok();
         std::process::exit(130);

@@ -40,7 +40,7 @@ fn inputs() -> MutexGuard<'static, Vec<PathBuf>> {
     INPUTS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Refuses to write over an input under any of its names, or over a source file or a picture with another `kind`.
+/// Refuses to write over an input under any of its names, or over a source file or a picture unless `kind` matches.
 pub fn spare(path: &Path, kind: Kind) -> Outcome {
     if inputs().iter().any(|input| is_same_file(input, path)) {
         return Err(cannot_write(path, "this command reads it").into());

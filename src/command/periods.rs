@@ -41,7 +41,7 @@ impl PeriodSource {
         if self.is_given() { self.clone() } else { Self { periods: None, frames: Some(count), fps: None } }
     }
 
-    /// The file that they are read from, which may be behind standard input.
+    /// The file that the periods are read from. For standard input it is `/dev/stdin`, which may lead to a file.
     pub fn file(&self) -> Option<&Path> {
         self.periods.as_deref().map(|path| if path == Path::new("-") { Path::new("/dev/stdin") } else { path })
     }

@@ -12,7 +12,7 @@ use super::fuzz::save_case;
 use super::options::{Budget, ProgramFile, Seed, ThreadCount, progress};
 use super::periods::PeriodSource;
 
-/// Without `--cases`, how many are tried, and after how long no more are begun.
+/// Without `--cases`: how many cases are tried, and after how long no more are begun.
 const CASES: u64 = 100;
 const TIMEOUT: Duration = Duration::from_secs(10);
 
@@ -83,7 +83,7 @@ impl Verify {
         drop(bar);
         match verification {
             Verification::Differed(difference, case) => {
-                // Beside the program, so that its imports are found.
+                // The case file is saved beside the program, so that its imports are found.
                 let extension = if source.holds_nodes() { "sap" } else { "tesel" };
                 let path = self.program.file.with_extension(format!("differs-{seed}.{extension}"));
                 let saved = save_case(&path, &case, self.program.node.as_deref());

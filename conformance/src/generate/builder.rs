@@ -37,7 +37,7 @@ pub(crate) struct Builder {
 pub(super) struct Variable {
     pub name: String,
     pub ty: Ty,
-    /// Whether it is a signal being defined, which may be read only through a delay.
+    /// Whether the variable names a signal that is being defined, and so may be read only through a delay.
     pub is_guarded: bool,
 }
 
@@ -69,7 +69,7 @@ impl Builder {
         self.term_in(ty, size, false)
     }
 
-    /// If `is_decided`, the context says what a function's parameter is.
+    /// `is_decided` says that the context fixes the type of a function's parameter, so its annotation is optional.
     fn term_in(&mut self, ty: &Ty, size: usize, is_decided: bool) -> Term {
         let is_built = !matches!(ty.head, Head::Signal) && ty.name() != "SignalGroup";
         let (use_chance, build_chance) = match (&ty.head, size) {
@@ -98,7 +98,7 @@ impl Builder {
         let mut uses: Vec<(String, Option<Ty>)> = Vec::new();
         for variable in self.scope.iter().filter(|variable| !variable.is_guarded) {
             paths(&variable.name, &variable.ty, &mut |path, found| match (&found.head, &*found.arguments) {
-                // A polymorphic function that is never called needs telling which type it has.
+                // A polymorphic function that is never called needs an annotation to fix its type.
                 (Head::Function, _) if found == ty => uses.push((format!("({path}: {ty})"), None)),
                 _ if found == ty => uses.push((path.to_owned(), None)),
                 (Head::Function, [from, to]) if to == ty && size > 0 => {
@@ -191,7 +191,8 @@ impl Builder {
             let is_an_input =
                 |(letter, ty): &(char, Ty)| *letter != 'i' || self.inputs.iter().any(|(_, carried)| carried == ty);
             if production.result.matches(ty, &mut bindings) && bindings.iter().all(is_an_input) {
-                // A signal that is being defined should come to be read, and signals should mostly be made as such.
+                // Favour delays while a signal is being defined, so that it gets read.
+                // Generic forms get less weight for a signal, so that signal constructors make most signals.
                 let is_generic = ty.head == Head::Signal && matches!(production.result.head, Head::Variable(_));
                 total += production.weight as usize
                     * if has_guarded && production.has('D') {
@@ -271,7 +272,7 @@ impl Builder {
         let int = Ty::named("Int");
         match ty.name() {
             "Few" => return Term::atom(&int, self.dice.below(6)),
-            // Large enough to fill the lanes with some left over; now and then, for threads to pay.
+            // Enough items to fill the lanes with some left over, and now and then enough for threads to pay.
             "Many" if self.data_functions == 0 && self.dice.percent(3) => {
                 return Term::atom(&int, 65 + self.dice.below(40));
             }

@@ -33,7 +33,7 @@ const SHAPES: [(usize, &str); 21] = [
 static PARSED: LazyLock<Vec<Ty>> = LazyLock::new(|| SHAPES.iter().map(|(_, text)| Ty::parse(text)).collect());
 
 impl Builder {
-    /// A type that a variable of this letter may stand for. With no `size` to spare it is a small one.
+    /// A type that a variable of this letter may stand for. The type is small if `size` is 0.
     pub fn pick_type(&mut self, letter: char, size: usize) -> Ty {
         loop {
             let ty = self.any_type(if size == 0 { 0 } else { 2 });
@@ -60,7 +60,7 @@ impl Builder {
         }
     }
 
-    /// Whether values of this type may be brought in here.
+    /// Whether the dialect and the enclosing forms allow values of this type.
     pub(super) fn may_use(&self, ty: &Ty) -> bool {
         let is_flat = |ty: &Ty| {
             ty.suits('n')

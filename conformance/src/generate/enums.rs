@@ -32,7 +32,7 @@ impl Enums {
         Self(all.map(|(ty, variants)| (Ty::parse(ty), variants.split(" | ").map(variant).collect())).collect())
     }
 
-    /// The enums of a checked program. Those that `prefix` gives no way to name are left out.
+    /// The enums of a checked program, except any for which `prefix` gives `None`.
     pub fn of(types: &Types, prefix: &dyn Fn(TypeId) -> Option<String>) -> Self {
         let ty = |id| Ty::of(id, types, &|id| prefix(id).unwrap_or_default());
         let enums = types.ids().filter(|&id| !types.variants(id).is_empty()).filter_map(|id| {
@@ -62,7 +62,7 @@ impl Enums {
         })
     }
 
-    /// A type, and those that its arguments and constructors lead to.
+    /// `ty`, and every type that is reachable through its arguments and its constructors' payloads.
     fn within(&self, ty: &Ty) -> Vec<Ty> {
         let (mut found, mut seen, mut next) = (vec![ty.clone()], HashSet::from([ty.clone()]), 0);
         while let Some(ty) = found.get(next).cloned() {
@@ -78,7 +78,7 @@ impl Enums {
         !self.within(ty).iter().all(Ty::is_data)
     }
 
-    /// Whether a type has a finite value that can be written, if need be `without` any of another enum.
+    /// Whether `ty` has a finite value that can be written, using no value of the enum `without`.
     pub fn is_writable(&self, ty: &Ty, without: Option<&Ty>) -> bool {
         depth(ty, &self.depths(ty, without)).is_some()
     }
@@ -92,7 +92,7 @@ impl Enums {
             .expect("an enum has a constructor")
     }
 
-    /// The least fixed point, for the enums within `ty`.
+    /// The least depth of a value of each enum within `ty`, as a fixed point. The enum `without` counts as empty.
     fn depths(&self, ty: &Ty, without: Option<&Ty>) -> Depths {
         let enums: Vec<(Variants, Ty)> =
             self.within(ty).into_iter().rev().filter_map(|ty| Some((self.variants(&ty)?, ty))).collect();

@@ -15,11 +15,11 @@ pub(super) struct Production {
     tags: &'static str,
     pub result: Ty,
     pub pieces: Vec<Piece>,
-    /// The variables of all its types, in the order of their first mention.
+    /// The type variables of its holes, in the order of their first mention.
     pub variables: Vec<char>,
-    /// Whether it is a call or an operator, so that what stands in a hole must have the hole's type.
+    /// Whether the form is a call or an operator, so that what stands in a hole must have the hole's type.
     pub is_call: bool,
-    /// Whether it needs the generator's own enums, or an import.
+    /// Whether the form needs the generator's own enums, or an import.
     pub needs_declarations: bool,
 }
 
@@ -38,7 +38,7 @@ pub(super) struct Hole {
     pub ty: Ty,
     pub is_delayed: bool,
     pub is_numeric: bool,
-    /// The names that it may use, each with its type and whether only through a delay.
+    /// The names in scope in the hole, each with its type and whether it may be read only through a delay.
     pub names: Vec<(char, Ty, bool)>,
 }
 

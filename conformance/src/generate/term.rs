@@ -10,10 +10,10 @@ use crate::shrink::nearer_zero;
 #[derive(Clone, Debug)]
 pub(crate) struct Term {
     pub ty: Ty,
-    /// One more than there are parts: what stands before each, and after the last.
+    /// The text before each part, and then the text after the last part.
     texts: Arc<[String]>,
     pub parts: Arc<[Term]>,
-    /// Whether the program is sure to be ill typed if this has a type that nothing else has.
+    /// Whether replacing this term by one of a fresh type is sure to make the program ill typed.
     pub is_constrained: bool,
 }
 
@@ -72,7 +72,7 @@ impl Term {
         .finish(ty)
     }
 
-    /// A constructor. It says its type if the payload may not.
+    /// A constructor, with a type annotation if the payload may not determine the enum's type arguments.
     pub fn variant(ty: &Ty, name: &str, payload: Option<Term>) -> Term {
         let (mut writer, is_plain) = (Writer::default(), ty.arguments.is_empty() || name == "Some");
         writer.text(if is_plain { "" } else { "(" }).text(name);
@@ -137,7 +137,7 @@ impl Term {
         Term { parts: parts.into(), ..self.clone() }
     }
 
-    /// Shorter terms of the same type, which may use names that are not in scope here. The boldest are first.
+    /// Shorter terms of the same type, largest reduction first. They may use names that are not in scope here.
     pub fn simpler(&self, enums: &Enums) -> Vec<Term> {
         let length = self.to_string().len();
         let mut inner: Vec<Term> = self.all().into_iter().skip(1).filter(|term| term.ty == self.ty).cloned().collect();

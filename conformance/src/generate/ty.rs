@@ -20,7 +20,7 @@ pub(crate) enum Head {
     Record(Arc<[Arc<str>]>),
     List,
     Function,
-    /// Only in the table of productions.
+    /// A type variable. Only productions and the generator's other templates have these.
     Variable(char),
 }
 

@@ -29,7 +29,7 @@ impl Dice {
         Self { rng: Rng::with_seed(seed), edges: 7 }
     }
 
-    /// A property has few numbers and few cases, so bold dice give edges far more often.
+    /// Bold dice give edge values far more often, which suits a property, with its few numbers and few cases.
     pub fn bold(self, is_bold: bool) -> Self {
         Self { edges: if is_bold { 30 } else { self.edges }, ..self }
     }
@@ -46,7 +46,7 @@ impl Dice {
         &all[self.below(all.len())]
     }
 
-    /// One of `all`, more likely from its end.
+    /// A random item of `all`, biased towards the last.
     pub fn recent<'a, T>(&mut self, all: &'a [T]) -> Option<&'a T> {
         (!all.is_empty()).then(|| &all[self.below(all.len()).max(self.below(all.len()))])
     }
@@ -83,7 +83,7 @@ pub(crate) struct Inputs {
     pub enums: Enums,
     /// Values that the program mentions, and so may treat specially.
     pub notable: Vec<Value>,
-    /// Whether each must occur in every period, as a node's do.
+    /// Whether every input must occur in every period, as a node's inputs must.
     pub are_required: bool,
 }
 
@@ -102,7 +102,7 @@ impl Inputs {
         let inputs = program.inputs().iter().enumerate();
         let read = inputs
             .filter(|(id, input)| read.contains(id) && program.input(&input.name).is_some_and(|seen| seen.0 == *id));
-        // The numbers keep apart enums that have one name.
+        // The type's index, as a prefix, keeps apart enums that have the same name.
         let prefix = |id: TypeId| format!("{}.", id.index());
         let all = read.map(|(_, input)| (input.name.clone(), Ty::of(input.ty, program.types(), &prefix)));
         let enums = Enums::of(program.types(), &|id| Some(prefix(id)));

@@ -38,7 +38,7 @@ fn operators(ty: Ty) -> &'static [(&'static [&'static str], &'static [Ty], usize
 
 pub(super) struct Generator {
     dice: Dice,
-    /// Whether numbers may be as large as they come, which JavaScript mostly refuses.
+    /// Whether numbers may be edge values of their types, most of which the JavaScript back end refuses.
     is_extreme: bool,
     nodes: Vec<Node>,
     variables: Vec<Variable>,
@@ -51,11 +51,11 @@ struct Place {
     clock: Clock,
     /// How many of the clock's tests an annotation forces on delays and calls.
     home: usize,
-    /// Whether the expression must have that very clock, rather than any that is as fast.
+    /// Whether the expression must have exactly `clock`, rather than any clock that is at least as fast.
     is_exact: bool,
-    /// The variables before this one can be read in the same tick.
+    /// The variables numbered below `defined` can be read in the same tick.
     defined: Var,
-    /// Whether all others can be read too, since this is the operand of a delay.
+    /// Whether this is within the operand of a delay, where every variable can be read.
     is_delayed: bool,
     binders: Vec<(Ty, Expr)>,
 }
@@ -76,7 +76,7 @@ impl Place {
 /// How some variables will be defined.
 enum Plan {
     Value,
-    /// By an equation for each constructor of this variable.
+    /// By one equation for each constructor of the given selector variable.
     Shared(Var),
     Call(usize),
 }
@@ -86,7 +86,7 @@ impl Generator {
         Self { is_extreme: dice.percent(15), dice, nodes: Vec::new(), variables: Vec::new(), numbers: 0 }
     }
 
-    /// Nodes that call only earlier ones, and the inputs of the last at each tick.
+    /// Nodes that call only earlier nodes, and the inputs of the last node at each tick.
     pub fn file_and_inputs(&mut self, ticks: usize) -> (Vec<Node>, Vec<Vec<Value>>) {
         let count = 1 + self.dice.below(4);
         for index in 0..count {
@@ -236,7 +236,8 @@ impl Generator {
     }
 
     fn leaf(&mut self, ty: Ty, place: &Place) -> Expr {
-        // Each with how many of the clock's tests it is sure to have. A variable in a loop may owe its clock to this.
+        // Each leaf is paired with how many of the clock's tests it is sure to have. A variable in a feedback loop
+        // counts none, since its clock may be inferred from this very expression.
         let mut leaves: Vec<(Expr, usize)> = vec![(self.constant(ty), 0)];
         for (var, variable) in
             self.variables.iter().enumerate().filter(|&(var, _)| var < place.defined || place.is_delayed)

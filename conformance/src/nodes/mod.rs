@@ -1,5 +1,5 @@
-//! Holds the lowering of nodes to what their equations say. Oracle and engine share that lowering, so they
-//! cannot check it against each other: here a generated program is also evaluated directly, as streams.
+//! Tests the lowering of nodes against their equations. Oracle and engine share that lowering, so comparing them cannot
+//! test it: here a generated program is also evaluated directly, as streams.
 
 mod generate;
 mod program;
@@ -20,9 +20,9 @@ const TICKS: usize = 16;
 pub struct NodeCase {
     /// The file.
     pub source: Source,
-    /// One for each tick, with the inputs in their order.
+    /// A period for each tick, with the inputs in their order.
     pub periods: Vec<Period>,
-    /// The outputs at each tick. If there are fewer than periods, the next tick divides by zero.
+    /// The outputs at each tick. If there are fewer of them than periods, the next tick divides by zero.
     pub outputs: Vec<Vec<Option<Value>>>,
 }
 
@@ -48,7 +48,7 @@ impl NodeCase {
         self.outputs.len() < self.periods.len()
     }
 
-    /// Runs the lowered node on oracle and engine. The error says where one of them leaves the streams.
+    /// Runs the lowered node on oracle and engine. The error says where either differs from `outputs`.
     pub fn check(&self) -> Result<(), String> {
         let program = compile_node(self.source.clone(), Some("main"), Drive::Ticks).map_err(|e| e.to_string())?;
         let mut engine = Engine::with_threads(&program, Threads::exactly(1)).map_err(|e| e.to_string())?;

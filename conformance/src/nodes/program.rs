@@ -90,7 +90,7 @@ pub(super) struct Node {
 #[derive(Clone)]
 pub(super) struct Variable {
     pub ty: Ty,
-    /// None if it depends on what happens inside a callee.
+    /// `None` if the clock depends on what happens inside a callee.
     pub clock: Option<Clock>,
 }
 
@@ -108,14 +108,14 @@ pub(super) enum Expr {
     Apply(&'static str, Vec<Expr>),
     Construct(&'static str, Vec<Expr>),
     Tuple(Vec<Expr>),
-    /// By its position in the constructor. It is written as `x.n`, or else as the binder of that number.
+    /// A constructor's field, by position. It is written as `x.n`, or as a name that merge number `binder` binds.
     Field {
         subject: Rc<Expr>,
         index: usize,
         binder: Option<usize>,
     },
     When(Box<Expr>, Test),
-    /// The number tells its binders from others.
+    /// The subject, the arms, and a number that keeps this merge's binders apart from those of other merges.
     Merge(Rc<Expr>, Vec<(Vec<Variant>, Expr)>, usize),
     Delay {
         first: Box<Expr>,
@@ -137,7 +137,7 @@ pub(super) struct Call {
 }
 
 impl Expr {
-    /// The call that this is, but for `when`s.
+    /// The call beneath any `when`s, if there is one.
     pub fn as_call(&self) -> Option<&Call> {
         match self {
             Self::Call(call) => Some(call),
@@ -146,7 +146,7 @@ impl Expr {
         }
     }
 
-    /// This, sampled. A call that is sampled at once steps only on the slower clock.
+    /// This expression, sampled by `test`. A call directly beneath `when`s steps only on the slower clock.
     pub fn when(mut self, test: Test) -> Self {
         let mut inner = &mut self;
         while let Self::When(stream, _) = inner {

@@ -22,7 +22,7 @@ const INFIX: [(&str, &str); 14] = [
     ("xor", "xor"),
 ];
 
-/// The first are names that the lowerings use themselves, or that mean something in Tesel or JavaScript.
+/// A variable's name. The first few clash on purpose with the lowerings' own names, or with Tesel's or JavaScript's.
 pub(super) fn name(var: Var) -> String {
     const AWKWARD: [&str; 9] = ["x", "t1", "min", "this", "m0", "state", "__proto__", "let", "x'"];
     AWKWARD.get(var).map_or_else(|| format!("v{var}"), |&name| name.to_owned())
@@ -40,7 +40,7 @@ pub(super) fn file(nodes: &[Node], dice: Dice) -> String {
 
 struct Writer {
     dice: Dice,
-    /// Those of the current node.
+    /// The types of the current node's inputs.
     inputs: Vec<Ty>,
 }
 
@@ -110,7 +110,7 @@ impl Writer {
     }
 
     fn merge(&mut self, subject: &Expr, arms: &[(Vec<Variant>, Expr)], number: usize) -> String {
-        // Subject and patterns may be wrapped alike. A variable must stay itself, for the clocks that test it.
+        // Subject and patterns may get the same wrapper. A variable is never boxed, since clocks test it by name.
         let is_note = arms.iter().any(|(variants, _)| variants[0].0 == "Quiet" || !variants[0].1.is_empty());
         let wrapper = match self.dice.below(6) {
             0 => Some(""),

@@ -111,7 +111,7 @@ fn clip(corners: &[DVec2], direction: DVec2, limit: f64) -> Vec<DVec2> {
             kept.push(from);
         }
         if least <= limit && limit < most {
-            // From the nearer end whichever way the side runs, so that two shapes that share it still meet.
+            // Start from the nearer end whichever way the side runs, so that two shapes that share the side still meet.
             let along = dvec2(direction.y, direction.x).abs();
             kept.push(direction * limit + along * (near + (far - near) * ((limit - least) / (most - least))));
         }

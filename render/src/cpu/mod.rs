@@ -21,7 +21,7 @@ use crate::scene::{Figure, Shape};
 use crate::{Blend, Error, Frame};
 
 pub(crate) struct Painter {
-    /// What a frame with a shader gets.
+    /// The error to give for a frame that has a shader.
     no_gpu: Error,
     images: Images,
     picture: RgbaImage,

@@ -13,9 +13,9 @@ use crate::raster::{self, SizeLimit};
 use crate::scene::{Image, Sampler, Shared, saturate};
 use crate::{Blend, Edge, Error, Texture};
 
-/// A pixel of an image, in the fixed point of a [`Cursor`]. As on a GPU, 8 bits of the fraction are the weight.
+/// One pixel of an image, in a [`Cursor`]'s fixed point. As on a GPU, 8 bits of the fraction weight the blend.
 const ONE: i64 = 1 << 32;
-/// More pixels than any image has a side. A tile's row of steps so long still fits the fixed point.
+/// A bound on coordinates, in pixels. It exceeds any image's side, yet a tile's row of such steps fits the fixed point.
 const FAR: f64 = (1 << 20) as f64;
 
 /// Each image's levels of detail.
@@ -69,7 +69,7 @@ impl Sprite {
     fn cursor<'i>(&self, image: &'i RgbaImage, first: UVec2) -> Cursor<'i> {
         let size = UVec2::from(image.dimensions());
         let fixed = |uv: DVec2| (uv * size.as_dvec2()).map(|x| x.clamp(-FAR, FAR)) * ONE as f64;
-        // Half a step of the weights rounds them, and smoothing is between the centres of pixels.
+        // Adding half a weight step rounds the weights. Subtracting half a pixel blends between pixel centres.
         let offset = if self.sampler.smooth { (ONE >> 9) - ONE / 2 } else { 0 };
         let position = fixed(self.to_uv.transform_point2(first.as_dvec2() + 0.5)).as_i64vec2() + offset;
         let step = fixed(self.to_uv.x_axis).as_i64vec2();

@@ -20,14 +20,14 @@ pub(super) struct Tile {
     corner: UVec2,
     size: UVec2,
     planes: [Pixmap; 4],
-    /// Until an edge crosses the tile, the first plane stands for all.
+    /// Whether an edge has crossed the tile. Until then, the first plane stands for all four.
     has_edges: bool,
     /// An image's colours at the centres of the pixels, which all samples share.
     sampled: Pixmap,
 }
 
 impl Tile {
-    /// Small enough that the planes stay in the processor's cache.
+    /// A tile's side, in pixels: small enough that the planes stay in the processor's cache.
     pub const SIDE: u32 = 128;
 
     pub fn new() -> Self {
@@ -36,7 +36,7 @@ impl Tile {
         Self { corner: UVec2::ZERO, size: UVec2::ZERO, planes, has_edges: false, sampled: plane() }
     }
 
-    /// Turns to the `size` pixels whose top left is `corner`, and lays `background` on black.
+    /// Starts the tile of `size` pixels whose top left is `corner`, and lays `background` on black.
     pub fn begin(&mut self, corner: UVec2, size: UVec2, background: Vec4) {
         (self.corner, self.size, self.has_edges) = (corner, size, false);
         let background = saturate(background);

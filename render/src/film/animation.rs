@@ -13,14 +13,14 @@ pub(super) struct Gif {
     /// The picture that is not yet written, since its duration is not yet known.
     showing: RgbaImage,
     since: u64,
-    /// When the last picture came, and how long after the one before.
+    /// The time of the last picture, and the gap between it and the picture before.
     latest: (u64, u64),
     /// Whether a picture has been written in part.
     is_torn: bool,
 }
 
 impl Gif {
-    /// Viewers slow down any picture that is shorter than this.
+    /// The shortest duration to write. Viewers slow down any picture that is shorter.
     const SHORTEST: u64 = 2;
 
     pub fn new(draft: Draft, t: f64, first: RgbaImage) -> Written<Self> {

@@ -19,7 +19,7 @@ pub struct Film {
     path: PathBuf,
     format: Format,
     numbering: Option<Numbering>,
-    // After `format`, since an open file cannot be removed everywhere.
+    // Declared after `format`, and so dropped after it, since some systems cannot remove an open file.
     drafts: Drafts,
 }
 
@@ -61,7 +61,7 @@ impl Film {
         self.numbering.is_none() && !matches!(self.format, Format::Gif(_))
     }
 
-    /// Whether it takes frames, by [`add_svg`](Self::add_svg), in place of pixels.
+    /// Whether the film takes frames, by [`add_svg`](Self::add_svg), in place of pixels.
     #[doc(hidden)]
     pub fn is_svg(&self) -> bool {
         matches!(self.format, Format::Svg)

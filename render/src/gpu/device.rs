@@ -112,7 +112,8 @@ impl Device {
     }
 }
 
-/// A driver that is refused a thread blames the device, or waits for that thread for ever. A window needs a few more.
+/// Whether the system allows a few more threads, which a window needs. A driver that is refused a thread blames the
+/// device, or waits for that thread for ever.
 fn has_spare_threads() -> bool {
     const SPARE: usize = 4;
     let gate = RwLock::new(());

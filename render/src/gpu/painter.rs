@@ -30,23 +30,23 @@ impl Painter {
         let reusable = self.target.take().filter(|target| target.size == size);
         let (device, resources) = (&self.device, &mut self.resources);
         let drawn = device.guarded(|| {
-            // Or a quick program would queue up pictures, and their memory, without end.
+            // Without this wait, a quick program would queue up pictures, and their memory, without end.
             device.wait()?;
             let target = reusable.map_or_else(|| Target::new(device, size), Ok)?;
             paint(device, resources, &target, frames).map(|draw_calls| (Some(target), draw_calls))
         });
-        // What the device refused must not be found again.
+        // After an error the caches are cleared, since they may hold resources that the device refused.
         (self.target, self.draw_calls) = drawn.inspect_err(|_| self.resources.clear())?;
         self.resources.sweep();
         Ok(())
     }
 
-    /// The last `draw` must have succeeded.
+    /// Reads back the last picture. The last `draw` must have succeeded.
     pub fn picture(&self) -> Result<RgbaImage, Error> {
         self.device.guarded(|| self.target().read(&self.device))
     }
 
-    /// The same picture, on the device.
+    /// The last picture, as a texture on the device.
     pub fn view(&self) -> &wgpu::TextureView {
         &self.target().picture
     }

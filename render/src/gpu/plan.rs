@@ -111,7 +111,7 @@ fn neighbours(entities: &[Entity]) -> impl Iterator<Item = Run<'_>> {
     entities.chunk_by(|a, b| a.bindings() == b.bindings()).map(|run| run.iter().collect())
 }
 
-/// As few runs as can be, for entities whose order does not show.
+/// As few runs as possible, for entities whose order does not affect the picture.
 fn regrouped(entities: &[Entity]) -> Vec<Run<'_>> {
     let (mut runs, mut positions) = (Vec::<Run>::new(), HashMap::new());
     for run in neighbours(entities) {

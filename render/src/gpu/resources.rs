@@ -20,7 +20,7 @@ pub(super) struct Resources {
     pub images: Cache<Shared<Image>, wgpu::TextureView>,
     samplers: Cache<Sampler, wgpu::Sampler>,
     pub polygons: Cache<Shared<Corners>, Mesh>,
-    /// By their number of sides.
+    /// Keyed by the number of sides.
     pub discs: Cache<u32, Mesh>,
 }
 
@@ -29,7 +29,7 @@ pub(super) struct Buffers {
     /// None if the vertices hold no numbers.
     pub vertices: Option<wgpu::Buffer>,
     pub indices: Option<wgpu::Buffer>,
-    /// Three for each triangle.
+    /// The number of vertices to draw: three for each triangle.
     pub corners: u32,
 }
 

@@ -10,13 +10,13 @@ use crate::raster::{SizeLimit, lettering};
 use crate::scene::{Figure, SQUARE, Shape, disc_corners, disc_sides};
 use crate::{Entity, Error, Mesh, Shader, Texture};
 
-/// Discs of all the usual sizes get this many, and so are one draw call.
+/// Discs of all the usual sizes get this many sides, and so share one draw call.
 const FEWEST_SIDES: u32 = 128;
 const CENTRE: DVec2 = DVec2::splat(0.5);
 
 pub(super) static SHADER: LazyLock<Shader> =
     LazyLock::new(|| Shader::wgsl(include_str!("shapes.wgsl")).expect("the built-in shader is sound"));
-/// Its corners are also the texture's coordinates.
+/// The unit square. Its corners are also its texture coordinates.
 static QUAD: LazyLock<Mesh> = LazyLock::new(|| Mesh::filled(&SQUARE.map(|corner| corner + CENTRE)));
 static WHITE: LazyLock<Texture> = LazyLock::new(|| Texture::pixels(1, 1, [[255; 4]]).expect("that is one pixel"));
 

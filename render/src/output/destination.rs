@@ -40,7 +40,7 @@ impl Destination {
         matches!(self, Self::Stream(_))
     }
 
-    /// Calls `make` with a folder for what is to come here. The file's own is best, since a rename stays on one disk.
+    /// Calls `make` with a folder for drafts. The destination's own folder is best, since a rename stays on one disk.
     pub fn with_room<T>(&self, make: impl Fn(&Path) -> io::Result<T>) -> io::Result<T> {
         match self {
             Self::New(path) => make(folder_of(path)),
@@ -86,14 +86,14 @@ fn folder_of(path: &Path) -> &Path {
 
 fn rename(from: &Path, to: &Path) -> io::Result<()> {
     fs::rename(from, to)?;
-    // The bytes are safe whether or not this system can do the same for a name.
+    // The bytes are already on the disk, so it is no error if this system cannot sync a folder.
     _ = File::open(folder_of(to)).and_then(|folder| sync(&folder));
     Ok(())
 }
 
-/// Copies `draft` into a file that has to stay the same file.
+/// Copies `draft` into a file that must keep its identity, and so cannot be replaced by a rename.
 ///
-/// What lies beyond the older bytes goes first. So a full disk shows before any of them is touched.
+/// The part beyond the old length is written first, so a full disk shows before any old byte is overwritten.
 fn overwrite(mut file: File, draft: &Path) -> io::Result<()> {
     let (mut draft, older) = (File::open(draft)?, file.metadata()?.len());
     let length = draft.metadata()?.len();
@@ -106,7 +106,7 @@ fn overwrite(mut file: File, draft: &Path) -> io::Result<()> {
     file.set_len(length).and_then(|()| sync(&file))
 }
 
-/// Gives `draft` the owner and the permissions of `older`. Whether renaming it would then change only the bytes.
+/// Gives `draft` the owner and permissions of `older`. Says whether a rename over `older` would change only its bytes.
 fn can_stand_in(draft: &Path, older: &Path) -> bool {
     let adopt = |found: Metadata| {
         #[cfg(unix)]
@@ -121,7 +121,7 @@ fn can_stand_in(draft: &Path, older: &Path) -> bool {
     !has_attributes(older) && !has_attributes(draft) && fs::metadata(older).is_ok_and(adopt)
 }
 
-/// Whether the file has an access list or other extended attributes, beyond the label that the system gives any.
+/// Whether the file has an access list or other extended attributes, beyond the system's `security.` labels.
 #[cfg(target_os = "linux")]
 fn has_attributes(path: &Path) -> bool {
     let mut names = [0; 1024];

@@ -15,18 +15,18 @@ pub use destination::Destination;
 
 use crate::Error;
 
-/// The folder of each [`Drafts`] in the process. It is locked while one is changed or its files take their names.
+/// The folder of each [`Drafts`] in the process. The lock is held while a folder changes or its files take their names.
 static FOLDERS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 /// Files that are being written. Unless they are committed, they go when this is dropped.
 pub struct Drafts {
     folder: PathBuf,
-    /// The name that each is to take. In the folder it is named by its position here.
+    /// The path that each draft is to take. Within `folder`, a draft is named by its index in this list.
     paths: Vec<PathBuf>,
 }
 
 impl Drafts {
-    /// Makes room for files in the same folder as `path`. What would stop that one from being written is found now.
+    /// Makes room for files in the same folder as `path`. It fails now if `path` cannot be written.
     pub fn beside(path: &Path) -> Result<Self, Error> {
         let make = || -> io::Result<Self> {
             let (destination, mut folders) = (Destination::of(path)?, folders());
@@ -131,7 +131,7 @@ impl Seek for Draft {
     }
 }
 
-/// Removes all drafts, for a process that is about to end. A thread that then turns to its own waits for ever.
+/// Removes all drafts, for a process that is about to end. Any thread that then touches its drafts blocks for ever.
 pub fn abandon_drafts() {
     let folders = folders();
     folders.iter().for_each(|folder| _ = fs::remove_dir_all(folder));

@@ -17,7 +17,7 @@ type Decoded<T> = Result<T, Error>;
 /// Remembers the large parts of the last frames, so that a mesh or image that stays is not read again.
 pub(super) struct Decoder {
     folder: PathBuf,
-    /// Every image file that a frame has named, and those among them that nobody has been told of.
+    /// Every image file that a frame has named. `new_files` holds the ones that have not been reported yet.
     files: HashSet<PathBuf>,
     pub new_files: Vec<PathBuf>,
     shaders: Cache<Arc<str>, Shader>,
@@ -26,7 +26,7 @@ pub(super) struct Decoder {
     polygons: Cache<Address, Option<Figure>>,
 }
 
-/// A list by its identity. Holding it keeps another from taking its address.
+/// A list, compared by its address. Holding the list keeps another list from reusing that address.
 struct Address(Arc<[Value]>);
 
 impl PartialEq for Address {

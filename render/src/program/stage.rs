@@ -21,7 +21,7 @@ impl Stage {
         Self { members: Vec::new(), decoder: Decoder::new(folder.into()) }
     }
 
-    /// Takes the values of the next period. A member that has none keeps its last.
+    /// Takes the values of the next period. A member with no value in it keeps its previous value.
     pub fn update(&mut self, row: Row) {
         self.members.resize(row.values.len(), None);
         for (member, value) in self.members.iter_mut().zip(row.values) {

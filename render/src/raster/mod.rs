@@ -19,9 +19,9 @@ pub(crate) struct SizeLimit {
 }
 
 impl SizeLimit {
-    /// That of most GPUs, so that what draws on one draws without it.
+    /// The limit of most GPUs, so that whatever draws on a GPU also draws without one.
     pub const WITHOUT_GPU: Self = Self { side: 16_384 };
-    /// A device may allow sides whose picture, at 36 bytes a pixel, no memory holds.
+    /// The most pixels in all. A device may allow sides so long that the picture, at 36 bytes a pixel, fits no memory.
     const PIXELS: u64 = 8192 * 8192;
 
     /// Checks that `what` can have this size.

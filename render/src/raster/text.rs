@@ -17,7 +17,7 @@ static FONT: LazyLock<FontRef> =
 /// The image that shows `words` sharply under `transform`, and the transform that takes its pixels to the same place.
 pub(crate) fn lettering(words: &str, transform: DAffine2, limit: SizeLimit) -> (Texture, DAffine2) {
     const SMALLEST: u32 = 4;
-    // Two of its pixels to one of the picture's average well, wherever they fall.
+    // The text is drawn at twice its size, since two of its pixels to one of the picture's average well at any offset.
     let mut line_height = ((2.0 * transform.y_axis.length()).round() as u32).clamp(SMALLEST, 512);
     while line_height > SMALLEST && limit.admit("a text", Lines::new(words, line_height).size).is_err() {
         line_height = SMALLEST.max(line_height * 3 / 4);

@@ -50,11 +50,13 @@ pub(crate) enum Content {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Blend {
-    /// They replace them. Entities that share a mesh, lists and textures are one draw call.
+    /// The colours replace those beneath. Entities that share a mesh, lists and textures are one draw call.
     Opaque,
-    /// They cover them by their opacity, in order. Neighbours that share a mesh, lists and textures are one draw call.
+    /// The colours cover those beneath by their opacity, in order. Adjacent entities that share a mesh, lists and
+    /// textures are one draw call.
     Translucent,
-    /// They are added, by their opacity. Entities that share a mesh, lists and textures are one draw call.
+    /// The colours are added to those beneath, scaled by their opacity. Entities that share a mesh, lists and textures
+    /// are one draw call.
     Additive,
 }
 
@@ -103,7 +105,7 @@ impl Entity {
         entity
     }
 
-    /// Adds the shader's next list. A shader in Tesel also takes its length, in its place among the uniforms.
+    /// Adds the shader's next list. A shader in Tesel also takes the length, at the list's place in the uniforms.
     #[must_use]
     pub fn list(mut self, items: impl IntoIterator<Item: Numbers>) -> Self {
         self.lists.push(Rows::of(items));

@@ -29,7 +29,7 @@ enum Storage {
 }
 
 const WORD: u32 = 4;
-/// An element of more numbers than this would take long to lay out, and no entity has as many.
+/// The most numbers in a buffer's element. More would take long to lay out, and no entity has so many.
 const MOST_NUMBERS: usize = 1 << 20;
 
 impl Layout {

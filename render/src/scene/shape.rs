@@ -23,7 +23,7 @@ pub(crate) struct Shape {
     pub figure: Figure,
     /// From the figure's own coordinates to the window's units.
     pub transform: DAffine2,
-    /// An image or a text is multiplied by it.
+    /// The fill, or the tint that multiplies an image or a text.
     pub color: Vec4,
 }
 
@@ -34,9 +34,9 @@ pub(crate) enum Figure {
     /// Of radius 1, around the origin.
     Disc,
     Polygon(Shared<Corners>),
-    /// Around the origin, with a unit to a pixel.
+    /// An image around the origin, with one unit for each pixel.
     Image(Texture),
-    /// With a unit to a line. `anchor` is the point of its box that lies at the origin, from (0, 0) to (1, 1).
+    /// Text with lines one unit high. `anchor` is the point of its box, from (0, 0) to (1, 1), at the origin.
     Text {
         words: Arc<str>,
         anchor: DVec2,
@@ -51,7 +51,7 @@ impl Eq for Corners {}
 
 impl Hash for Corners {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        // Adding zero gives the two zeros, which are equal, the same bits.
+        // Adding zero turns -0.0 into 0.0, so that equal corners hash alike.
         self.0.iter().for_each(|&corner| (corner + 0.0).to_array().map(f64::to_bits).hash(state));
     }
 }

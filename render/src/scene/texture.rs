@@ -23,7 +23,7 @@ pub(crate) enum Image {
 }
 
 impl Image {
-    /// A file is slow to read again. The others often change with each picture.
+    /// How long to cache the image. A file is slow to read again, while pixels and text often change with each picture.
     pub fn keep(&self) -> Keep {
         if matches!(self, Self::File(_)) { Keep::AWhile } else { Keep::WhileUsed }
     }
@@ -67,14 +67,14 @@ impl Texture {
         Self::new(Image::Text { text: text.into(), line_height: line_height.max(1) })
     }
 
-    /// Sets whether neighbouring pixels are blended, as at first they are.
+    /// Sets whether neighbouring pixels are blended. By default they are.
     #[must_use]
     pub fn smooth(mut self, smooth: bool) -> Self {
         self.sampler.smooth = smooth;
         self
     }
 
-    /// Sets what lies outside the texture. At first it is [`Edge::Clamp`].
+    /// Sets what lies outside the texture. The default is [`Edge::Clamp`].
     #[must_use]
     pub fn edge(mut self, edge: Edge) -> Self {
         self.sampler.edge = edge;

@@ -26,7 +26,7 @@ pub(super) struct Note {
 #[derive(Default)]
 pub struct Keyboard {
     notes: Vec<Note>,
-    /// How many of them lay outside C2 to C6, and have been moved by octaves.
+    /// How many notes lay outside C2 to C6, and have been moved by octaves.
     pub moved: usize,
 }
 

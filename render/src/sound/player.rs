@@ -84,7 +84,7 @@ impl<'p> Player<'p> {
         })
     }
 
-    /// At most so many more frames, each with its channels in turn. A block ends early where a key moves.
+    /// Plays at most `most` more frames, with their channels interleaved. A block ends early where a key moves.
     pub(super) fn play(&mut self, most: u64) -> Result<Arc<[Value]>, Error> {
         while let Some((_, held)) = self.changes.next_if(|&(frame, _)| frame <= self.played) {
             self.keys = Some(held);

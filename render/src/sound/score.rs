@@ -10,7 +10,7 @@ pub fn seconds(text: &str) -> Result<f64, &'static str> {
         .ok_or("a time is a number of seconds, from 0 to 1e9")
 }
 
-/// The error has its line.
+/// The notes of a score. The error has the number of the wrong line.
 pub(super) fn notes(text: &str) -> Result<Vec<Note>, (usize, String)> {
     let mut notes = Vec::new();
     for (number, line) in (1..).zip(text.lines()) {
@@ -34,7 +34,7 @@ pub(super) fn notes(text: &str) -> Result<Vec<Note>, (usize, String)> {
     Ok(notes)
 }
 
-/// As MIDI numbers it: C4 is 60.
+/// A note's MIDI number: C4 is 60.
 fn pitch(note: &str) -> Option<i32> {
     let (letter, accidental, octave) = match *note.as_bytes() {
         [letter, octave] => (letter, 0, octave),

@@ -14,8 +14,8 @@ const BLOCK: u64 = 1 << 14;
 /// A WAV file counts its bytes in 32 bits.
 const MOST_SAMPLES: u64 = (1 << 31) - 64;
 
-/// Plays so many frames into the file for `path`, and gives how many samples were clipped. `progress` is told how many
-/// frames are done.
+/// Plays `frames` frames into `file`, the draft for `path`, and gives how many samples were clipped. `progress` is told
+/// how many frames are done.
 pub fn write_wav(
     player: &mut Player,
     frames: u64,

@@ -12,13 +12,13 @@ use crate::{Blend, Error, Texture};
 
 #[derive(Default)]
 pub(super) struct Images {
-    /// The position of each image, with the bits of the tint that is in its pixels.
+    /// The index in `elements` of each image, by its texture, the bits of its tint, and its blend.
     known: HashMap<(Texture, [u32; 4], Blend), usize>,
     elements: Vec<String>,
 }
 
 impl Images {
-    /// The id of an element that shows the texture around the origin. All of `tint` is in it but its [`opacity`].
+    /// The id of an element that shows the texture around the origin, with all of `tint` applied but its [`opacity`].
     pub fn define(&mut self, texture: &Texture, tint: Vec4, blend: Blend) -> Result<String, Error> {
         let tint = tint.with_w(tint.w.max(1.0));
         let position = *self
@@ -37,7 +37,7 @@ impl Images {
     }
 }
 
-/// The attribute that fades an image, so that fading makes no new one.
+/// The attribute that fades an image, so that fading needs no new copy of the image.
 pub(super) fn opacity(tint: Vec4, blend: Blend) -> String {
     match blend.source(saturate(tint)).w {
         1.0 => String::new(),

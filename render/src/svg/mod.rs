@@ -53,7 +53,7 @@ impl Writer {
         let color = blend.source(saturate(shape.color));
         let extent = DVec2::new(transform.x_axis.length(), transform.y_axis.length());
         let style = if blend == Blend::Additive { r#" style="mix-blend-mode:plus-lighter""# } else { "" };
-        // What follows the geometry of an element that has been scaled by `extent` already.
+        // The remaining attributes of an element whose geometry is already scaled by `extent`.
         let rest = |extent: DVec2| format!("{}{style}", Placement(transform * DAffine2::from_scale(extent.recip())));
         let ([x, y], fill) = (extent.to_array().map(Number), Fill(color));
         let element = match &shape.figure {

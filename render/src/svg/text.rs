@@ -27,7 +27,7 @@ pub(super) fn element(words: &str, anchor: DVec2, line_height: f64, attributes: 
     let (layout, scale) = (Lines::new(words, LINE_HEIGHT), line_height / f64::from(LINE_HEIGHT));
     let spans = layout.lines.iter().filter(|line| !line.text.is_empty()).map(|line| {
         let [x, y] = ((line.start.as_dvec2() - anchor * layout.size.as_dvec2()) * scale).to_array().map(Number);
-        // The width holds a line in its place in a viewer that uses another font. A missing glyph's is unknown.
+        // `textLength` holds a line in place in a viewer that uses another font. A missing glyph's width is unknown.
         let width = Number(f64::from(line.width) * scale);
         let length = if line.has_missing_glyph() { String::new() } else { format!(r#" textLength="{width}""#) };
         format!(r#"<tspan x="{x}" y="{y}"{length}>{}</tspan>"#, escaped(&line.text))
@@ -36,7 +36,7 @@ pub(super) fn element(words: &str, anchor: DVec2, line_height: f64, attributes: 
     format!(r#"<text xml:space="preserve" font-size="{size}"{attributes}>{}</text>"#, spans.collect::<String>())
 }
 
-/// A line has no control characters. These two are all else that XML cannot hold.
+/// Escapes a line for XML. A line has no control characters, which leaves only U+FFFE and U+FFFF that XML cannot hold.
 fn escaped(line: &str) -> String {
     line.replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}").replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

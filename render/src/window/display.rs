@@ -49,7 +49,7 @@ impl Display {
             Err(error) => return client.end(Err(error.into())),
         };
         let mut driver = Driver { host, client: Some(client), outcome: Ok(()) };
-        // Its error is only a number. A loop that ends before its client has lost the display.
+        // The error of `run_app` is only a number. If the loop ends before the client does, the display has been lost.
         _ = self.0.run_app(&mut driver);
         driver.end(Err(lost().into()));
         driver.outcome
@@ -62,7 +62,7 @@ fn lost() -> Error {
 
 struct Driver<C: Client> {
     host: Host,
-    /// `None` once it has ended, in `outcome`.
+    /// `None` once the client has ended. Its result is then in `outcome`.
     client: Option<C>,
     outcome: Result<(), C::Error>,
 }
@@ -118,7 +118,7 @@ impl<C: Client> ApplicationHandler for Driver<C> {
     }
 }
 
-/// Without it winit panics: on X11 at once, and on Wayland when a keyboard appears.
+/// Checks for libxkbcommon, without which winit panics: on X11 at once, and on Wayland when a keyboard appears.
 #[cfg(target_os = "linux")]
 fn find_keyboard_library() -> Result<(), Error> {
     let is_set = |variable| std::env::var_os(variable).is_some_and(|value| !value.is_empty());

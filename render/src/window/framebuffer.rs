@@ -29,7 +29,7 @@ impl Framebuffer {
         self.0.resize(width, height)?;
         let mut buffer = self.0.buffer_mut()?;
         for (pixel, &[red, green, blue, _]) in buffer.iter_mut().zip(picture.as_chunks().0) {
-            // The high byte is the opacity of an X window that may be transparent. Others want it zero, or ignore it.
+            // The high byte is the opacity in a transparent X window. Other systems want zero, or ignore it.
             *pixel = u32::from_be_bytes([if cfg!(target_os = "linux") { 255 } else { 0 }, red, green, blue]);
         }
         window.pre_present_notify();

@@ -36,24 +36,24 @@ pub enum Event {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Button {
-    /// The main one.
+    /// The primary button.
     Left,
     /// The wheel.
     Middle,
-    /// The other one.
+    /// The secondary button.
     Right,
 }
 
 /// Units of a touchpad's scrolling that count as a line.
 const LINE: f64 = 20.0;
-/// A window whose pixels have not followed a change of scale within so many frames is one that keeps them.
+/// How many frames to wait for a resize after a change of scale, before assuming that the pixel size stays.
 const RESCALING_FRAMES: u32 = 30;
 
 pub(super) struct Input {
     queue: VecDeque<Event>,
     /// Pixels to a unit.
     scale: f64,
-    /// For how many more frames `pixels` may be those from before the scale changed.
+    /// For how many more frames `pixels` may still be the size from before the scale changed.
     rescaling: u32,
     pixels: UVec2,
     /// The size that was last reported.
@@ -86,7 +86,7 @@ impl Input {
     pub fn take(&mut self, event: &WindowEvent) {
         match *event {
             WindowEvent::Resized(size) => {
-                // X11 repeats the old pixels before it gives the new ones.
+                // X11 repeats the old size before it gives the new size.
                 if std::mem::replace(&mut self.pixels, uvec2(size.width, size.height)) != self.pixels {
                     self.rescaling = 0;
                 }
@@ -138,7 +138,7 @@ impl Input {
         }
     }
 
-    /// The name is the press's: Shift may have changed what the key types since.
+    /// A release has the name of its press, since Shift may have changed what the key types in between.
     fn release(&mut self, key: PhysicalKey) {
         self.queue.extend(self.keys.extract_if(.., |(held, _)| *held == key).map(|(_, name)| Event::KeyUp(name)));
     }

@@ -27,7 +27,7 @@ use crate::{Error, Frame};
 /// # Ok::<(), tesel_render::Error>(())
 /// ```
 pub struct Window {
-    // First, so that it goes before the display that it draws on.
+    // Declared first, so that it is dropped before the display that it draws on.
     host: Host,
     display: Display,
 }
@@ -50,8 +50,8 @@ impl Window {
         Ok(window)
     }
 
-    /// Waits for the next event, or gives `None` once the window is closed. The first is its size, and frames
-    /// come at the display's rate.
+    /// Waits for the next event, or gives `None` once the window is closed. The first event is the window's size, and
+    /// frames come at the display's rate.
     pub fn next_event(&mut self) -> Option<Event> {
         loop {
             match self.view_mut().next_event() {
@@ -92,7 +92,7 @@ impl Window {
         self.view_mut().request_size(size)
     }
 
-    /// Takes the system's events, and waits for one until `deadline`. Whether the display is still there.
+    /// Takes the system's events, waiting for one until `deadline`. Says whether the display is still there.
     fn pump(&mut self, deadline: Instant) -> bool {
         let wait = deadline.saturating_duration_since(Instant::now());
         let is_alive = matches!(self.display.0.pump_app_events(Some(wait), &mut self.host), PumpStatus::Continue);

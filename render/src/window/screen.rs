@@ -12,10 +12,10 @@ use super::swapchain::Swapchain;
 use crate::{Canvas, Error, Frame, Renderer};
 
 pub(super) struct Screen {
-    // First, so that it goes before the device and the window.
+    // Declared first, so that it is dropped before the device and the window.
     presenter: Presenter,
     canvas: Canvas,
-    /// What is to be shown, once anything is.
+    /// The frames to show, or `None` before the first picture.
     frames: Option<Vec<Frame>>,
     /// Whether there is a picture that the system has not yet asked for.
     pub is_waiting: bool,

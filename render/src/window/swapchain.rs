@@ -12,7 +12,7 @@ use crate::Error;
 use crate::gpu::{Device, Painter};
 
 pub(super) struct Swapchain {
-    /// Gone only while it is being replaced.
+    /// `None` only while the surface is being replaced.
     surface: Option<wgpu::Surface<'static>>,
     format: TextureFormat,
     /// The size that the surface is set up for.
@@ -101,7 +101,7 @@ impl Swapchain {
     }
 }
 
-/// OpenGL needs this library to present on Wayland, and wgpu panics without it.
+/// Whether this is Wayland without libwayland-egl. OpenGL needs that library to present, and wgpu panics without it.
 #[cfg(target_os = "linux")]
 fn lacks_wayland_egl(display: &OwnedDisplayHandle) -> bool {
     use wgpu::rwh::{HasDisplayHandle, RawDisplayHandle};

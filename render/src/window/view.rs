@@ -11,7 +11,7 @@ use super::input::{Event, Input};
 use super::screen::Screen;
 use crate::{Error, Frame, Renderer};
 
-/// How often the display is asked for its rate. A window may move to another, and at first Wayland names none.
+/// How often the refresh rate is read. A window may move to another monitor, and at first Wayland names no monitor.
 const RATE_LIFETIME: Duration = Duration::from_millis(250);
 
 /// An open window.
@@ -94,7 +94,7 @@ impl View {
         Ok(())
     }
 
-    /// Adds a frame to the events, if one is due. Frames go by the clock, since a hidden window is asked for none.
+    /// Adds a frame to the events, if one is due. Frames go by the clock, since a hidden window is never redrawn.
     pub(super) fn tick(&mut self) {
         let now = Instant::now();
         if now < self.next_frame || self.is_closed {

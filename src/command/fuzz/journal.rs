@@ -1,4 +1,4 @@
-//! What the process that runs the cases leaves for the one that watches it: a small file for each worker.
+//! The journal that the fuzzing process writes for its supervisor: a small file for each worker.
 
 use std::fs::{self, File};
 use std::io::{self, Seek, Write};
@@ -9,7 +9,7 @@ use std::sync::{Mutex, PoisonError};
 #[derive(Clone, Copy, PartialEq)]
 pub struct Entry {
     pub seed: u64,
-    /// How many cases, or tries at shrinking, it has begun.
+    /// How many cases, or tries at shrinking, the worker has begun.
     pub begun: u64,
 }
 

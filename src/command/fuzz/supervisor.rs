@@ -14,7 +14,7 @@ use crate::command::error::{Error, Outcome, announce, say};
 use crate::command::interrupt::{self, uninterrupted};
 use crate::command::options::progress;
 
-/// A case takes milliseconds. If no worker turns to another for this long, they are stuck.
+/// A case takes milliseconds. If no worker begins a new case for this long, the workers are stuck.
 const STALL: Duration = Duration::from_secs(30);
 /// How long a version of a case may run while it is shrunk, and how long shrinking may take in all.
 const TRY: Duration = Duration::from_secs(3);
@@ -69,7 +69,7 @@ fn tesel() -> io::Result<Command> {
     Ok(command)
 }
 
-/// Shows progress until the child ends, or stalls and is killed. Gives what its workers last began.
+/// Shows progress until the child ends, or stalls and is killed. Gives the case that each worker last began.
 fn watch(child: &mut Child, extent: Extent, folder: &Path) -> io::Result<(Option<ExitStatus>, Vec<Entry>)> {
     let (began, bar) = (Instant::now(), progress(1000, "fuzzing"));
     let (mut entries, mut moved, mut told) = (Vec::new(), began, began);

@@ -30,7 +30,7 @@ pub fn run(fuzz: &Fuzz, folder: &Path) -> Outcome {
             fuzz.report(seed, &format!("\na generated program is refused\n{diagnostic}"), &case.source())
         }
         Some((seed, Finding::Difference(case, mut difference))) => {
-            // A case that panics does so in many of its versions, and each has been reported once.
+            // A case that panics also panics in many of its shrunk versions, and the panic has already been printed.
             std::panic::set_hook(Box::new(|_| {}));
             let case = case.shrink_while(|case| {
                 (0..workers).for_each(|worker| journal.begin(worker, seed));

@@ -19,7 +19,7 @@ pub struct Application {
     stage: Stage,
     folder: PathBuf,
     file_name: String,
-    /// What the program last asked for, or was last told.
+    /// The size that the program last asked for, or was last told.
     size: DVec2,
 }
 
@@ -68,7 +68,7 @@ impl Application {
         frames.and_then(|frames| painter(&frames)).map_err(|error| self.explain(error))
     }
 
-    /// A frame does not know where it was made, but an image's name is most often written out.
+    /// Points an image's error at the string literal that names the file, if there is one. Frames carry no spans.
     fn explain(&self, error: render::Error) -> Error {
         let render::Error::Image { path, reason } = &error else { return error.into() };
         let names_it = |kind: &ExprKind| match kind {

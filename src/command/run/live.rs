@@ -13,7 +13,7 @@ use crate::command::error::{Error, Outcome, report, say};
 pub enum Mode<'r> {
     /// The window's own events, until it is closed.
     Play,
-    /// The same, but an edit replaces the program, and a failure only makes it wait for one.
+    /// As `Play`, but an edit replaces the program, and after a failure the run waits for an edit.
     Watch(Watch<'r>),
     /// Given periods, each when its time has come, until they end or the window is closed.
     Replay(Replay),
@@ -62,7 +62,7 @@ impl Client for Live<'_> {
         Ok(ControlFlow::Continue(()))
     }
 
-    /// It reports a failure itself, since the process may not live to return one.
+    /// Reports a failure here, since the process may end before the failure can be returned.
     fn end(self, outcome: Outcome) -> Outcome {
         match self.player.recording.finish(outcome) {
             Err(error @ (Error::Diagnostic(_) | Error::Message(_))) => {
@@ -87,7 +87,7 @@ impl Player {
                 return Ok(());
             }
         }
-        // Input is kept even while it waits, or the next program would miss a key's release.
+        // Input is kept even while the run waits for an edit, or the next program would miss a key's release.
         let period = self.record(event, watch.time)?;
         if watch.is_running
             && let Err(error) = self.step(&period, view)

@@ -100,7 +100,7 @@ impl Run {
         Application::start(self.threads.engine(&program)?, program, &self.program.file)
     }
 
-    /// Nobody asked for this file, so it must replace none.
+    /// A picture name that no file has. The user did not ask for this output, so it must not replace a file.
     fn unused_picture_name(&self) -> PathBuf {
         let stem = self.program.file.file_stem().unwrap_or_default().to_string_lossy().replace('%', "_");
         unused_name(format!("{stem}.png").as_ref())

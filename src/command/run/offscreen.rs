@@ -64,7 +64,7 @@ pub fn render(
     Ok(())
 }
 
-/// It shows only on a terminal, and leaves nothing behind.
+/// A bar that shows only on a terminal, and leaves nothing behind.
 fn progress_bar(frames: Option<u64>) -> ProgressBar {
     let (bar, template) = match frames {
         Some(frames) => (ProgressBar::new(frames), "{wide_bar} frame {pos} of {len}, {eta} to go"),

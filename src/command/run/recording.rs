@@ -11,8 +11,8 @@ use crate::command::error::{Error, Outcome, say};
 use crate::command::interrupt::{Cleanup, is_asked_to_stop, uninterrupted};
 use crate::command::output::{Kind, lead_to_one_file, spare};
 
-/// Periods on their way to a file. An older file is replaced only when the run succeeds or is stopped. Until
-/// then they go to a file beside it, where they stay if the run fails.
+/// Periods on their way to a file. An older file is replaced only when the run succeeds or is stopped. Until then the
+/// periods go to a file beside it, where they stay if the run fails.
 pub struct Recording {
     path: Option<PathBuf>,
     /// Made at the first period, so that a run that never begins leaves nothing.
@@ -21,9 +21,9 @@ pub struct Recording {
 
 struct Tape {
     file: File,
-    /// The bytes of the whole lines in it, unless it is a stream, on which a write may wait for ever.
+    /// The bytes of the whole lines in the file. `None` for a stream, on which a write may wait for ever.
     length: Option<u64>,
-    /// Its path, if it is to take the place of an older file.
+    /// The file's path, if the file is to replace an older recording.
     successor: Option<(PathBuf, Cleanup)>,
 }
 
@@ -107,7 +107,7 @@ impl Tape {
         }
     }
 
-    /// Each line is one unbuffered write, and one that fails is taken back. So the file is whole however the run ends.
+    /// Each line is one unbuffered write, which is undone if it fails. So the lines are whole however the run ends.
     fn append(&mut self, line: &str) -> io::Result<()> {
         let written = self.file.write_all(line.as_bytes());
         match (&mut self.length, &written) {
@@ -121,13 +121,13 @@ impl Tape {
 
 /// Puts the recording in the file `new` in the place of `path`.
 fn replace(path: &Path, new: &Path) -> Outcome {
-    // The run may have come to draw the older file.
+    // Checked again, since the run may have read the older file as an image.
     spare(path, Kind::Other)?;
     let synced = File::options().append(true).open(new).and_then(|file| sync(&file));
     synced.and_then(|()| Destination::of(path)?.receive(new)).map_err(|error| refuse(path, error))
 }
 
-/// A recording holds all that was typed, so it is as private as the one that it is to replace.
+/// A recording holds all that was typed, so it is as private as the file that it is to replace.
 fn create_like(path: &Path, older: &Path) -> io::Result<File> {
     let (mut options, _older) = (File::options(), fs::metadata(older)?);
     #[cfg(unix)]
@@ -138,7 +138,7 @@ fn create_like(path: &Path, older: &Path) -> io::Result<File> {
     options.write(true).create_new(true).open(path)
 }
 
-/// `path` if no file has that name, or else the first such of `name-2.ext`, `name-3.ext` and so on.
+/// `path` if no file has that name, or else the first unused name of `name-2.ext`, `name-3.ext` and so on.
 pub fn unused_name(path: &Path) -> PathBuf {
     let numbered = (2..).map(|number| {
         let mut name = path.file_stem().unwrap_or_default().to_owned();

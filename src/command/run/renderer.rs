@@ -33,7 +33,7 @@ impl RendererChoice {
         self.wanted().map_or_else(Canvas::new, Canvas::with_renderer)
     }
 
-    /// Says once if the CPU stands in. That waits for a picture, since a program with shaders gets an error instead.
+    /// Says once that the CPU replaces the GPU. Called after a picture, since a program with shaders fails instead.
     pub fn has_drawn_with(&mut self, renderer: Renderer) {
         if !std::mem::replace(&mut self.has_drawn, true) && self.renderer.is_none() && renderer == Renderer::Cpu {
             say("Drawing on the CPU, since no usable graphics driver was found.");

@@ -11,13 +11,13 @@ use crate::command::periods::PeriodSource;
 
 /// How long a replay that is behind may compute before the window has its turn.
 const TURN: Duration = Duration::from_millis(50);
-/// How long it waits for a period before that, and how many periods are read ahead.
+/// How long a replay waits for a period before the window has its turn, and how many periods are read ahead.
 const WAIT: Duration = Duration::from_millis(2);
 const AHEAD: usize = 64;
 
 pub struct Replay {
     periods: Receiver<Outcome<Period>>,
-    /// One that has been read, and whose time has not come.
+    /// A period that has been read, and whose time has not come.
     early: Option<Period>,
 }
 

@@ -22,7 +22,7 @@ pub struct Watch<'r> {
     history: Vec<Period>,
     /// False after a failure, until an edit mends it.
     pub is_running: bool,
-    /// The program's time, and by how much the window's is ahead. It stands still while it waits or is reloaded.
+    /// The program's time, which stands still during a wait or a reload. The window's time is `stood_still` ahead.
     pub time: f64,
     stood_still: f64,
 }
@@ -69,7 +69,7 @@ impl<'r> Watch<'r> {
     }
 }
 
-/// `files` reads each file once, so it gives what was compiled from it even if that has changed since.
+/// The text of each file. `files` caches what it reads, so this is the compiled text even if a file has changed since.
 fn contents(files: &Files, paths: impl IntoIterator<Item = PathBuf>) -> HashMap<PathBuf, Option<String>> {
     paths.into_iter().map(|path| (path.clone(), files.read(path).ok().map(|source| source.text().into()))).collect()
 }
