@@ -110,10 +110,11 @@ impl<G> FastPath<'_, G> {
     fn pass_on(&mut self, mut id: NodeId, mut readers: Edges, is_alone: bool) {
         let is_alone = is_alone && self.queue.lowest().is_none();
         while let Some(reader) = readers.only()
-            && let further = self.steady.node(reader).readers()
             && self.run_follower(reader, id, is_alone)
         {
-            (id, readers) = (reader, further);
+            let (last, steps) = self.steady.reborrow().step_chain(reader, is_alone);
+            (id, readers) = (last, self.steady.node(last).readers());
+            self.steps += steps;
         }
         if readers.is_spilled() { self.reborrow().fan_out(id) } else { self.queue_all(&readers) }
     }

@@ -89,6 +89,36 @@ impl<'s, G> Steady<'s, G> {
         }
     }
 
+    /// Steps the one reader of a node that has changed, and then that one's, for as long as each is a lift of one word
+    /// that reads nothing else. Gives the last node to have changed, and how many steps there were.
+    #[inline(never)]
+    pub fn step_chain(self, mut id: NodeId, is_alone: bool) -> (NodeId, u64) {
+        let Self { nodes, ops, threads, stamp, tested, .. } = self;
+        let (first, mut steps) = (&nodes[id.index()], 0);
+        let (mut value, mut next) = (first.value, first.readers.only().filter(|_| first.has_value()));
+        while let Some(reader) = next {
+            // SAFETY: every reader is a node, and has an op. The flag `FAST` says that it has a kernel, which for a lift
+            // takes the value of its input. A call that succeeds has written its result.
+            unsafe {
+                let node = nodes.get_unchecked_mut(reader.index());
+                let op = ops.get_unchecked(node.op.index());
+                let is_due = node.reads_only(id) && node.stamp < stamp && node.flags & tested == Flags::FAST;
+                if !is_due || (op.role, op.cells) != (Role::Lift, Cells::Words) || !is_alone && stamp >= op.cheap_until
+                {
+                    break;
+                }
+                let (further, out) = (node.readers.only(), Cells::Words.spare(node, op));
+                if !op.kernel.as_ref().unwrap_unchecked().call_in_registers(node.env, value, Ptr::NULL, out, threads) {
+                    break;
+                }
+                Cells::Words.commit(node, op, out);
+                node.stamp = stamp + Phase::Changed as u32;
+                (id, value, next, steps) = (reader, out, further, steps + 1);
+            }
+        }
+        (id, steps)
+    }
+
     /// # Safety
     /// The node has the flag `FAST` and this op, which has this role and these cells.
     #[inline(always)]
