@@ -41,7 +41,7 @@ fn inputs() -> MutexGuard<'static, Vec<PathBuf>> {
 }
 
 /// Refuses to write over an input under any of its names, or over a source file or a picture unless `kind` matches.
-pub fn spare(path: &Path, kind: Kind) -> Outcome {
+pub fn refuse_overwrite(path: &Path, kind: Kind) -> Outcome {
     if inputs().iter().any(|input| is_same_file(input, path)) {
         return Err(cannot_write(path, "this command reads it").into());
     }
@@ -83,7 +83,7 @@ fn identity(path: &Path, _: &Metadata) -> PathBuf {
 
 /// Lets `fill` write a file of this kind, which takes the place of `path` only if that succeeds.
 pub fn write<T>(path: &Path, kind: Kind, fill: impl FnOnce(&mut Draft) -> Outcome<T>) -> Outcome<T> {
-    spare(path, kind)?;
+    refuse_overwrite(path, kind)?;
     interrupt::listen();
     let mut drafts = Drafts::beside(path)?;
     let mut draft = drafts.add(path)?;

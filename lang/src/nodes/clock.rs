@@ -8,12 +8,12 @@ pub(super) struct Test {
     /// The constructors that pass the test, in ascending order.
     pub tags: Vec<usize>,
     /// How many constructors the variable's type has.
-    pub among: usize,
+    pub constructor_count: usize,
 }
 
 impl Test {
     pub fn whether(var: Var, value: bool) -> Self {
-        Self { var, tags: vec![value.into()], among: 2 }
+        Self { var, tags: vec![value.into()], constructor_count: 2 }
     }
 
     fn allows(&self, tag: &usize) -> bool {
@@ -21,7 +21,7 @@ impl Test {
     }
 
     fn keeping(&self, keep: impl Fn(&usize) -> bool) -> Self {
-        Self { tags: (0..self.among).filter(keep).collect(), ..*self }
+        Self { tags: (0..self.constructor_count).filter(keep).collect(), ..*self }
     }
 }
 
@@ -51,7 +51,7 @@ impl Clock {
     pub fn on(mut self, test: &Test) -> Self {
         match self.position(test.var) {
             Ok(index) => self.0[index].tags.retain(|tag| test.allows(tag)),
-            Err(index) if test.tags.len() < test.among => self.0.insert(index, test.clone()),
+            Err(index) if test.tags.len() < test.constructor_count => self.0.insert(index, test.clone()),
             Err(_) => {}
         }
         self

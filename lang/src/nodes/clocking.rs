@@ -96,7 +96,7 @@ impl Clocking<'_> {
                 }
                 continue;
             };
-            let hull = self.shares(var).map(|(_, clock)| clock).reduce(|a, b| a.hull(&b)).unwrap_or_default();
+            let hull = self.equations_of(var).map(|(_, clock)| clock).reduce(|a, b| a.hull(&b)).unwrap_or_default();
             if hull.tests().len() > limits::CLOCK_TESTS {
                 let title = format!("this stream's clock is over the limit of {} tests", limits::CLOCK_TESTS);
                 return Err(Problem::new(self.node[var].span, title));
@@ -110,7 +110,7 @@ impl Clocking<'_> {
     }
 
     /// Where a variable's equations stand, and the clock of each.
-    fn shares(&self, var: Var) -> impl Iterator<Item = (Span, Clock)> {
+    fn equations_of(&self, var: Var) -> impl Iterator<Item = (Span, Clock)> {
         let clock = move |index| self.given.get(&(index, var)).cloned().unwrap_or_default();
         self.definers[var.0].iter().map(move |&index| (self.node.equations[index].span, clock(index)))
     }
@@ -220,19 +220,19 @@ impl Clocking<'_> {
 
     /// Checks that at each tick of a variable's clock, exactly one of its equations runs.
     fn check_shares(&self, var: Var) -> Check {
-        let (Variable { name, span, .. }, shares) = (&self.node[var], self.shares(var).collect::<Vec<_>>());
+        let (Variable { name, span, .. }, equations) = (&self.node[var], self.equations_of(var).collect::<Vec<_>>());
         let too_many =
             || Problem::new(*span, format!("the equations of `{name}` are over the limit of {} cases", limits::SHARES));
-        if shares.len() < 2 {
+        if equations.len() < 2 {
             return Ok(());
         }
         let mut gaps = vec![self.variables[var.0].clone()];
-        for (index, (span, clock)) in shares.iter().enumerate() {
+        for (index, (span, clock)) in equations.iter().enumerate() {
             if index >= limits::SHARES || gaps.len() > limits::SHARES {
                 return Err(too_many());
             }
             if let Some((first, other)) =
-                shares[..index].iter().find(|(_, other)| !other.clone().and(clock).never_ticks())
+                equations[..index].iter().find(|(_, other)| !other.clone().and(clock).never_ticks())
             {
                 return Err(Problem::new(*span, format!("`{name}` is defined twice in one tick"))
                     .label(format!("defined on `{}`", self.show(clock)))

@@ -154,7 +154,7 @@ impl<'m> Inference<'m> {
                 Problem::new(span, format!("{} has no field `{word}`", self.types.show(subject))).suggest(word, known)
             );
         }
-        (test.tags, test.among) = (holders.iter().map(|&(tag, _)| tag).collect(), variants.len());
+        (test.tags, test.constructor_count) = (holders.iter().map(|&(tag, _)| tag).collect(), variants.len());
         holders.iter().try_for_each(|&(_, ty)| self.types.expect(expected, ty, span))
     }
 }

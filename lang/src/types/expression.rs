@@ -241,10 +241,10 @@ impl Checker {
                 .hint("if no call is meant, a comma or an operator may be missing after it"));
         }
         self.expect(shape, callee, function.span)?;
-        let own_needs = first_constraint..self.pending.len();
+        let callee_constraints = first_constraint..self.pending.len();
         let checked = self.check(argument, parameter).and_then(|()| {
             // Solving the callee's constraints now puts an error on this call, and not on what uses its result.
-            let own: Vec<_> = self.pending.drain(own_needs).collect();
+            let own: Vec<_> = self.pending.drain(callee_constraints).collect();
             own.into_iter().try_for_each(|wanted| self.want(wanted))
         });
         checked.map_err(|problem| self.explain_call(function, argument, problem))?;

@@ -23,14 +23,14 @@ impl Checker {
         checker.declare_built_in_types();
         checker.declare_primitives(PRIMITIVES.iter().chain(WITHIN_PRELUDE));
         for file in files {
-            checker.everywhere = Arc::new(checker.scope.clone());
+            checker.prelude_scope = Arc::new(checker.scope.clone());
             let defined = check(&mut checker, file);
             Arc::make_mut(&mut checker.within_library).extend(&defined.clone().private());
             checker.scope.extend(&defined.public());
         }
         checker.declare_primitives(AFTER_PRELUDE);
         checker.scope.values.retain(|name, _| WITHIN_PRELUDE.iter().all(|private| private.name != &**name));
-        checker.everywhere = Arc::new(checker.scope.clone());
+        checker.prelude_scope = Arc::new(checker.scope.clone());
         checker
     }
 
@@ -43,7 +43,7 @@ impl Checker {
     }
 
     pub(crate) fn prelude_type(&self, name: &str) -> Ty {
-        self.everywhere.types[name].body
+        self.prelude_scope.types[name].body
     }
 
     fn declare_primitives(&mut self, primitives: impl IntoIterator<Item = &'static Primitive>) {
@@ -100,7 +100,7 @@ impl Checker {
 
     /// Starts the scope of an imported file, and gives the one to go back to.
     pub(crate) fn enter_file(&mut self, provenance: Provenance) -> Scope {
-        let outer = std::mem::replace(&mut self.scope, Scope::clone(&self.everywhere));
+        let outer = std::mem::replace(&mut self.scope, Scope::clone(&self.prelude_scope));
         if provenance == Provenance::Bundled {
             self.declare_primitives(WITHIN_LIBRARY);
             self.scope.extend(&self.within_library);
@@ -187,11 +187,10 @@ impl Checker {
                 .hint("an input cannot carry functions or signals"));
         }
         let built_in = self.sources.is_bundled(name.span);
-        let same = |input: &DeclaredInput| input.name.name == name.name && input.built_in == built_in;
-        let id = InputId(self.inputs.iter().position(same).unwrap_or_else(|| {
+        let id = *self.input_ids.entry((name.name.clone(), built_in)).or_insert_with(|| {
             self.inputs.push(DeclaredInput { name: name.clone(), ty, built_in });
-            self.inputs.len() - 1
-        }));
+            InputId(self.inputs.len() - 1)
+        });
         let first = self.inputs[id.0].clone();
         self.expect(first.ty, ty, written.span)
             .map_err(|problem| problem.related(first.name.span, "first declared here"))?;

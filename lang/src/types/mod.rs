@@ -43,6 +43,8 @@ pub(crate) struct Checker {
     pub store: Store,
     pub enums: Vec<EnumDeclaration>,
     pub inputs: Vec<DeclaredInput>,
+    /// By name, and whether the input is built in.
+    input_ids: HashMap<(Name, bool), InputId>,
     pub meanings: HashMap<NodeId, Meaning>,
     types: Vec<Option<Ty>>,
     generics: HashMap<NodeId, Generic>,
@@ -50,7 +52,7 @@ pub(crate) struct Checker {
     pub next_node: u32,
 
     /// The names that every file starts with.
-    everywhere: Arc<Scope>,
+    prelude_scope: Arc<Scope>,
     /// The prelude's private names, which bundled files have as well.
     within_library: Arc<Scope>,
     /// What each imported file offers. A user's file may have the name of a bundled one.

@@ -212,9 +212,14 @@ impl Checker {
     /// Solves all remaining constraints from index `from` on. A kind defaults to discrete, and a number to `Int`.
     pub(super) fn settle_from(&mut self, from: usize) -> Check {
         self.solve(from)?;
-        while let Some(urgency) = self.pending[from..].iter().map(|wanted| urgency(&wanted.constraint)).min() {
-            let round: Vec<Wanted> =
-                self.pending[from..].iter().filter(|w| self::urgency(&w.constraint) == urgency).cloned().collect();
+        while let Some(default_order) =
+            self.pending[from..].iter().map(|wanted| default_order(&wanted.constraint)).min()
+        {
+            let round: Vec<Wanted> = self.pending[from..]
+                .iter()
+                .filter(|w| self::default_order(&w.constraint) == default_order)
+                .cloned()
+                .collect();
             for wanted in &round {
                 if let Progress::Waiting = self.attempt(wanted)? {
                     self.decide(wanted)?;
@@ -297,7 +302,7 @@ impl Checker {
 }
 
 /// The order in which waiting constraints get defaults: the constraints that say the most about a type go first.
-fn urgency(constraint: &Constraint<Ty>) -> u8 {
+fn default_order(constraint: &Constraint<Ty>) -> u8 {
     match constraint {
         Constraint::Has(..) | Constraint::Elements(..) | Constraint::Events(..) | Constraint::Members(_) => 0,
         Constraint::Product(..) => 1,

@@ -116,10 +116,14 @@ impl Term {
 
     /// The input that is read through a delay.
     pub fn delayed_input(&self, kind: Kind) -> Option<SignalId> {
+        use Term::*;
         match *self {
-            Term::Pre(_, input) | Term::Snapshot(_, _, input) => Some(input),
-            Term::Switch(chooser) if kind == Kind::Event => Some(chooser),
-            _ => None,
+            Pre(_, input) | Snapshot(_, _, input) => Some(input),
+            Switch(chooser) => (kind == Kind::Event).then_some(chooser),
+            Lift(..) | Constant(_) | Link(..) | Merge(_) | After { .. } | Filter(..) | External(_) => None,
+            FoldpD(..) | FoldpE(..) | Integral(_) | CollectS(_) | CollectD { .. } | CollectWith { .. } => None,
+            MergeWith(..) | Updates(_) | Changes(_) | SampleWith(..) | When { .. } | Every { .. } | Split(_) => None,
+            Join(_) | Time | Continuous(_) | Reference(..) | Until { .. } | Becoming(_) | Became(_) => None,
         }
     }
 
@@ -142,7 +146,9 @@ impl Term {
             CollectD { step, change, .. } => vec![step.clone(), change.clone()],
             CollectWith { step, change, waiting, .. } => [&[step.clone(), change.clone()], &waiting[..]].concat(),
             Until { current, next, .. } => vec![Val::Signal(*current), next.clone()],
-            _ => Vec::new(),
+            Merge(_) | After { .. } | External(_) | Integral(_) | Updates(_) | Changes(_) | Every { .. } => Vec::new(),
+            Split(_) | Join(_) | Time | Continuous(_) | Pre(None, _) | Reference(..) | Switch(_) => Vec::new(),
+            Becoming(_) | Became(_) => Vec::new(),
         }
     }
 }

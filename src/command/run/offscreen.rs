@@ -8,7 +8,7 @@ use tesel::render::Film;
 use super::{Application, Recording, RendererChoice};
 use crate::command::error::{Error, Outcome, say};
 use crate::command::interrupt;
-use crate::command::output::{Kind, spare};
+use crate::command::output::{Kind, refuse_overwrite};
 use crate::command::periods::PeriodSource;
 
 const FIVE_SECONDS: u64 = 300;
@@ -21,7 +21,9 @@ pub fn render(
     out: &Path,
 ) -> Outcome {
     let (source, program) = (source.or_frames(FIVE_SECONDS), application.program.clone());
-    let admit = |path: &Path, recording: &Recording| spare(path, Kind::Picture).and_then(|()| recording.spare(path));
+    let admit = |path: &Path, recording: &Recording| {
+        refuse_overwrite(path, Kind::Picture).and_then(|()| recording.refuse_overwrite(path))
+    };
     admit(out, recording)?;
     interrupt::listen();
     let mut film = Film::create(out)?;

@@ -9,7 +9,7 @@ use tesel::render::output::{Destination, sync};
 
 use crate::command::error::{Error, Outcome, say};
 use crate::command::interrupt::{Cleanup, is_asked_to_stop, uninterrupted};
-use crate::command::output::{Kind, lead_to_one_file, spare};
+use crate::command::output::{Kind, lead_to_one_file, refuse_overwrite};
 
 /// Periods on their way to a file. An older file is replaced only when the run succeeds or is stopped. Until then the
 /// periods go to a file beside it, where they stay if the run fails.
@@ -31,7 +31,7 @@ impl Recording {
     /// A recording to `path`. Without one it keeps nothing.
     pub fn new(path: Option<PathBuf>) -> Outcome<Self> {
         if let Some(path) = &path {
-            spare(path, Kind::Other)?;
+            refuse_overwrite(path, Kind::Other)?;
             Destination::of(path).map_err(|error| refuse(path, error))?;
         }
         Ok(Self { path, tape: None })
@@ -50,7 +50,7 @@ impl Recording {
     }
 
     /// Refuses another output that would replace this one.
-    pub fn spare(&self, output: &Path) -> Outcome {
+    pub fn refuse_overwrite(&self, output: &Path) -> Outcome {
         match &self.path {
             Some(path) if lead_to_one_file(path, output) => {
                 Err("--record and --out name the same file".to_owned().into())
@@ -122,7 +122,7 @@ impl Tape {
 /// Puts the recording in the file `new` in the place of `path`.
 fn replace(path: &Path, new: &Path) -> Outcome {
     // Checked again, since the run may have read the older file as an image.
-    spare(path, Kind::Other)?;
+    refuse_overwrite(path, Kind::Other)?;
     let synced = File::options().append(true).open(new).and_then(|file| sync(&file));
     synced.and_then(|()| Destination::of(path)?.receive(new)).map_err(|error| refuse(path, error))
 }

@@ -68,7 +68,7 @@ impl Lowering<'_> {
                 w.name("field"),
             )
         });
-        let otherwise = (test.tags.len() < test.among).then(|| (w.ignore(), self.zero(ty)));
+        let otherwise = (test.tags.len() < test.constructor_count).then(|| (w.ignore(), self.zero(ty)));
         w.matching(self.read(test.var), arms.chain(otherwise))
     }
 

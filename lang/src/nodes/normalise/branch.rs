@@ -72,12 +72,12 @@ impl Normaliser<'_, '_> {
                 _ => Ok(Tree::Leaf(candidates.first().map(|&(arm, _)| arm))),
             };
         };
-        let (span, mut remaining) = (arms[arm].pattern.span, vec![Vec::new(); first.among]);
-        self.spend(first.among, span)?;
+        let (span, mut remaining) = (arms[arm].pattern.span, vec![Vec::new(); first.constructor_count]);
+        self.spend(first.constructor_count, span)?;
         for (index, (_, tests)) in candidates.iter().enumerate() {
             // `(x, x)` tests one variable twice.
             let mut own = tests.iter().filter(|test| test.var == first.var);
-            let mut tags = own.next().map_or_else(|| (0..first.among).collect(), |test| test.tags.clone());
+            let mut tags = own.next().map_or_else(|| (0..first.constructor_count).collect(), |test| test.tags.clone());
             own.for_each(|test| tags.retain(|tag| test.tags.contains(tag)));
             self.spend(tests.len() + tags.len(), span)?;
             tags.into_iter().for_each(|tag| remaining[tag].push(index));

@@ -31,7 +31,7 @@ impl Normaliser<'_, '_> {
                 let subject = self.expr(subject, context)?;
                 let var = self.subject(subject, context)?;
                 let known = context.scope.iter().rfind(|test| test.var == var).cloned();
-                let test = known.unwrap_or(Test { var, tags: Vec::new(), among: 0 });
+                let test = known.unwrap_or(Test { var, tags: Vec::new(), constructor_count: 0 });
                 ExprKind::Field(Field { name: name.clone(), test, is_bound: false })
             }
             Written::Apply(name, operands) => self.application(name, operands, span, context)?,
@@ -80,7 +80,7 @@ impl Normaliser<'_, '_> {
                 "the first value of `delay` is written out, with no variable or operator",
             ));
         }
-        let next = self.expr(next, &context.at_home())?;
+        let next = self.expr(next, &context.on_activation_clock())?;
         self.delay(Delay { first, next, length }, span, context)
     }
 
@@ -90,7 +90,7 @@ impl Normaliser<'_, '_> {
     }
 
     fn followed_by(&mut self, first: &ast::Expr, next: &ast::Expr, span: Span, context: &Context) -> Check<ExprKind> {
-        let context = &context.at_home();
+        let context = &context.on_activation_clock();
         let (first, next) = (self.expr(first, context)?, self.expr(next, context)?);
         if first.is_constant() {
             return self.delay(Delay { first, next, length: 1 }, span, context);

@@ -268,7 +268,7 @@ impl Context {
     }
 
     /// The context of the operands of a delay or call, which do not wait for the branch to be taken.
-    fn at_home(&self) -> Self {
+    fn on_activation_clock(&self) -> Self {
         Self { guard: self.activation.clone(), ..self.clone() }
     }
 }

@@ -30,14 +30,14 @@ impl Normaliser<'_, '_> {
 
     /// The test whether `var`, which stands at `span`, holds one of some constructors.
     fn one_of<'p>(&mut self, var: Var, names: impl IntoIterator<Item = &'p Ident>, span: Span) -> Check<Test> {
-        let mut test = Test { var, tags: Vec::new(), among: 0 };
+        let mut test = Test { var, tags: Vec::new(), constructor_count: 0 };
         for name in names {
             let ((sum, tag), types) = (self.declared.constructor(name)?, &mut self.declared.types);
             let (expected, found) = (types[sum].ty, self.node[var].ty);
             types
                 .expect(expected, found, span)
                 .map_err(|problem| problem.related(name.span, "for this constructor"))?;
-            test.among = types[sum].variants.len();
+            test.constructor_count = types[sum].variants.len();
             test.tags.push(tag);
         }
         test.tags.sort_unstable();

@@ -113,9 +113,9 @@ impl Deriver<'_> {
         decisive: bool,
         right: impl FnOnce(&mut Self) -> Derived,
     ) -> Derived {
-        let (decided, risks) = (self.literal(Literal::Bool(decisive)), self.risks);
+        let (decided, fallible_steps) = (self.literal(Literal::Bool(decisive)), self.fallible_steps);
         let right = self.branch(right)?;
-        let (Shape::Value(Form::Varying, left), true) = (&left.shape, self.risks == risks) else {
+        let (Shape::Value(Form::Varying, left), true) = (&left.shape, self.fallible_steps == fallible_steps) else {
             let resume = |this: &mut Self| {
                 this.block.extend(right.bindings);
                 Ok(right.result)

@@ -54,7 +54,7 @@ impl Deriver<'_> {
                 let (form, argument) =
                     (self.interval_parameter(owner, path, ty)?, self.value(&argument, Form::Varying)?);
                 let call = ExprKind::Apply(self.read(form), self.pack(&[self.sharp, argument]));
-                self.risks += 1;
+                self.fallible_steps += 1;
                 Ok(self.emit(Form::Varying, result, call))
             }
             _ => {
@@ -69,7 +69,7 @@ impl Deriver<'_> {
         if argument.form() == Form::Varying && !self.is_stepwise(argument.ty) {
             return Err(self.unknown_function());
         }
-        self.risks += 1;
+        self.fallible_steps += 1;
         self.once_steady(argument, |this, argument| Ok(this.emit(Form::Fixed, ty, ExprKind::Apply(function, argument))))
     }
 
@@ -93,7 +93,7 @@ impl Deriver<'_> {
         let mut values = Vec::new();
         call.arguments.iter().for_each(|argument| _ = argument.map_values(&mut |value| *values.push_mut(value)));
         let call = ExprKind::Apply(self.read(var), self.pack(&values));
-        self.risks += 1;
+        self.fallible_steps += 1;
         Ok(self.emit(form, ty, call))
     }
 

@@ -55,7 +55,7 @@ pub(crate) fn derive_forms(
         recursions: Vec::new(),
         calls: 0,
         steps: 0,
-        risks: 0,
+        fallible_steps: 0,
     };
     let mut forms = Vec::new();
     for &(test, _) in &sites {
@@ -92,7 +92,7 @@ struct Deriver<'l> {
     /// How many expressions the current interval form has visited.
     steps: usize,
     /// How many operations have been emitted that might fail or not end.
-    risks: usize,
+    fallible_steps: usize,
 }
 
 impl Deriver<'_> {

@@ -7,7 +7,7 @@ use crate::core::{Comparison, ExprId, ExprKind, Literal, Prim, Type, TypeId};
 impl Deriver<'_> {
     pub(super) fn prim(&mut self, prim: Prim, operands: &[Symbol], ty: TypeId) -> Derived {
         let divides = matches!(prim, Prim::Divide | Prim::Remainder) && ty == TypeId::INT;
-        self.risks += usize::from(divides || matches!(prim, Prim::Index | Prim::Range | Prim::Fail));
+        self.fallible_steps += usize::from(divides || matches!(prim, Prim::Index | Prim::Range | Prim::Fail));
         let (first, varies) = (operands[0].ty, Form::of_all(operands) == Form::Varying);
         let takes_list = operands.iter().any(|operand| matches!(self.code.types[operand.ty], Type::List(_)));
         match (prim, operands) {
@@ -39,10 +39,12 @@ impl Deriver<'_> {
             Prim::Divide => "quotient",
             Prim::Remainder => "remainder",
             Prim::Negate => "negation",
-            Prim::Abs | Prim::Min | Prim::Max | Prim::ToInt | Prim::Math(_) => prim.name(),
-            _ => return Err(self.refusal(format_args!("gives `{}` a Float that depends on time", prim.name()))),
+            _ => prim.name(),
         };
-        self.on_ranges(&format!("{name}Of"), operands, ty)
+        match format!("{name}Of") {
+            operation if self.operations.contains_key(operation.as_str()) => self.on_ranges(&operation, operands, ty),
+            _ => Err(self.refusal(format_args!("gives `{}` a Float that depends on time", prim.name()))),
+        }
     }
 
     fn on_ranges(&mut self, operation: &str, operands: &[Symbol], ty: TypeId) -> Derived {

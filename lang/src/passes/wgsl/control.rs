@@ -46,7 +46,7 @@ impl<'c> Translator<'c> {
                 ExprKind::Apply(function, argument) => {
                     let (function, argument) = (this.expr(*function, scope)?, this.expr(*argument, scope)?);
                     match (&function, &exit.round) {
-                        (Symbol::Again(id), Some((running, state))) if id == running => {
+                        (Symbol::SelfCall(id), Some((running, state))) if id == running => {
                             this.assign(state, &argument)?;
                             this.writer.line("continue;");
                             return Ok(());
@@ -267,7 +267,7 @@ impl<'c> Translator<'c> {
     /// Whether `value` has code that refers to the names of the WGSL block that made it, and so cannot leave it.
     fn holds_code(&mut self, value: &Symbol) -> Translated<bool> {
         match value {
-            Symbol::Function(_) | Symbol::Again(_) | Symbol::Series(_) => Ok(true),
+            Symbol::Function(_) | Symbol::SelfCall(_) | Symbol::Series(_) => Ok(true),
             Symbol::Tuple(parts) | Symbol::List(parts) => {
                 self.spend(1)?;
                 parts.iter().try_fold(false, |found, part| Ok(found || self.holds_code(part)?))

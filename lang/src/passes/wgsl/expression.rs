@@ -112,7 +112,7 @@ impl<'c> Translator<'c> {
     fn variable(&mut self, var: Var, scope: &Scope<'c>) -> Translated<Symbol<'c>> {
         match scope.find(var) {
             Some((Entry::Value(_, value), _)) => Ok(value.clone()),
-            Some((&Entry::Group(_, Some((running, id))), _)) if running == var => Ok(Symbol::Again(id)),
+            Some((&Entry::Group(_, Some((running, id))), _)) if running == var => Ok(Symbol::SelfCall(id)),
             Some((&Entry::Group(group, running), scope)) => {
                 let &(_, function) = group.iter().find(|&&(member, _)| member == var).expect("the entry binds it");
                 self.function(

@@ -29,7 +29,8 @@ impl<'c> Translator<'c> {
                 return self.list(prim, &arguments, ty);
             }
             Prim::Compare(comparison) => self.compare(comparison, &arguments[0], &arguments[1])?,
-            _ => arithmetic(prim, arguments[0].scalar(), arguments[arguments.len() - 1].scalar()),
+            _ => arithmetic(prim, arguments[0].scalar(), arguments[arguments.len() - 1].scalar())
+                .ok_or_else(|| self.cannot(format!("use `{}`", prim.name())))?,
         };
         Ok(Symbol::Scalar(self.writer.scalar(Sort::of(ty).expect("the others give scalars"), text)))
     }
@@ -86,11 +87,11 @@ impl<'c> Translator<'c> {
     }
 }
 
-/// For a function of one argument, `b` repeats `a`.
-fn arithmetic(prim: Prim, a: &Scalar, b: &Scalar) -> String {
+/// For a function of one argument, `b` repeats `a`. `None` if the primitive has no translation.
+fn arithmetic(prim: Prim, a: &Scalar, b: &Scalar) -> Option<String> {
     // A divisor that is plainly zero makes a module invalid, even in a branch that is never taken.
     let quotient = || format!("{a} / select({b}, 1, {b} == 0)");
-    match (prim, a.sort) {
+    Some(match (prim, a.sort) {
         (Prim::Add, _) => format!("{a} + {b}"),
         (Prim::Subtract, _) => format!("{a} - {b}"),
         (Prim::Multiply, _) => format!("{a} * {b}"),
@@ -114,8 +115,8 @@ fn arithmetic(prim: Prim, a: &Scalar, b: &Scalar) -> String {
         (Prim::ToFloat, _) => format!("f32({a})"),
         (Prim::ToInt, _) => format!("i32({a})"),
         (Prim::Math(function), _) => math(function, a, b),
-        _ => unreachable!("{prim:?} is not arithmetic"),
-    }
+        _ => return None,
+    })
 }
 
 fn math(function: Math, a: &Scalar, b: &Scalar) -> String {

@@ -17,7 +17,7 @@ pub(super) enum Symbol<'c> {
     Series(Rc<Series<'c>>),
     Function(Rc<Function<'c>>),
     /// The recursive function that this loop runs, as its own body sees it.
-    Again(LoopId),
+    SelfCall(LoopId),
     /// A texture, by its position among the textures in the uniforms.
     Texture(usize),
     /// A string. It may lie in a record, but nothing reads it.

@@ -22,7 +22,7 @@ impl Premises<'_, '_> {
             Term::Switch(chooser) => match self.outcome(*chooser)? {
                 Outcome::Failed(_) if self.is_between_samples() => silent(Rule::NonSamplePeriod),
                 Outcome::New(chosen) => self.change_to(Rule::Switch, chosen.signal()),
-                _ => self.show(Rule::Switch, self.value(*chooser)?.signal()),
+                _ => self.follow_at_samples(Rule::Switch, self.value(*chooser)?.signal()),
             },
 
             Term::Until { current, event, next } => match (self.outcome(*event)?, self.this.is_newborn) {
@@ -32,7 +32,7 @@ impl Premises<'_, '_> {
                 }
                 // α-until-Waiting: κ ⇓ ·, or the UNTIL is newborn ⟹ UNTIL(α, κ, next) does what α does
                 (Outcome::Silent | Outcome::Kept(_) | Outcome::Failed(_), _) | (_, true) => {
-                    self.show(Rule::UntilWaiting, *current)
+                    self.follow_at_samples(Rule::UntilWaiting, *current)
                 }
                 // α-until-Event: κ ⇓ v, next(v) = α′ ⟹ it changes over to α′, as a SWITCH would
                 (Outcome::New(occurrence), false) if kind == Kind::Event => {
@@ -46,13 +46,13 @@ impl Premises<'_, '_> {
             },
             // α-until-Done: it has changed over to α′ ⟹ it does what α′ does
             Term::Becoming(new) => becoming(Term::Became(*new), self.follow(Rule::UntilDone, *new)),
-            Term::Became(new) => self.show(Rule::UntilDone, *new),
+            Term::Became(new) => self.follow_at_samples(Rule::UntilDone, *new),
             _ => stuck(),
         }
     }
 
     /// As `follow`, except that a continuous signal takes on a failure only at a sample.
-    fn show(&self, rule: Rule, other: SignalId) -> Judgement {
+    fn follow_at_samples(&self, rule: Rule, other: SignalId) -> Judgement {
         if self.is_between_samples() {
             self.outcome(other).and(silent(Rule::NonSamplePeriod))
         } else {
