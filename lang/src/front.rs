@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::core::{self, Literal, Program, TypeId, Types};
+use crate::core::{self, InputId, Literal, Program, TypeId, Types};
 use crate::diagnostic::{Check, Diagnostic, Problem};
 use crate::limits::on_deep_stack;
 use crate::lower::{Draft, Lowerer, Root, lower};
@@ -81,7 +81,9 @@ fn to_core(checker: &Checker, root: Root) -> Check<Program> {
     let (Draft { mut code, root, inputs, shaders, intervals }, sources) = (lower(checker, root)?, &checker.sources);
     wgsl::translate_shaders(&mut code, sources, &shaders)?;
     interval::derive_forms(&mut code, root, sources, intervals)?;
-    Ok(Program { code: code.into(), root, inputs, sources: sources.clone() })
+    let input_names =
+        Arc::new(inputs.iter().enumerate().map(|(id, input)| (input.name.clone(), InputId(id))).collect());
+    Ok(Program { code: code.into(), root, inputs, input_names, sources: sources.clone() })
 }
 
 fn staged<T: Send>(

@@ -9,6 +9,7 @@ mod print;
 mod requests;
 mod types;
 
+use std::collections::HashMap;
 use std::ops::Index;
 use std::sync::Arc;
 
@@ -27,6 +28,8 @@ pub struct Program {
     pub(crate) code: Arc<Code>,
     pub(crate) root: ExprId,
     pub(crate) inputs: Arc<[Input]>,
+    /// Each name, with the last input that has it.
+    pub(crate) input_names: Arc<HashMap<Arc<str>, InputId>>,
     pub(crate) sources: Sources,
 }
 
@@ -51,7 +54,7 @@ impl Program {
 
     /// The input that periods call `name`. A program's own declaration hides a built-in one.
     pub fn input(&self, name: &str) -> Option<InputId> {
-        self.inputs.iter().rposition(|input| &*input.name == name).map(InputId)
+        self.input_names.get(name).copied()
     }
 
     /// Whether the program drives a node, so that each of its own inputs must occur in every period.

@@ -1,5 +1,6 @@
 //! Periods and rows as lines of JSON.
 
+use std::collections::{HashMap, HashSet};
 use std::fmt::{self, Write};
 use std::marker::PhantomData;
 
@@ -209,15 +210,13 @@ impl Json {
             }
             (Type::Tuple(parts), _) if parts.is_empty() => return Err(format!("{}; () is written []", wrong())),
             (Type::Record(fields), Json::Object(entries)) => {
-                if let Some((extra, _)) = entries.iter().find(|(key, _)| fields.iter().all(|(name, _)| **name != **key))
-                {
+                let names: HashSet<&str> = fields.iter().map(|(name, _)| &**name).collect();
+                if let Some((extra, _)) = entries.iter().find(|(key, _)| !names.contains(key.as_str())) {
                     return Err(format!("{} has no field {extra:?}", types.show(ty)));
                 }
+                let entries: HashMap<&str, &Json> = entries.iter().map(|(key, json)| (key.as_str(), json)).collect();
                 let fields = fields.iter().map(|(name, ty)| {
-                    let (_, json) = entries
-                        .iter()
-                        .find(|(key, _)| **key == **name)
-                        .ok_or(format!("the field {name:?} is missing"))?;
+                    let json = entries.get(&**name).ok_or_else(|| format!("the field {name:?} is missing"))?;
                     Ok((name.clone(), json.read(*ty, types)?))
                 });
                 Value::Record(fields.collect::<Result<_, String>>()?)

@@ -1,5 +1,6 @@
 //! Update periods, and the root group's values in one.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::{Failure, FailureKind, Value};
@@ -46,14 +47,14 @@ impl Period {
     pub fn admit(&self, program: &Program, previous: f64) -> Result<Vec<(InputId, &Value)>, Failure> {
         let refuse = |reason| Failure::new(FailureKind::Period(reason), program[program.root()].span);
         follows(self.t, previous).map_err(refuse)?;
-        let mut events: Vec<(InputId, &Value)> = Vec::new();
+        let (mut events, mut fired) = (Vec::new(), HashSet::new());
         for (name, value) in &self.events {
             let id = find_input(program, name).map_err(refuse)?;
             let ty = program.inputs()[id.0].ty;
             if !value.has_type(ty, program.types(), 0) {
                 return Err(refuse(format!("the input `{name}` carries {}", program.types().show(ty))));
             }
-            if events.iter().any(|&(other, _)| other == id) {
+            if !fired.insert(id) {
                 return Err(refuse(format!("the input `{name}` fires twice")));
             }
             events.push((id, value));

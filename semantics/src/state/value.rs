@@ -1,6 +1,8 @@
 //! Values (v) and environments (σ).
 
 use std::cmp::Ordering;
+use std::collections::HashSet;
+use std::ops::Deref;
 use std::rc::Rc;
 use std::slice;
 
@@ -32,7 +34,25 @@ pub(crate) enum Val {
 }
 
 pub(crate) type Parts = Counted<Vec<Val>>;
-pub(crate) type Group = Rc<Counted<Vec<SignalId>>>;
+pub(crate) type Group = Rc<Counted<Members>>;
+
+/// The members of a group, in order and as a set.
+#[derive(Default)]
+pub(crate) struct Members(Vec<SignalId>, HashSet<SignalId>);
+
+impl Members {
+    pub fn has(&self, signal: SignalId) -> bool {
+        self.1.contains(&signal)
+    }
+}
+
+impl Deref for Members {
+    type Target = [SignalId];
+
+    fn deref(&self) -> &[SignalId] {
+        &self.0
+    }
+}
 
 #[derive(Clone, Default)]
 pub(crate) struct Env(pub Option<Rc<Counted<Scope>>>);
@@ -155,7 +175,8 @@ impl Val {
     }
 
     pub fn group(members: &[Val]) -> Val {
-        Val::Group(Counted::items(members.iter().map(Val::signal).collect()))
+        let (members, bytes) = (members.iter().map(Val::signal), 3 * members.len() * size_of::<SignalId>());
+        Val::Group(Counted::new(Members(members.clone().collect(), members.collect()), bytes))
     }
 
     pub fn parts(&self) -> &[Val] {

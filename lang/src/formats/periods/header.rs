@@ -1,9 +1,11 @@
 //! What the columns of a CSV file are.
 
+use std::collections::{HashMap, HashSet};
+
 use crate::core::{InputId, Program};
 use crate::run::find_input;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Column {
     Time,
     Sample,
@@ -15,13 +17,14 @@ pub(super) enum Column {
 /// The prefix that tells an input's column from the period's own columns `t` and `sample`.
 const EVENTS: &str = "events.";
 
-/// Headers are often capitalised, so case counts only where it tells two inputs apart.
-fn input(name: &str, program: &Program) -> Result<InputId, String> {
-    let mut alike = program.inputs().iter().filter(|input| input.name.eq_ignore_ascii_case(name));
-    match (alike.next(), alike.next()) {
-        (Some(only), None) => find_input(program, &only.name),
-        _ => find_input(program, name),
+/// Headers are often capitalised, so case counts only where it tells two inputs apart. This gives each input's name by
+/// its lower case, unless another's is the same.
+fn spellings(program: &Program) -> HashMap<String, Option<&str>> {
+    let mut spellings = HashMap::new();
+    for input in program.inputs() {
+        spellings.entry(input.name.to_ascii_lowercase()).and_modify(|name| *name = None).or_insert(Some(&*input.name));
     }
+    spellings
 }
 
 pub(super) fn columns(names: &[String], program: &Program) -> Result<Vec<Column>, String> {
@@ -32,7 +35,9 @@ pub(super) fn columns(names: &[String], program: &Program) -> Result<Vec<Column>
             "found {start:?}, but periods start with `{{`, with `[`, or with a CSV header that has a column `t`"
         ));
     }
-    let mut columns = Vec::new();
+    let (spellings, mut columns, mut seen) = (spellings(program), Vec::new(), HashSet::new());
+    let input =
+        |name: &str| find_input(program, spellings.get(&name.to_ascii_lowercase()).copied().flatten().unwrap_or(name));
     for &name in &names {
         let is_input = program.input(name).is_some();
         let is = |own: &str| name == own || (name.eq_ignore_ascii_case(own) && !is_input);
@@ -43,9 +48,9 @@ pub(super) fn columns(names: &[String], program: &Program) -> Result<Vec<Column>
                 return Err(format!("`sample` is also an input of the program; call its column `{EVENTS}sample`"));
             }
             _ if is("sample") => Column::Sample,
-            _ => Column::Input(input(name.strip_prefix(EVENTS).unwrap_or(name), program)?),
+            _ => Column::Input(input(name.strip_prefix(EVENTS).unwrap_or(name))?),
         };
-        if column != Column::Unnamed && columns.contains(&column) {
+        if column != Column::Unnamed && !seen.insert(column) {
             let advice = if is_input && name == "t" { "; call the input's `events.t`" } else { "" };
             return Err(format!("the column `{name}` stands twice{advice}"));
         }

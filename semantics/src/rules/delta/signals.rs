@@ -25,7 +25,8 @@ impl State<'_> {
             (S::Lift, [function, inputs @ ..]) => Term::Lift(function.clone(), signals(inputs)),
             (S::Constant, [value]) => Term::Constant(value.clone()),
             (S::Link, [Val::Group(group), member]) => {
-                if !group.iter().any(|&other| self.referent(other) == self.referent(member.signal())) {
+                let stands_for_it = |&other: &SignalId| self.referent(other) == self.referent(member.signal());
+                if !group.has(member.signal()) && !group.iter().any(stands_for_it) {
                     return Err(FailureKind::NotAMember);
                 }
                 Term::Link(group.clone(), member.signal())
