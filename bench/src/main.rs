@@ -4,9 +4,11 @@
 mod boids;
 mod drawing;
 mod graphs;
+mod growth;
 mod heap;
 mod mandelbrot;
 mod numeric;
+mod ordinary;
 mod organ;
 mod race;
 mod startup;
@@ -19,6 +21,8 @@ const WORKLOADS: &[(&str, fn(), bool)] = &[
     ("boids", boids::beside_rust, true),
     ("mandelbrot", mandelbrot::beside_rust, true),
     ("numeric", numeric::beside_rust, true),
+    ("ordinary", ordinary::beside_rust, true),
+    ("growth", growth::ten_times_the_items, true),
     ("organ", organ::beside_rust, true),
     ("graphs", graphs::beside_peers, true),
     ("idle", graphs::idle, true),

@@ -18,6 +18,10 @@ impl Loader for Repository {
     }
 }
 
+pub fn read(path: &str) -> String {
+    std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)).expect("the file is there")
+}
+
 pub fn program(text: &str) -> Program {
     compile(Source::new("benchmark", text), &Repository).expect("the benchmark's program is well typed")
 }
