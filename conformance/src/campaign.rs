@@ -45,8 +45,8 @@ pub struct Tally {
     pub failed_alike: u64,
     pub inconclusive: u64,
     pub periods: u64,
-    /// In how many programs the engine used lanes, fused loops, fused lifts, batches and threads.
-    pub paths: [u64; 5],
+    /// In how many programs the engine took each of its faster paths.
+    pub paths: Vec<(&'static str, u64)>,
     rules: Vec<u64>,
 }
 
@@ -136,10 +136,10 @@ impl Tally {
         self.periods += periods as u64;
         self.rules.resize(Rule::ALL.len(), 0);
         self.rules.iter_mut().zip(&comparison.rules).for_each(|(total, uses)| *total += uses);
-        let paths: [fn(&Counts) -> u64; 5] =
-            [|n| n.vectorised, |n| n.fused, |n| n.chained, |n| n.batches, |n| n.threaded];
-        for (total, path) in self.paths.iter_mut().zip(paths) {
-            *total += u64::from(comparison.counts.iter().any(|counts| path(counts) > 0));
+        let runs: Vec<_> = comparison.counts.iter().map(paths).collect();
+        for (position, &(name, _)) in runs.first().into_iter().flatten().enumerate() {
+            self.paths.extend((position == self.paths.len()).then_some((name, 0)));
+            self.paths[position].1 += u64::from(runs.iter().any(|run| run[position].1 > 0));
         }
     }
 
@@ -165,10 +165,20 @@ impl fmt::Display for Tally {
             "rules never reached  {}",
             if unreached.is_empty() { "none".to_owned() } else { unreached.join(", ") }
         )?;
-        let [lanes, loops, lifts, batches, threads] = self.paths;
-        write!(
-            f,
-            "programs that used   lanes {lanes}, fused loops {loops}, fused lifts {lifts}, batches {batches}, threads {threads}"
-        )
+        let paths: Vec<String> = self.paths.iter().map(|(name, programs)| format!("{name} {programs}")).collect();
+        let lines: Vec<String> = paths.chunks(5).map(|line| line.join(", ")).collect();
+        write!(f, "programs that used   {}", lines.join(&format!(",\n{:21}", "")))
     }
+}
+
+/// How often one run took each of the engine's faster paths.
+fn paths(counts: &Counts) -> Vec<(&'static str, u64)> {
+    let documented = [
+        ("lanes", counts.vectorised),
+        ("fused loops", counts.fused),
+        ("fused lifts", counts.chained),
+        ("batches", counts.batches),
+        ("threads", counts.threaded),
+    ];
+    documented.into_iter().chain(counts.optimisations).collect()
 }

@@ -1,17 +1,23 @@
-//! Where a program's time goes, and what the compiler made of its loops.
+//! Where a program's time and memory go, and what the compiler made of its loops.
 
-use std::sync::Arc;
+use std::cmp::Reverse;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, PoisonError};
 use std::time::Duration;
 
 use tesel_lang::Span;
 
 use crate::compile::Remark;
-use crate::native::Account;
+use crate::native::{Account, Copies, Instance};
 
+/// What has happened since the last profile was taken.
 #[doc(hidden)]
 pub struct Profile {
     /// One for each place that makes signals whose functions have been called, the costliest first.
     pub costs: Vec<Cost>,
+    /// The places that have copied a list because it had another owner, those with the most bytes first.
+    pub shared_copies: Vec<(Span, Copies)>,
     /// What became of each loop and of each signal's function, in the order of the source.
     pub remarks: Vec<(Span, String)>,
 }
@@ -22,29 +28,51 @@ pub struct Cost {
     pub calls: u64,
     /// Batches that are shared count the time of all their threads.
     pub time: Duration,
+    pub allocations: u64,
+    pub copied_bytes: u64,
 }
 
 impl Profile {
-    pub(crate) fn of(accounts: &[Arc<Account>], remarks: &[Remark]) -> Self {
-        let mut accounts: Vec<&Account> = accounts.iter().map(Arc::as_ref).collect();
+    pub(crate) fn of(instance: &Instance, remarks: &[Remark]) -> Self {
+        let mut accounts: Vec<&Account> = instance.accounts().iter().map(Arc::as_ref).collect();
         accounts.sort_by_key(|account| account.span);
-        let costs = accounts.chunk_by(|a, b| a.span == b.span).map(|same| Cost {
-            span: same[0].span,
-            calls: same.iter().map(|account| account.calls()).sum(),
-            time: same.iter().map(|account| account.time()).sum(),
+        let costs = accounts.chunk_by(|a, b| a.span == b.span).map(|same| {
+            let take = |figure: fn(&Account) -> &AtomicU64| same.iter().map(|one| figure(one).swap(0, Relaxed)).sum();
+            Cost {
+                span: same[0].span,
+                calls: take(|account| &account.calls),
+                time: Duration::from_nanos(take(|account| &account.nanos)),
+                allocations: take(|account| &account.allocations),
+                copied_bytes: take(|account| &account.copied_bytes),
+            }
         });
         let mut costs: Vec<Cost> = costs.filter(|cost| cost.calls > 0).collect();
-        costs.sort_by_key(|cost| std::cmp::Reverse(cost.time));
+        costs.sort_by_key(|cost| Reverse(cost.time));
 
-        let remarks = remarks.iter().map(|remark| match remark {
-            Remark::Fused(span) => (*span, "fused with an earlier loop over the same list".to_owned()),
-            Remark::Chained(span) => (*span, "fused with the lift that reads it".to_owned()),
-            Remark::Lanes(span, Ok(())) => (*span, "vectorised".to_owned()),
-            Remark::Lanes(span, Err(obstacle)) => (*span, format!("not vectorised: {obstacle}")),
-        });
-        let mut remarks: Vec<_> = remarks.collect();
+        let copies = instance.image().shared_copies.iter();
+        let mut shared_copies: Vec<(Span, Copies)> = copies
+            .flat_map(|copies| std::mem::take(&mut *copies.lock().unwrap_or_else(PoisonError::into_inner)))
+            .collect();
+        shared_copies.sort_by_key(|&(span, copies)| (Reverse(copies.bytes), span));
+
+        let mut remarks: Vec<_> = remarks.iter().filter_map(describe).collect();
         remarks.sort();
         remarks.dedup();
-        Self { costs, remarks }
+        Self { costs, shared_copies, remarks }
     }
+}
+
+fn describe(remark: &Remark) -> Option<(Span, String)> {
+    let (span, text) = match *remark {
+        Remark::Lanes(span, Err(obstacle)) => return Some((span, format!("not vectorised: {obstacle}"))),
+        Remark::Lanes(span, Ok(())) => (span, "vectorised"),
+        Remark::Fused(span) => (span, "fused with an earlier loop over the same list"),
+        Remark::Chained(span) => (span, "fused with the lift that reads it"),
+        Remark::NeverBuilt(span) => (span, "never built: its items go straight to what reads them"),
+        Remark::Unrolled(span) => (span, "unrolled"),
+        Remark::StopsEarly(span) => (span, "stops once its result is settled"),
+        Remark::Specialised(span) => (span, "compiled again for each function that it is given"),
+        Remark::TailCall | Remark::BoxReused => return None,
+    };
+    Some((span, text.to_owned()))
 }

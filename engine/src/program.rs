@@ -47,20 +47,18 @@ impl Engine {
     #[doc(hidden)]
     pub fn with_options(program: &Program, options: Options) -> Result<Self, Failure> {
         let (image, remarks) = compile(program, &options)?;
-        Ok(Self::of(Instance::new(image, options, false), remarks))
+        Ok(Self::of(Instance::new(image, options), remarks))
     }
 
-    /// As [`Engine::with_threads`], keeping account of the time in each signal's function.
+    /// As [`Engine::with_threads`], keeping account of the time and the memory of each signal's function.
     #[doc(hidden)]
     pub fn profiled(program: &Program, threads: Threads) -> Result<Self, Failure> {
-        let options = Options::usual(threads);
-        let (image, remarks) = compile(program, &options)?;
-        Ok(Self::of(Instance::new(image, options, true), remarks))
+        Self::with_options(program, Options { is_profiled: true, ..Options::usual(threads) })
     }
 
     #[doc(hidden)]
     pub fn profile(&self) -> Profile {
-        Profile::of(self.instance.accounts(), &self.remarks)
+        Profile::of(&self.instance, &self.remarks)
     }
 
     /// The engine's intermediate form of a program, as text.
@@ -88,7 +86,18 @@ impl Engine {
     /// The size of the signal graph, and the work that it has done.
     pub fn counts(&self) -> Counts {
         let count = |test: fn(&&Remark) -> bool| self.remarks.iter().filter(test).count() as u64;
+        let [in_place, moved] = self.instance.reuses();
         Counts {
+            optimisations: [
+                ("lists never built", count(|remark| matches!(remark, Remark::NeverBuilt(_)))),
+                ("loops unrolled", count(|remark| matches!(remark, Remark::Unrolled(_)))),
+                ("folds that stop early", count(|remark| matches!(remark, Remark::StopsEarly(_)))),
+                ("specialised functions", count(|remark| matches!(remark, Remark::Specialised(_)))),
+                ("tail calls", count(|remark| matches!(remark, Remark::TailCall))),
+                ("boxes reused", count(|remark| matches!(remark, Remark::BoxReused))),
+                ("lists changed in place", in_place),
+                ("states moved", moved),
+            ],
             fused: count(|remark| matches!(remark, Remark::Fused(_))),
             chained: count(|remark| matches!(remark, Remark::Chained(_))),
             ..self.instance.counts()

@@ -15,7 +15,7 @@ use super::periods::PeriodSource;
 const FRAMES: u64 = 120;
 const LISTED: usize = 20;
 
-/// Show where the engine's time goes, and why a function is not vectorised
+/// Show where the engine's time and memory go, and why a function is not vectorised
 #[derive(Args)]
 #[command(
     after_help = "Example:\n  tesel profile examples/boids.tesel --threads 1\n\nWith no periods given, it runs 120 frames."
@@ -48,7 +48,8 @@ impl Profile {
         let mut engine = engine.map_err(|limit| limit.explain(&program))?;
         let (started, starting) = timed(|| engine.start(&mut drop));
         started.map_err(|failure| Error::of_run(&failure, &program, None))?;
-        let at_start = engine.profile().costs;
+        // The costs of the start are left out.
+        engine.profile();
 
         let (mut count, mut total) = (0, Duration::ZERO);
         for period in self.periods.or_frames(FRAMES).open(&program)? {
@@ -65,26 +66,27 @@ impl Profile {
         )?;
         writeln!(out, "{count} periods of {:.1?} each, with {} signals\n", each(total), engine.counts().signals)?;
 
-        let mut profile = engine.profile();
-        for cost in &mut profile.costs {
-            if let Some(early) = at_start.iter().find(|early| early.span == cost.span) {
-                (cost.calls, cost.time) = (cost.calls - early.calls, cost.time - early.time);
-            }
-        }
-        profile.costs.sort_by_key(|cost| std::cmp::Reverse(cost.time));
-        let mut line = |time: Duration, calls: String, what: String| {
+        let profile = engine.profile();
+        let mut line = |time: Duration, counts: String, what: &str| {
             let share = 100.0 * time.as_secs_f64() / total.as_secs_f64().max(f64::MIN_POSITIVE);
-            writeln!(out, "{share:5.1}% {:>10.1?} {calls:>12}  {what}", each(time))
+            writeln!(out, "{share:5.1}% {:>10.1?} {counts:>62}  {what}", each(time))
         };
-        for cost in profile.costs.iter().filter(|cost| cost.calls > 0).take(LISTED) {
-            line(cost.time, format!("{} calls", cost.calls), describe(&program, cost.span))?;
+        for cost in profile.costs.iter().take(LISTED) {
+            let (allocations, copied_bytes, calls) = (cost.allocations, cost.copied_bytes, cost.calls);
+            let counts = format!("{allocations} allocations {copied_bytes:>11} bytes copied {calls:>8} calls");
+            line(cost.time, counts, &describe(&program, cost.span))?;
         }
         let in_functions = profile.costs.iter().map(|cost| cost.time).sum();
         line(
             total.saturating_sub(in_functions),
             String::new(),
-            "scheduling, and handing over the root group's values".to_owned(),
+            "scheduling, and handing over the root group's values",
         )?;
+
+        for &(span, copies) in profile.shared_copies.iter().take(LISTED) {
+            let (place, count, bytes) = (describe(&program, span), copies.count, copies.bytes);
+            writeln!(out, "\n{place}\n    copies a list because it is shared: {count} times, {bytes} bytes")?;
+        }
 
         let mut own = profile.remarks.iter().filter(|(span, _)| !program.sources().is_bundled(*span));
         own.try_for_each(|(span, remark)| writeln!(out, "\n{}\n    {remark}", describe(&program, *span)))?;

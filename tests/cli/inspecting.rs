@@ -57,6 +57,20 @@ mkGroup(lift(fun(xs) => toString(xs[0]), pulled))",
 }
 
 #[test]
+fn profile_counts_allocations_and_says_where_a_shared_list_is_copied() {
+    let shell = Shell::with(
+        "let row = hold(range(0, 100), never())
+mkGroup(snapshot(fun(_, xs) => len([1] ++ slice(1, 100, xs) ++ xs), external(renderEvt), row), snapshot(fun(_, xs) =>
+  xs ++ [len(xs)], external(renderEvt), row))",
+    );
+    let report = shell.tesel("profile main.tesel --frames 7").results();
+    assert_mentions(
+        &report,
+        &[" 0 allocations", "main.tesel:3:3  xs ++ [len(xs)]\n    copies a list because it is shared: "],
+    );
+}
+
+#[test]
 fn profile_lists_the_intermediate_form() {
     assert_mentions(&Shell::with_cart().tesel("profile main.tesel --listing").results(), &["function f0(", "Add"]);
 }

@@ -25,7 +25,7 @@ fn engine_and_oracle_agree_on_generated_programs() {
     }
     assert!(tally.agreed * 10 >= count * 9 && tally.failed_alike > 0 && tally.inconclusive * 100 < count, "{tally}");
     assert!(tally.unreached().is_empty(), "{tally}");
-    assert!(tally.paths.iter().all(|&programs| programs * 20 > count), "{tally}");
+    assert!(tally.paths.iter().all(|&(_, programs)| programs * 20 > count), "{tally}");
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod cases;
 mod faults;
 mod generated;
 mod geometry;
+mod in_place;
 mod rust_graphs;
 mod soundness;
 

@@ -1,16 +1,18 @@
 //! From Core to machine code.
 //!
-//! `lower` turns Core into [`ir`]: first-order functions on machine words, with explicit reference counts.
-//! `passes` simplify it, fuse loops and add vector lanes. `emit` hands it to Cranelift as it stands.
+//! `lower` turns Core into [`ir`]: first-order functions on machine words, which builds lists item by item.
+//! `passes` simplify it, fuse lists and loops, add vector lanes, and count references.
+//! `emit` hands it to Cranelift as it stands.
 
 mod emit;
 mod ir;
 mod lower;
 mod passes;
+mod remark;
 
 use tesel_lang::{Failure, FailureKind, Interrupter, Limit, Program, limits};
 
-pub(crate) use passes::Remark;
+pub(crate) use remark::Remark;
 
 use crate::graph::Options;
 use crate::native::Image;
@@ -19,14 +21,14 @@ use crate::native::Image;
 pub(crate) fn compile(program: &Program, options: &Options) -> Result<(Image, Vec<Remark>), Failure> {
     let over = |limit| Failure::new(FailureKind::Limit(limit), program[program.root()].span);
     limits::on_deep_stack(|| {
-        let (mut module, mut sites, globals) = lower::lower(program).ok_or_else(|| over(Limit::Code))?;
-        let mut remarks = passes::optimise(&mut module, &mut sites, options);
+        let (mut module, mut sites, globals, mut remarks) = lower::lower(program).ok_or_else(|| over(Limit::Code))?;
+        passes::optimise(&mut module, &mut sites, options, &mut remarks);
         let absorbed = sites.signals().flat_map(|(_, site)| &site.absorbed);
         remarks.extend(absorbed.map(|&lift| Remark::Chained(program[lift].span)));
         let interrupter = Interrupter::unused();
         let round_limit = interrupter.round_limit().as_ptr().expose_provenance();
         let addresses = emit::Addresses { globals: globals.address(), round_limit };
-        let code = emit::emit(&module, addresses, options).map_err(over)?;
+        let code = emit::emit(&module, &sites, addresses, options).map_err(over)?;
         Ok((Image::new(code, module.main, globals, sites, interrupter), remarks))
     })
 }
@@ -34,8 +36,8 @@ pub(crate) fn compile(program: &Program, options: &Options) -> Result<(Image, Ve
 /// The optimised intermediate form of a program, as text.
 pub(crate) fn listing(program: &Program) -> Option<String> {
     limits::on_deep_stack(|| {
-        let (mut module, mut sites, _) = lower::lower(program)?;
-        passes::optimise(&mut module, &mut sites, &Options::default());
+        let (mut module, mut sites, _, mut remarks) = lower::lower(program)?;
+        passes::optimise(&mut module, &mut sites, &Options::default(), &mut remarks);
         Some(module.to_string())
     })
 }

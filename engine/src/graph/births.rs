@@ -57,17 +57,15 @@ impl Births {
         self.faults.get(&id)
     }
 
-    /// The newborns become ordinary nodes. Says whether there were any.
+    /// The newborns become ordinary nodes.
     #[inline]
-    pub fn end_instant<G>(&mut self, storage: &mut Storage<G>) -> bool {
+    pub fn end_instant<G>(&mut self, storage: &mut Storage<G>) {
         self.generation = 0;
-        let had_any = !self.newborns.is_empty();
-        if had_any {
+        if !self.newborns.is_empty() {
             std::mem::take(&mut self.newborns).into_iter().for_each(|id| _ = storage[id].unmark(Flags::NEWBORN));
             self.faults.clear();
             self.generations.clear();
             self.adopted = 0;
         }
-        had_any
     }
 }

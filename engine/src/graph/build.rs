@@ -17,7 +17,10 @@ impl<O> Graph<O> {
             return Err(fault);
         }
         let id = self.storage.add(blueprint);
-        let &Op { role, kind, .. } = self.storage.op(id);
+        let &Op { role, kind, moves_state, .. } = self.storage.op(id);
+        if moves_state {
+            self.sweeper.hasten();
+        }
         if matches!(role, Role::After | Role::Every | Role::Time) {
             self.records.clocks.insert(id, Clock { birth: self.time(), interval, count: 0 });
         }

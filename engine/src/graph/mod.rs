@@ -30,6 +30,7 @@ pub(crate) use storage::{
 };
 use storage::{HoldsStorage, Storage};
 use sweep::Sweeper;
+pub(crate) use threads::Section;
 pub use threads::Threads;
 
 /// `O` is what the graph's owner wants its kernels to find there.
@@ -63,6 +64,9 @@ pub struct Counts {
     pub chained: u64,
     /// How often work was shared among threads.
     pub threaded: u64,
+    /// How often each of the compiler's other optimisations has been used, by name. It is for tests of their coverage.
+    #[doc(hidden)]
+    pub optimisations: [(&'static str, u64); 8],
 }
 
 impl<O> Graph<O> {

@@ -15,8 +15,12 @@ pub struct Options {
     pub always_sweep: bool,
     /// Compiles every loop that can run in vector lanes to do so.
     pub always_vectorise: bool,
-    /// Keeps the state of every fold in stack slots, however narrow it is.
+    /// Keeps the state of every fold, and the results of every branch, in stack slots, however few words they are.
     pub always_use_stack_slots: bool,
+    /// Counts references and updates lists by inline code, even where that runs only once.
+    pub always_inline: bool,
+    /// Keeps account of the time and the memory that each signal's function takes.
+    pub is_profiled: bool,
 }
 
 impl Options {
@@ -34,6 +38,8 @@ impl Options {
             always_sweep: true,
             always_vectorise: true,
             always_use_stack_slots: true,
+            always_inline: true,
+            is_profiled: false,
         }
     }
 }

@@ -11,6 +11,8 @@ use super::storage::{Flags, NodeId, Tracer};
 pub(super) struct Sweeper {
     always_sweep: bool,
     suspects_garbage: bool,
+    /// Whether the first sweep should not wait, since only a sweep finds the folds whose state may move.
+    is_urgent: bool,
     steps_at_last_sweep: u64,
     /// How many values the last sweep had to look into.
     traced: usize,
@@ -23,6 +25,11 @@ impl Sweeper {
         Self { always_sweep, ..Self::default() }
     }
 
+    /// Notes the birth of a fold whose state may be able to move.
+    pub fn hasten(&mut self) {
+        self.is_urgent |= self.steps_at_last_sweep == 0;
+    }
+
     /// Notes that a node may have become unreachable.
     #[inline]
     pub fn suspect_garbage(&mut self) {
@@ -33,16 +40,16 @@ impl Sweeper {
 impl<O> Graph<O> {
     #[inline]
     pub fn should_sweep(&self) -> bool {
-        let Sweeper { always_sweep, suspects_garbage, steps_at_last_sweep, traced, .. } = self.sweeper;
+        let Sweeper { always_sweep, is_urgent, suspects_garbage, steps_at_last_sweep, traced, .. } = self.sweeper;
         let cost = || (self.storage.ids().len() + traced + 32) as u64;
-        suspects_garbage && (always_sweep || 2 * (self.counts.steps - steps_at_last_sweep) > cost())
+        suspects_garbage && (always_sweep || is_urgent || 2 * (self.counts.steps - steps_at_last_sweep) > cost())
     }
 
     /// Frees what neither a pinned node nor `roots` can reach.
     pub fn sweep(&mut self, roots: impl FnOnce(&mut Tracer)) {
         let mut tracer = self.storage.tracer();
         roots(&mut tracer);
-        self.storage.ids().filter(|&id| self.is_pinned(id)).for_each(|id| tracer.reach(id));
+        self.storage.ids().filter(|&id| self.is_pinned(id)).for_each(|id| tracer.keep(id));
         while let Some(id) = tracer.next() {
             if self.storage[id].has(Flags::CHANGED_OVER) && !self.storage[id].has(Flags::FAILED) {
                 self.bypass(id);
@@ -50,6 +57,7 @@ impl<O> Graph<O> {
             self.storage.trace_next(&mut tracer);
         }
         self.storage.free_unreached(&tracer, |id| self.records.forget(id));
+        let (steps_at_last_sweep, traced) = (self.counts.steps, tracer.into_work());
 
         let runs = |&id: &NodeId| !self.storage[id].is_free() && !self.storage[id].has(Flags::FAILED);
         self.scheduler.alarms.retain(runs);
@@ -62,7 +70,6 @@ impl<O> Graph<O> {
             running.sort_by_key(|&id| self.storage[id].rank);
             self.rank_anew(&running);
         }
-        let (steps_at_last_sweep, traced) = (self.counts.steps, tracer.work());
         self.sweeper = Sweeper { steps_at_last_sweep, traced, ..Sweeper::new(self.sweeper.always_sweep) };
     }
 

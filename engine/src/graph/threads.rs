@@ -1,5 +1,6 @@
 //! Whether to share work among threads, decided from what it has cost before.
 
+use std::cell::Cell;
 use std::error::Error;
 use std::mem::MaybeUninit;
 use std::ops::Range;
@@ -30,6 +31,36 @@ pub struct Threads {
     own: Option<Arc<OwnPool>>,
     always_share: bool,
     uses: Arc<AtomicU64>,
+}
+
+/// One sharing of work. Whatever a thread makes during it, no other thread sees until it is over.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub(crate) struct Section {
+    /// What has a lower stamp is older than the section, so other threads may see it.
+    pub floor: u32,
+    /// The stamp for what is made in it.
+    pub stamp: u32,
+}
+
+thread_local!(static SECTION: Cell<Section> = const { Cell::new(Section::NONE) });
+
+impl Section {
+    /// No work is being shared.
+    pub const NONE: Self = Self { floor: 0, stamp: 0 };
+
+    /// The one that this thread is taking part in.
+    #[inline]
+    pub fn current() -> Self {
+        SECTION.get()
+    }
+
+    /// Once the stamps have run out, everything counts as older.
+    fn next() -> Self {
+        static BEGUN: AtomicU64 = AtomicU64::new(1);
+        let floor = u32::try_from(BEGUN.fetch_add(1, Relaxed)).unwrap_or(u32::MAX);
+        Self { floor, stamp: if floor == u32::MAX { 0 } else { floor } }
+    }
 }
 
 /// Threads that are started when they are first needed.
@@ -85,7 +116,7 @@ impl Threads {
         self.own.as_deref().or_else(|| rayon::current_thread_index().map_or_else(|| SMALLER_POOL.as_ref(), |_| None))
     }
 
-    fn count(&self) -> usize {
+    pub(crate) fn count(&self) -> usize {
         self.own().map_or_else(rayon::current_num_threads, |pool| pool.count)
     }
 
@@ -134,11 +165,13 @@ impl Threads {
     /// The caller works too. Were it to sleep, two helpers could be woken on its core while another stood idle.
     pub(crate) fn share<P: Sync, T: Send>(&self, pieces: &[P], work: impl Fn(&P, &mut Vec<T>) + Sync) -> Vec<T> {
         self.uses.fetch_add(1, Relaxed);
-        let next = AtomicUsize::new(0);
+        let (next, section) = (AtomicUsize::new(0), Section::next());
         let take_part = |list: &mut Vec<T>| {
+            let outer = SECTION.replace(section);
             while let Some(piece) = pieces.get(next.fetch_add(1, Relaxed)) {
                 work(piece, list);
             }
+            SECTION.set(outer);
         };
         let mut lists: Vec<Vec<T>> = (0..self.count().min(pieces.len())).map(|_| Vec::new()).collect();
         let Some((own, others)) = lists.split_first_mut() else { return Vec::new() };

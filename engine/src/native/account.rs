@@ -1,39 +1,44 @@
-//! The time that is spent in a kernel.
+//! The time and the memory that a kernel takes.
 
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use tesel_lang::Span;
+
+use super::Heap;
 
 pub(crate) struct Account {
     /// Where the kernel's signals are made.
     pub span: Span,
-    calls: AtomicU64,
-    nanos: AtomicU64,
+    pub calls: AtomicU64,
+    pub nanos: AtomicU64,
+    pub allocations: AtomicU64,
+    pub copied_bytes: AtomicU64,
 }
 
 impl Account {
     pub(super) fn new(span: Span) -> Self {
-        Self { span, calls: AtomicU64::new(0), nanos: AtomicU64::new(0) }
+        let [calls, nanos, allocations, copied_bytes] = Default::default();
+        Self { span, calls, nanos, allocations, copied_bytes }
     }
 
     /// Does some work, and charges it to the account if there is one.
     #[inline]
     pub(super) fn charge<T>(account: Option<&Self>, calls: usize, work: impl FnOnce() -> T) -> T {
-        let (started, result) = (account.map(|account| (account, Instant::now())), work());
+        // What this thread has used until now is not the kernel's.
+        let start = |account: &Self| (Heap::with(|heap| Self::new(account.span).take_usage(heap)), Instant::now()).1;
+        let (started, result) = (account.map(|account| (account, start(account))), work());
         if let Some((account, start)) = started {
             account.nanos.fetch_add(start.elapsed().as_nanos() as u64, Relaxed);
             account.calls.fetch_add(calls as u64, Relaxed);
+            Heap::with(|heap| account.take_usage(heap));
         }
         result
     }
 
-    pub fn calls(&self) -> u64 {
-        self.calls.load(Relaxed)
-    }
-
-    pub fn time(&self) -> Duration {
-        Duration::from_nanos(self.nanos.load(Relaxed))
+    pub(super) fn take_usage(&self, heap: &Heap) {
+        self.allocations.fetch_add(heap.usage.allocations.take(), Relaxed);
+        self.copied_bytes.fetch_add(heap.usage.copied_bytes.take(), Relaxed);
     }
 }

@@ -1,4 +1,4 @@
-//! Compares values by their types, without recursion.
+//! Compares values that are too deep, or too much shared, for the code that is compiled for their type.
 
 #![expect(unsafe_code, reason = "values are known only by their words")]
 
@@ -15,6 +15,9 @@ const UNRECORDED: usize = 1 << 16;
 /// After that, one in this many is. More would take more memory than the values do.
 const SPARSE: usize = 32;
 
+/// So few bytes are compared sooner than `memcmp` is called.
+const SHORT: usize = 12;
+
 /// How two values stand. Each is one bit, so that a comparison is a mask.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Order {
@@ -24,8 +27,8 @@ pub(crate) enum Order {
     Unordered = 8,
 }
 
-#[derive(Clone, Copy)]
-pub(super) enum Strictness {
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Strictness {
     /// As `==` and `<` do.
     Numbers,
     /// As `changes` does: the zeros differ, and all NaNs are one.
@@ -62,6 +65,17 @@ impl Order {
             Comparison::GreaterOrEqual => &[Self::Greater, Self::Equal],
         };
         orders.iter().map(|&order| order as usize).sum()
+    }
+
+    /// The order of two runs of bytes, as a word.
+    ///
+    /// # Safety
+    /// Each address holds that many bytes.
+    pub unsafe extern "C" fn of_bytes(a: *mut u8, a_length: usize, b: *mut u8, b_length: usize) -> u64 {
+        // SAFETY: the bytes are there.
+        let bytes = |data, length| unsafe { List { owner: std::ptr::null_mut(), data, length }.items::<u8>() };
+        let (a, b) = (bytes(a, a_length), bytes(b, b_length));
+        Self::from(Some(if a_length <= SHORT { a.iter().cmp(b) } else { a.cmp(b) })) as u64
     }
 
     /// The order of the first parts that are not equal.

@@ -3,15 +3,13 @@
 #![expect(unsafe_code, reason = "it calls machine code")]
 
 use std::mem::offset_of;
-use std::sync::atomic::Ordering;
+use std::sync::atomic::Ordering::Relaxed;
 
 use tesel_lang::{FailureKind, Limit, Span};
 
-use super::{Host, Image, Site, SiteId, raise};
+use super::{Account, Heap, Host, Image, Site, SiteId, raise, stack};
 use crate::graph::{Env, Fault};
 
-/// The stack for a call that has run out of its thread's. It sets how deep recursion can go.
-const DEEP_STACK: usize = 256 << 20;
 /// What compiled code leaves free for routines, and for the graph if they call back into it.
 const RESERVE: usize = 96 << 10;
 
@@ -23,6 +21,7 @@ pub(super) type Entry = unsafe extern "C" fn(&mut Context, Env, *const u64, *mut
 #[repr(C)]
 pub(crate) struct Context<'c, 'h> {
     stack_limit: usize,
+    pub(super) heap: &'c Heap,
     /// The site of the check that failed, and its details.
     failed_check: [u64; 3],
     used_lanes: usize,
@@ -34,8 +33,20 @@ pub(crate) struct Context<'c, 'h> {
 
 impl Context<'_, '_> {
     pub const STACK_LIMIT: usize = offset_of!(Context, stack_limit);
+    pub const HEAP: usize = offset_of!(Context, heap);
     pub const FAILED_CHECK: usize = offset_of!(Context, failed_check);
     pub const USED_LANES: usize = offset_of!(Context, used_lanes);
+}
+
+/// A call of an entry.
+#[derive(Clone, Copy)]
+pub(super) struct Invocation<'a> {
+    pub entry: Entry,
+    pub env: Env,
+    pub arguments: *const u64,
+    pub out: *mut u64,
+    /// What its allocations are charged to.
+    pub account: Option<&'a Account>,
 }
 
 enum Stop {
@@ -44,65 +55,76 @@ enum Stop {
 }
 
 impl Image {
-    /// Calls an entry. One that runs out of stack is called again on a deep one: it is pure but for the
-    /// signals that it made, and nothing can reach those.
+    /// Calls an entry. One that runs out of stack is called again on a deep one: it is pure but for the signals that it
+    /// made, and nothing can reach those. `prepare` runs before each call.
     ///
     /// # Safety
-    /// The entry is of this image, and is given what it was compiled for. Calling it again overwrites no reference.
+    /// The entry is of this image. After `prepare`, it has what it was compiled for, and what it may overwrite owns nothing.
     #[inline]
-    pub(super) unsafe fn run(
-        &self,
-        entry: Entry,
-        env: Env,
-        arguments: *const u64,
-        out: *mut u64,
-        host: &mut Host,
-    ) -> Result<(), Fault> {
-        // SAFETY: the entry is given what it was compiled for, and writes nothing before it succeeds.
-        unsafe { self.run_again_after(|| {}, entry, env, arguments, out, host) }
+    pub(super) unsafe fn run(&self, call: Invocation, host: &mut Host, prepare: impl Fn(&Heap)) -> Result<(), Fault> {
+        // SAFETY: each attempt is prepared.
+        let mut attempt = || unsafe { self.attempt(call, host, &prepare) };
+        match attempt() {
+            Some(Ok(())) => Ok(()),
+            Some(Err(Stop::Fault(fault))) => Err(fault),
+            None | Some(Err(Stop::OutOfStack(_))) => {
+                self.conclude(stack::deep(self.reserve(), false, attempt).flatten())
+            }
+        }
     }
 
-    /// As [`Image::run`], for an entry that writes as it goes: `undo` runs before a second call.
+    /// Calls an entry that uses up its arguments, and so cannot be called again. It has a deep stack from the start,
+    /// and is not called if the system has no room for one.
     ///
     /// # Safety
-    /// The entry is of this image, and is given what it was compiled for. `undo` releases what it has written.
-    #[inline]
-    pub(super) unsafe fn run_again_after(
+    /// The entry is of this image, and has what it was compiled for after `prepare`, which runs at most once.
+    pub(super) unsafe fn run_once(
         &self,
-        undo: impl FnOnce(),
-        entry: Entry,
-        env: Env,
-        arguments: *const u64,
-        out: *mut u64,
+        call: Invocation,
         host: &mut Host,
-    ) -> Result<(), Fault> {
-        let reserve = RESERVE + 2 * self.code.largest_frame;
-        let mut attempt = || {
-            let here = 0u8;
-            // Where the stack's size is not known, the deep one is used, whose size is.
-            let room = stacker::remaining_stack().and_then(|room| room.checked_sub(reserve))?;
-            let stack_limit = (&raw const here).addr().saturating_sub(room);
+        prepare: impl Fn(&Heap),
+    ) -> Option<Result<(), Fault>> {
+        // SAFETY: the one attempt is prepared.
+        let attempt = stack::deep(self.reserve(), true, || unsafe { self.attempt(call, host, &prepare) })?;
+        Some(self.conclude(attempt))
+    }
+
+    fn reserve(&self) -> usize {
+        RESERVE + 2 * self.code.largest_frame
+    }
+
+    /// `None` if the current stack is too small to begin on, or its size is not known.
+    ///
+    /// # Safety
+    /// The entry is of this image, and has what it was compiled for after `prepare`.
+    #[inline]
+    unsafe fn attempt(&self, call: Invocation, host: &mut Host, prepare: &impl Fn(&Heap)) -> Option<Result<(), Stop>> {
+        let stack_limit = stack::limit(self.reserve())?;
+        Heap::with(|heap| {
+            prepare(heap);
             let mut context =
-                Context { stack_limit, failed_check: [0; 3], used_lanes: 0, fault: None, image: self, host };
-            // SAFETY: the entry is given what it was compiled for, and the context leaves it enough stack.
-            let failed = unsafe { entry(&mut context, env, arguments, out) };
+                Context { stack_limit, heap, failed_check: [0; 3], used_lanes: 0, fault: None, image: self, host };
+            // SAFETY: the entry has what it was compiled for, and the context leaves it enough stack.
+            let failed = unsafe { (call.entry)(&mut context, call.env, call.arguments, call.out) };
             if context.used_lanes != 0 {
-                self.lane_runs.fetch_add(1, Ordering::Relaxed);
+                self.lane_runs.fetch_add(1, Relaxed);
             }
+            if let updates @ 1.. = heap.usage.updates_in_place.take() {
+                self.updates_in_place.fetch_add(updates, Relaxed);
+            }
+            call.account.inspect(|account| account.take_usage(heap));
             Some(if failed { Err(self.stop(context)) } else { Ok(()) })
-        };
-        let result = match attempt() {
-            None | Some(Err(Stop::OutOfStack(_))) => {
-                undo();
-                stacker::grow(DEEP_STACK + reserve, attempt)
-            }
-            result => result,
-        };
-        let root = || self.sites.program[self.sites.program.root()].span;
-        result.unwrap_or_else(|| Err(Stop::OutOfStack(root()))).map_err(|stop| match stop {
-            Stop::Fault(fault) => fault,
-            Stop::OutOfStack(span) => raise(FailureKind::Limit(Limit::Recursion), span),
         })
+    }
+
+    /// What the last attempt comes to.
+    fn conclude(&self, attempt: Option<Result<(), Stop>>) -> Result<(), Fault> {
+        match attempt {
+            Some(Ok(())) => Ok(()),
+            Some(Err(Stop::Fault(fault))) => Err(fault),
+            Some(Err(Stop::OutOfStack(span))) => Err(raise(FailureKind::Limit(Limit::Recursion), span)),
+            None => Err(self.exceeds(Limit::Recursion)),
+        }
     }
 
     #[cold]

@@ -9,7 +9,7 @@ use tesel_lang::core::{Type, TypeId};
 use tesel_lang::{Limit, Opaque, Value, limits};
 
 use super::compare::payload;
-use super::{Image, List, Object, Payloads, Sites};
+use super::{Heap, Image, Layout, List, Object, Payloads, Retained, Sites};
 use crate::graph::Threads;
 
 fn deeper<T>(level: impl FnOnce() -> T) -> T {
@@ -17,18 +17,21 @@ fn deeper<T>(level: impl FnOnce() -> T) -> T {
 }
 
 /// The owned words of a value that has been checked against `ty`.
-pub(super) fn import(value: &Value, ty: TypeId, sites: &Sites) -> Result<Vec<u64>, Limit> {
+pub(super) fn import(value: &Value, ty: TypeId, sites: &Sites, heap: &Heap) -> Result<Vec<u64>, Limit> {
     let mut words = vec![0; sites.layout(ty).words.len()];
     // SAFETY: the words are zero and have the type's layout, and so are fit to release at any point.
-    unsafe { write(value, ty, &mut words, sites).inspect_err(|_| sites.layout(ty).release(words.as_ptr())) }
-        .map(|()| words)
+    unsafe {
+        write(value, ty, &mut words, sites, heap)
+            .inspect_err(|_| sites.layout(ty).release(words.as_ptr().cast(), 1, heap))
+    }
+    .map(|()| words)
 }
 
 /// Writes over words that are zero. On failure they hold what has been allocated so far.
 ///
 /// # Safety
 /// The words have the layout of `ty`.
-unsafe fn write(value: &Value, ty: TypeId, mut words: &mut [u64], sites: &Sites) -> Result<(), Limit> {
+unsafe fn write(value: &Value, ty: TypeId, mut words: &mut [u64], sites: &Sites, heap: &Heap) -> Result<(), Limit> {
     let types = sites.program.types();
     // SAFETY: lists are written where the layout has them, and items into the new objects that have room for them.
     unsafe {
@@ -42,6 +45,7 @@ unsafe fn write(value: &Value, ty: TypeId, mut words: &mut [u64], sites: &Sites)
                         item,
                         std::slice::from_raw_parts_mut(list.at(layout, index).cast(), layout.words.len()),
                         sites,
+                        heap,
                     )
                 })
             })
@@ -49,7 +53,7 @@ unsafe fn write(value: &Value, ty: TypeId, mut words: &mut [u64], sites: &Sites)
         let mut each = |values: &mut dyn Iterator<Item = &Value>| {
             values.zip(types.parts(ty)).try_for_each(|(value, part)| {
                 let own = words.split_off_mut(..sites.layout(part).words.len()).unwrap_or_default();
-                deeper(|| write(value, part, own, sites))
+                deeper(|| write(value, part, own, sites, heap))
             })
         };
         match value {
@@ -58,9 +62,9 @@ unsafe fn write(value: &Value, ty: TypeId, mut words: &mut [u64], sites: &Sites)
             Value::Int(n) => words[0] = *n as u64,
             Value::Float(x) => words[0] = x.to_bits(),
             Value::Bool(b) => words[0] = u64::from(*b),
-            Value::String(text) => words.as_mut_ptr().cast::<List>().write(List::of_text(text)?),
+            Value::String(text) => words.as_mut_ptr().cast::<List>().write(List::of_text(text, heap)?),
             Value::List(items) => {
-                let list = List::new(sites.layout(types.inner(ty)), items.len())?;
+                let list = List::new(sites.layout(types.inner(ty)), items.len(), heap)?;
                 words.as_mut_ptr().cast::<List>().write(list);
                 fill(list, items, types.inner(ty))?;
             }
@@ -73,13 +77,15 @@ unsafe fn write(value: &Value, ty: TypeId, mut words: &mut [u64], sites: &Sites)
                     (Some((inner, ty)), Payloads::InPlace(places)) => {
                         places[tag]
                             .iter()
-                            .zip(deeper(|| import(inner, ty, sites))?)
+                            .zip(deeper(|| import(inner, ty, sites, heap))?)
                             .for_each(|(&place, word)| words[place] = word);
                     }
                     (Some((inner, ty)), Payloads::Boxed) => {
-                        let boxed = List::new(sites.layout(ty), 1)?;
-                        words[1] = boxed.owner.expose_provenance() as u64;
-                        fill(boxed, std::slice::from_ref(inner), ty)?;
+                        let layout: &Layout = sites.layout(ty);
+                        let owner =
+                            Object::new(layout, Object::DATA + layout.size, heap).ok_or(Limit::Memory)?.as_ptr();
+                        words[1] = owner.expose_provenance() as u64;
+                        fill(List { owner, data: Object::data(owner), length: 1 }, std::slice::from_ref(inner), ty)?;
                     }
                 }
             }
@@ -98,28 +104,29 @@ pub(super) struct Exporter {
     image: Arc<Image>,
 }
 
+const LONG: usize = 1 << 18;
+
 /// A list's address, length and type of item.
 type ListKey = (usize, usize, TypeId);
 
-/// It keeps the list alive, so that no other can have its address.
 struct Exported {
-    list: List,
-    items: Arc<[Value]>,
+    /// Keeps the list alive and shared, so that it is not changed in place, and no other has its address.
+    owner: Retained,
+    /// A long list's are kept only once it has come twice, since most are new in each row, and take much memory.
+    items: Option<Arc<[Value]>>,
     size: usize,
     /// How much deeper than the list its deepest part is.
     height: usize,
 }
 
-impl Drop for Exported {
-    fn drop(&mut self) {
-        // SAFETY: it was retained when this was made.
-        unsafe { Object::release(self.list.owner) }
-    }
-}
-
 impl Exporter {
     pub fn new(image: Arc<Image>) -> Self {
         Self { rows: Default::default(), size: 0, image }
+    }
+
+    /// Forgets the lists that the program no longer has, so that their values do not take memory beside the new ones.
+    pub fn begin_row(&mut self) {
+        self.rows[1].retain(|_, exported| exported.owner.is_shared());
     }
 
     pub fn end_row(&mut self) {
@@ -236,8 +243,10 @@ impl Walk<'_> {
         if let Some(last) = self.rows[1].remove(&key) {
             self.rows[0].insert(key, last);
         }
-        if let Some(known) = self.rows[0].get(&key) {
-            let (items, size, height) = (known.items.clone(), known.size, known.height);
+        let known = self.rows[0].get(&key);
+        let is_kept = list.length < LONG || known.is_some();
+        if let Some(&Exported { items: Some(ref items), size, height, .. }) = known {
+            let items = items.clone();
             self.count(size);
             self.reach(depth - 1 + height);
             return items;
@@ -249,7 +258,6 @@ impl Walk<'_> {
         let outer = std::mem::replace(&mut self.depth, depth - 1);
         // SAFETY: the list is alive, and has this many items of this type.
         let items: Arc<[Value]> = unsafe {
-            Object::retain(list.owner);
             match item {
                 TypeId::INT => self.numbers(list, depth, |word| Value::Int(word as i64)),
                 TypeId::FLOAT => self.numbers(list, depth, |word| Value::Float(f64::from_bits(word))),
@@ -257,7 +265,9 @@ impl Walk<'_> {
             }
         };
         let (size, height) = (self.size - before, self.depth - (depth - 1));
-        self.rows[0].insert(key, Exported { list, items: items.clone(), size, height });
+        // SAFETY: the list is alive, and the exporter holds the image.
+        let owner = unsafe { Retained::new(list.owner) };
+        self.rows[0].insert(key, Exported { owner, items: is_kept.then(|| items.clone()), size, height });
         self.reach(outer);
         items
     }

@@ -1,5 +1,6 @@
 //! A compiled program, and how the ops and faults of its graph correspond to its source.
 
+use std::sync::Mutex;
 use std::sync::atomic::AtomicU64;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -35,9 +36,21 @@ pub(crate) struct Image {
     pub interrupter: Interrupter,
     /// How many calls have run code in lanes.
     pub(super) lane_runs: AtomicU64,
+    /// How often a routine has changed a list in place, and how many states of folds have moved into their functions.
+    pub(super) updates_in_place: AtomicU64,
+    pub(super) moved_states: AtomicU64,
+    /// If it is being profiled, the lists that have been copied because they were shared.
+    pub shared_copies: Option<Mutex<FxHashMap<Span, Copies>>>,
     ops: FxHashMap<usize, OpId>,
     /// For each op, where its nodes are made and what they carry.
     origins: Vec<(Origin, TypeId)>,
+}
+
+#[doc(hidden)]
+#[derive(Clone, Copy, Default)]
+pub struct Copies {
+    pub count: u64,
+    pub bytes: u64,
 }
 
 impl Image {
@@ -46,7 +59,20 @@ impl Image {
         let (program, signals) = (&sites.program, sites.signals().map(|(_, site)| (site.origin, site.item)));
         let sources = sites.externals.iter().map(|input| (Origin::Call(program.root()), program.inputs()[input.0].ty));
         let origins = signals.chain(sources).collect();
-        Self { code, main, globals, sites, interrupter, lane_runs: AtomicU64::new(0), ops, origins }
+        let [lane_runs, updates_in_place, moved_states] = Default::default();
+        Self {
+            code,
+            main,
+            globals,
+            sites,
+            interrupter,
+            lane_runs,
+            updates_in_place,
+            moved_states,
+            shared_copies: None,
+            ops,
+            origins,
+        }
     }
 
     /// A graph's ops are one for each site of a signal, in order, and then one for each input that the program reads.

@@ -13,39 +13,54 @@ use tesel_lang::{FailureKind, Limit, Row, Value, limits};
 use super::convert::{Exporter, import};
 use super::kernel::CompiledKernel;
 use super::shape::CompiledShape;
-use super::{Account, Graph, Host, Image, List, Object, raise};
+use super::{Account, Graph, Heap, Host, Image, Invocation, List, Object, raise, stack};
 use crate::graph::{Counts, Env, Fault, Kind, Moment, NodeId, Op, Options, Role, Shape};
 
 /// An image has one instance at a time, which owns what its globals refer to.
 pub(crate) struct Instance {
-    graph: Graph,
     exporter: Exporter,
+    graph: Graph,
     image: Arc<Image>,
     /// In the order of the sites' externals.
     sources: Vec<NodeId>,
     /// The root group, once the program has been evaluated.
     root: Option<Vec<NodeId>>,
     accounts: Vec<Arc<Account>>,
+    /// It is last, so that it is dropped last.
+    _spares: Spares,
+}
+
+/// When dropped, gives back the memory that this thread keeps for later calls.
+struct Spares;
+
+impl Drop for Spares {
+    fn drop(&mut self) {
+        Heap::with(|heap| heap.return_kept(0));
+        stack::release_spare();
+    }
 }
 
 impl Instance {
-    /// If it `is_profiled`, each kernel has an account.
-    pub fn new(image: Image, options: Options, is_profiled: bool) -> Self {
-        Self::of(Arc::new(image), options, is_profiled)
+    pub fn new(mut image: Image, options: Options) -> Self {
+        image.shared_copies = options.is_profiled.then(Default::default);
+        Self::of(Arc::new(image), options)
     }
 
     /// A run of the same code that has not started.
     pub fn restart(self, options: Options) -> Self {
         let image = self.image.clone();
         drop(self);
-        image.lane_runs.store(0, Relaxed);
+        [&image.lane_runs, &image.updates_in_place, &image.moved_states]
+            .iter()
+            .for_each(|count| count.store(0, Relaxed));
         image.interrupter.round_limit().store(limits::ROUNDS, Relaxed);
-        Self::of(image, options, false)
+        Self::of(image, options)
     }
 
     /// Registers the ops in the order that [`Image::op`] counts on.
-    fn of(image: Arc<Image>, options: Options, is_profiled: bool) -> Self {
-        let (mut graph, mut accounts) = (Graph::new(options, ()), Vec::new());
+    fn of(image: Arc<Image>, options: Options) -> Self {
+        let is_profiled = options.is_profiled;
+        let (mut graph, mut accounts) = (Graph::new(options, Default::default()), Vec::new());
         let (sites, mut shapes) = (&image.sites, FxHashMap::<TypeId, Arc<dyn Shape>>::default());
         let mut shape = |item| shapes.entry(item).or_insert_with(|| Arc::new(CompiledShape::new(&image, item))).clone();
         for (_, site) in sites.signals() {
@@ -67,7 +82,7 @@ impl Instance {
             source
         });
         let (sources, exporter) = (sources.collect(), Exporter::new(image.clone()));
-        Self { graph, exporter, image, sources, root: None, accounts }
+        Self { graph, exporter, image, sources, root: None, accounts, _spares: Spares }
     }
 
     pub fn image(&self) -> &Image {
@@ -80,6 +95,11 @@ impl Instance {
 
     pub fn counts(&self) -> Counts {
         Counts { vectorised: self.image.lane_runs.load(Relaxed), ..self.graph.counts() }
+    }
+
+    /// How often a routine has changed a list in place, and how many states of folds have moved into their functions.
+    pub fn reuses(&self) -> [u64; 2] {
+        [&self.image.updates_in_place, &self.image.moved_states].map(|count| count.load(Relaxed))
     }
 
     /// The time of the latest period.
@@ -100,10 +120,11 @@ impl Instance {
         // has run yet, or will if this fails, so nothing reads the globals that are cleared.
         let root: Vec<NodeId> = unsafe {
             let (arguments, out) = (std::ptr::null(), group.as_mut_ptr().cast());
-            image.run_again_after(|| clear_globals(image), main, Env::NULL, arguments, out, &mut host)?;
+            let call = Invocation { entry: main, env: Env::NULL, arguments, out, account: None };
+            image.run(call, &mut host, |heap| clear_globals(image, heap))?;
             let group = group.assume_init();
             let root = group.items().iter().copied().map(NodeId::from_word).collect();
-            Object::release(group.owner);
+            Heap::with(|heap| Object::release(group.owner, heap));
             root
         };
         root.iter().for_each(|&member| self.graph.pin(member, true));
@@ -114,9 +135,9 @@ impl Instance {
     /// Has an input fire in the next period, with a value that has been checked against its type.
     pub fn feed(&mut self, input: InputId, value: &Value) -> Result<(), Fault> {
         let sites = &self.image.sites;
-        let Some(position) = sites.externals.iter().position(|&read| read == input) else { return Ok(()) };
-        let words =
-            import(value, sites.program.inputs()[input.0].ty, sites).map_err(|limit| self.image.exceeds(limit))?;
+        let Some(position) = sites.source_of(input) else { return Ok(()) };
+        let words = Heap::with(|heap| import(value, sites.program.inputs()[input.0].ty, sites, heap))
+            .map_err(|limit| self.image.exceeds(limit))?;
         let source = self.sources[position];
         // SAFETY: the words are an owned value of the input's type, which its source carries.
         unsafe { self.graph.storage.put(source, |cell| cell.cast::<u64>().copy_from(words.as_ptr(), words.len())) };
@@ -137,6 +158,8 @@ impl Instance {
                 Moment::Child(path) if root.iter().any(|&member| graph.is_news(member)) => path.to_vec(),
                 Moment::Child(_) | Moment::Changeover => return Ok(()),
             };
+            root.iter().for_each(|&member| graph.storage.drop_previous(member));
+            exporter.begin_row();
             let values = root.iter().map(|&member| {
                 let Some(value) = graph.read(member)? else { return Ok(None) };
                 let (span, item) = image.describe(graph.storage[member].op());
@@ -148,6 +171,7 @@ impl Instance {
             exporter.end_row();
             Ok(())
         })?;
+        graph.owner.clear();
         if graph.should_sweep() {
             let globals = &image.globals;
             // SAFETY: the globals have this layout, and no kernel runs between periods.
@@ -160,7 +184,8 @@ impl Instance {
 impl Drop for Instance {
     fn drop(&mut self) {
         // SAFETY: only this graph could run the image's code, and dropping a graph runs none.
-        unsafe { clear_globals(&self.image) }
+        Heap::with(|heap| unsafe { clear_globals(&self.image, heap) });
+        self.graph.owner.clear();
     }
 }
 
@@ -168,8 +193,8 @@ impl Drop for Instance {
 ///
 /// # Safety
 /// No code of the image is running, or will run before its main entry.
-unsafe fn clear_globals(Image { globals, .. }: &Image) {
+unsafe fn clear_globals(Image { globals, .. }: &Image, heap: &Heap) {
     // SAFETY: the globals own what they refer to, and are zero until they are written.
-    unsafe { globals.layout.release(globals.words.as_ptr().cast()) };
+    unsafe { globals.layout.release(globals.words.as_ptr().cast(), 1, heap) };
     globals.words.iter().for_each(|word| word.store(0, Relaxed));
 }

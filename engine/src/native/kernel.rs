@@ -4,21 +4,25 @@
 
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use smallvec::{Array, SmallVec};
 use tesel_lang::core::TypeId;
 use tesel_lang::{FailureKind, Span};
 
-use super::compare::{Order, Strictness};
-use super::{Account, Behaviour, Entry, Graph, Host, Image, Layout, List, Object, SignalSite, raise};
+use super::{
+    Account, Behaviour, Entry, FoldState, Graph, Heap, Host, Image, Invocation, Layout, List, Object, SignalSite, raise,
+};
 use crate::graph::{Call, ElementLoop, Env, Failed, Fault, Kernel, Ptr, Tracer, call_one_by_one};
 
+/// Its environments are the addresses of values in boxes, or of the plain data that the graph keeps.
 pub(super) struct CompiledKernel {
     image: Arc<Image>,
     behaviour: Behaviour,
     /// What the signal carries.
     item: TypeId,
     span: Span,
+    plain_env_size: usize,
     elements: ElementLoop,
     account: Option<Arc<Account>>,
 }
@@ -26,7 +30,8 @@ pub(super) struct CompiledKernel {
 impl CompiledKernel {
     pub fn of(image: &Arc<Image>, site: &SignalSite, account: Option<Arc<Account>>) -> Option<Box<dyn Kernel<Graph>>> {
         let (behaviour, item, span) = (site.behaviour.clone(), site.item, image.sites.span(site.origin));
-        let kernel = Self { image: image.clone(), behaviour, item, span, elements: ElementLoop::default(), account };
+        let (plain_env_size, elements) = (site.plain_env_size, ElementLoop::default());
+        let kernel = Self { image: image.clone(), behaviour, item, span, plain_env_size, elements, account };
         (!matches!(site.behaviour, Behaviour::Nothing)).then(|| Box::new(kernel) as _)
     }
 
@@ -34,24 +39,69 @@ impl CompiledKernel {
     fn new_list(&self, length: usize) -> Result<(List, &Layout), Fault> {
         let sites = &self.image.sites;
         let layout = sites.layout(sites.program.types().inner(self.item));
-        Ok((List::new(layout, length).map_err(|limit| raise(FailureKind::Limit(limit), self.span))?, layout))
+        Ok((
+            Heap::with(|heap| List::new(layout, length, heap))
+                .map_err(|limit| raise(FailureKind::Limit(limit), self.span))?,
+            layout,
+        ))
+    }
+
+    fn invocation(&self, entry: Entry, env: Env, arguments: *const u64, out: *mut u64) -> Invocation<'_> {
+        Invocation { entry, env, arguments, out, account: self.account.as_deref() }
+    }
+
+    /// Calls an entry on several values, the first of which it may consume.
+    ///
+    /// # Safety
+    /// The call suits this kernel, whose entry, sizes and state these are.
+    unsafe fn run_function(
+        &self,
+        entry: Entry,
+        sizes: &[usize],
+        state: FoldState,
+        call: Call,
+        host: &mut Host,
+    ) -> Result<(), Fault> {
+        let (mut words, layout) = (SmallVec::<[u64; 32]>::new(), self.image.sites.layout(self.item));
+        // SAFETY: the entry takes these words. If it consumes the state, that is retained for each attempt; or it is
+        // moved, which leaves null references in its cell, for the one attempt that cannot ask for a missing graph.
+        unsafe {
+            gather(&mut words, call.arguments, sizes);
+            let (invocation, old) =
+                (self.invocation(entry, call.env, words.as_ptr(), call.out.cast()), call.arguments[0]);
+            let vacate = |_: &Heap| layout.references.iter().for_each(|&word| old.cast::<u64>().add(word).write(0));
+            match state {
+                FoldState::Borrowed => self.image.run(invocation, host, |_| {}),
+                FoldState::Moved { needs_graph }
+                    if call.may_move
+                        && (!needs_graph || host.has_graph())
+                        && let Some(result) = self.image.run_once(invocation, host, vacate) =>
+                {
+                    self.image.moved_states.fetch_add(1, Relaxed);
+                    result
+                }
+                _ => self.image.run(invocation, host, |heap| layout.retain(old.cast(), 1, heap)),
+            }
+        }
     }
 
     /// # Safety
     /// The call suits this kernel.
     #[inline]
-    unsafe fn run(&self, call @ Call { env, arguments, out }: Call, host: &mut Host) -> Result<(), Fault> {
+    unsafe fn run(&self, call @ Call { env, arguments, out, .. }: Call, host: &mut Host) -> Result<(), Fault> {
         let (sites, code) = (&self.image.sites, &self.image.code);
         // SAFETY: the graph passes what the site's role says, and the site's behaviour was chosen for that role.
         unsafe {
             match (&self.behaviour, arguments) {
                 (Behaviour::Function { entry, .. }, [only]) => {
-                    return self.image.run(code.entry(*entry), env, only.cast(), out.cast(), host);
+                    return self.image.run(
+                        self.invocation(code.entry(*entry), env, only.cast(), out.cast()),
+                        host,
+                        |_| {},
+                    );
                 }
-                (Behaviour::Function { entry, arguments: sizes, .. }, _) => {
-                    let mut words = SmallVec::<[u64; 32]>::new();
-                    gather(&mut words, arguments, sizes);
-                    return self.image.run(code.entry(*entry), env, words.as_ptr(), out.cast(), host);
+                (Behaviour::Function { entry, arguments: sizes, state, .. }, _) => {
+                    return self.run_function(code.entry(*entry), sizes, *state, call, host);
                 }
                 (Behaviour::Elements(entry), _) => return self.step_elements(code.entry(*entry), call, host),
                 (Behaviour::Join, _) => {
@@ -60,9 +110,10 @@ impl CompiledKernel {
                         let words = std::slice::from_raw_parts_mut(list.data.cast(), list.length);
                         host.threads().fill(words, |index| *arguments[index].get::<u64>());
                     } else {
-                        for (index, value) in arguments.iter().enumerate() {
-                            layout.copy(value.cast(), list.at(layout, index), 1);
-                        }
+                        let values = arguments.iter().enumerate();
+                        Heap::with(|heap| {
+                            values.for_each(|(index, value)| layout.copy(value.cast(), list.at(layout, index), 1, heap))
+                        });
                     }
                     out.cast::<List>().write(list);
                 }
@@ -73,10 +124,6 @@ impl CompiledKernel {
                         component(&out)
                             .write(component(total).read() + dt.cast::<f64>().read() * component(rate).read());
                     }
-                }
-                (Behaviour::Differs, [new, old]) => {
-                    let order = Order::of(new.cast(), old.cast(), self.item, Strictness::Bits, &self.image);
-                    out.cast::<u64>().write(u64::from(order != Order::Equal));
                 }
                 _ => unreachable!("the behaviour suits the role"),
             }
@@ -96,21 +143,16 @@ impl CompiledKernel {
                 let (old, new) = (old, new);
                 let arguments =
                     [old.owner, old.data.cast(), old.length as _, new.data.cast(), range.start as _, range.end as _];
-                let clear = || new.clear(range.clone(), layout);
-                clear();
-                self.image.run_again_after(
-                    clear,
-                    entry,
-                    call.env,
-                    arguments.as_ptr().cast(),
-                    std::ptr::null_mut(),
-                    host,
-                )
+                let invocation = self.invocation(entry, call.env, arguments.as_ptr().cast(), std::ptr::null_mut());
+                self.image.run(invocation, host, |heap| {
+                    layout.release(new.at(layout, range.start), range.len(), heap);
+                    layout.blank(new.at(layout, range.start), range.len());
+                })
             };
             let result = self.elements.run(old.length, host, &step);
             match result {
                 Ok(()) => call.out.cast::<List>().write(new),
-                Err(_) => Object::release(new.owner),
+                Err(_) => Heap::with(|heap| Object::release(new.owner, heap)),
             }
             result
         }
@@ -122,7 +164,7 @@ impl CompiledKernel {
     /// The entry and the sizes are this kernel's, and each call suits it.
     unsafe fn run_batch(&self, batch: Entry, sizes: &[usize], calls: &[Call], host: &mut Host, failed: Failed) {
         let mut rows = SmallVec::<[u64; 512]>::new();
-        for &Call { env, arguments, out } in calls {
+        for &Call { env, arguments, out, .. } in calls {
             [env, out].into_iter().for_each(|address| rows.push(address.cast::<u8>().expose_provenance() as u64));
             // SAFETY: the graph passes the values that the function takes.
             unsafe { gather(&mut rows, arguments, sizes) };
@@ -152,7 +194,7 @@ impl CompiledKernel {
         let (header, mut reached) =
             ([range.start as u64, range.end as u64, rows.as_ptr().expose_provenance() as u64], range.start as u64);
         // SAFETY: the rows are laid out as the batch entry reads them.
-        unsafe { self.image.run(batch, Env::NULL, header.as_ptr(), &raw mut reached, host) }
+        unsafe { self.image.run(self.invocation(batch, Env::NULL, header.as_ptr(), &raw mut reached), host, |_| {}) }
             .map_err(|fault| (reached as usize, fault))
     }
 }
@@ -189,18 +231,30 @@ impl Kernel<Graph> for CompiledKernel {
         matches!(self.behaviour, Behaviour::Function { batch: Some(_), .. })
     }
 
+    fn moves_state(&self) -> bool {
+        matches!(self.behaviour, Behaviour::Function { state: FoldState::Moved { .. }, .. })
+    }
+
+    fn plain_env_size(&self) -> usize {
+        self.plain_env_size
+    }
+
     unsafe fn share_env(&self, env: Env) {
-        // SAFETY: an environment is an object, and this one is alive.
-        unsafe { Object::retain(env.cast()) }
+        // SAFETY: the environment is in a box that is alive.
+        Heap::with(|heap| unsafe { Object::retain(box_of(env), heap) })
     }
 
     unsafe fn drop_env(&self, env: Env) {
-        // SAFETY: an environment is an object, and the node's reference to it is given up.
-        unsafe { Object::release(env.cast()) }
+        // SAFETY: the environment is in a box, and the node's reference to that is given up.
+        Heap::with(|heap| unsafe { Object::release(box_of(env), heap) })
     }
 
     unsafe fn trace_env(&self, env: Env, tracer: &mut Tracer) {
-        // SAFETY: an environment is an object.
-        unsafe { Object::trace(env.cast(), tracer) }
+        // SAFETY: the environment is in a box that is alive.
+        unsafe { Object::trace(box_of(env), tracer) }
     }
+}
+
+fn box_of(env: Env) -> *mut Object {
+    env.cast::<Object>().wrapping_byte_sub(Object::DATA)
 }

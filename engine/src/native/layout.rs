@@ -11,6 +11,7 @@
 //!
 //! A word keeps its class whatever the tag is, so references are counted and traced without knowing types.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
@@ -39,6 +40,8 @@ pub(crate) struct Layout {
     pub size: usize,
     /// The positions of the words of class `Ref`.
     pub references: Vec<usize>,
+    /// Where each part lies among the words, if the type is a tuple, a record, a vector or a matrix.
+    pub parts: Vec<Range<usize>>,
     pub payloads: Payloads,
     /// Whether a signal may be reached from such a value.
     pub holds_signals: bool,
@@ -57,6 +60,7 @@ pub(super) static BYTE: Layout = Layout {
     words: Vec::new(),
     size: 1,
     references: Vec::new(),
+    parts: Vec::new(),
     payloads: Payloads::InPlace(Vec::new()),
     holds_signals: false,
     may_hold_itself: false,
@@ -68,7 +72,15 @@ impl Layout {
         let references: Vec<usize> = (0..words.len()).filter(|&position| words[position] == Class::Ref).collect();
         let holds_signals = !references.is_empty() || words.contains(&Class::Signal);
         let payloads = Payloads::InPlace(Vec::new());
-        Self { size: 8 * words.len(), words, references, payloads, holds_signals, may_hold_itself: true }
+        Self {
+            size: 8 * words.len(),
+            words,
+            references,
+            parts: Vec::new(),
+            payloads,
+            holds_signals,
+            may_hold_itself: true,
+        }
     }
 
     /// The layout of each type, by its index.
@@ -94,7 +106,7 @@ impl Layout {
             return layout.clone();
         }
         let mut words_of = |part| Self::of(part, types, known, holds).words.clone();
-        let mut payloads = Payloads::InPlace(Vec::new());
+        let (mut payloads, mut parts) = (Payloads::InPlace(Vec::new()), Vec::new());
         let words = match &types[id] {
             Type::Int => vec![Class::Int],
             Type::Float => vec![Class::Float],
@@ -103,7 +115,12 @@ impl Layout {
             Type::String | Type::List(_) | Type::Group => List::WORDS.to_vec(),
             Type::Function(..) => vec![Class::Int, Class::Ref],
             Type::Tuple(_) | Type::Record(_) | Type::Vector(_) | Type::Matrix => {
-                types.parts(id).into_iter().flat_map(words_of).collect()
+                let mut words = Vec::new();
+                for part in types.parts(id).into_iter().map(words_of) {
+                    parts.push(words.len()..words.len() + part.len());
+                    words.extend(part);
+                }
+                words
             }
             Type::Enum(declared) => {
                 let mut words = vec![Class::Int];
@@ -121,7 +138,7 @@ impl Layout {
         };
         let (holds_signals, may_hold_itself) = holds(id);
         known[id.index()]
-            .insert(Arc::new(Self { payloads, holds_signals, may_hold_itself, ..Self::of_words(words) }))
+            .insert(Arc::new(Self { parts, payloads, holds_signals, may_hold_itself, ..Self::of_words(words) }))
             .clone()
     }
 }

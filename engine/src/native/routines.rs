@@ -2,21 +2,25 @@
 
 #![expect(unsafe_code, reason = "compiled code passes addresses")]
 
+use std::io::{Cursor, Write};
+use std::sync::PoisonError;
+
 use smallvec::SmallVec;
 use tesel_lang::core::TypeId;
 use tesel_lang::{FailureKind, Limit, Span};
 
 use super::compare::{Order, Strictness};
 use super::layout::BYTE;
-use super::{Context, Feed, Layout, List, Object, SignalSite, Site, SiteId, raise};
+use super::list::Side;
+use super::{Context, Feed, Layout, List, Object, Retained, SignalSite, Site, SiteId, groups, raise};
 use crate::graph::{Blueprint, Env, Fault, NodeId, Ptr, Role};
 
 /// What becomes of the caller's references in an argument. A result is always owned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Passing {
+enum Passing {
     /// The caller keeps them.
     Borrowed,
-    /// The routine takes them over, unless it fails.
+    /// The argument is a list or a box, which the routine takes over even if it fails.
     Consumed,
 }
 
@@ -41,7 +45,7 @@ macro_rules! routines {
 
         impl Routine {
             /// One for each argument, however many words that has.
-            pub fn parameters(self) -> &'static [Passing] {
+            fn parameters(self) -> &'static [Passing] {
                 match self {
                     $(Self::$case => &[$(Passing::$passing),*],)*
                 }
@@ -66,24 +70,32 @@ macro_rules! routines {
 }
 
 routines! {
-    /// A length gives an object.
-    Allocate = allocate(Borrowed);
+    /// A layout, as a header holds it, and a size give an object.
+    Allocate = allocate(Borrowed, Borrowed);
+    /// A box gives itself if it has one owner, and else a copy.
+    Unshare = unshare(Consumed);
+    /// A list and a count give the list with room for so many items before it, which are yet to be written.
+    GrowFront = grow_front(Consumed, Borrowed);
+    /// As `GrowFront`, with the room after the list.
+    GrowBack = grow_back(Consumed, Borrowed);
     /// Two lists give a list.
-    Append = append(Borrowed, Borrowed);
+    Append = append(Consumed, Consumed);
     /// Two strings give a string.
-    AppendText = append_text(Borrowed, Borrowed);
-    /// A list and an item give a list.
-    Push = push(Borrowed, Borrowed);
-    /// As `Push`, with no atomic operation if the list has no other owner.
-    PushConsuming = push_consuming(Consumed, Borrowed);
+    AppendText = append_text(Consumed, Consumed);
+    /// A list, a count, and the address and length of more items of its owner give what [`List::splice`] does.
+    Splice = splice(Consumed, Borrowed, Borrowed, Borrowed);
+    /// A list gives what [`List::recycle`] does.
+    Recycle = recycle(Consumed);
+    /// The first items of a recycled list give a list.
+    Truncate = truncate(Consumed);
     /// A list of lists gives a list.
     Concat = concat(Borrowed);
     /// A string gives an `Int`.
     CountCharacters = count_characters(Borrowed);
     /// A number or a `Bool` gives a string.
     Show = show(Borrowed);
-    /// Two values give an [`Order`].
-    Compare = compare(Borrowed, Borrowed);
+    /// Whether they are compared by their bits, and two values, give an [`Order`].
+    Compare = compare(Borrowed, Borrowed, Borrowed);
     /// Fails with a string.
     Fail = fail(Borrowed);
     /// A discrete signal gives its previous value.
@@ -99,9 +111,9 @@ routines! {
 }
 
 impl Routine {
-    /// The routine that gives the same result, but consumes its first argument.
-    pub fn consuming(self) -> Option<Self> {
-        (self == Self::Push).then_some(Self::PushConsuming)
+    /// Whether the word at this position among its arguments is a reference that it takes over.
+    pub fn consumes(self, word: usize) -> bool {
+        word / List::WORDS.len() < self.parameters().iter().take_while(|&&passing| passing == Passing::Consumed).count()
     }
 }
 
@@ -111,8 +123,15 @@ impl<'c> Request<'_, 'c, '_> {
     unsafe fn take<T>(&mut self) -> T {
         let next = self.arguments;
         self.arguments = next.wrapping_byte_add(size_of::<T>());
-        // SAFETY: a `T` is there.
-        unsafe { next.cast::<T>().read() }
+        // SAFETY: a `T` is there. The words have just been stored one by one, so a load of two at once would stall.
+        unsafe { next.cast::<T>().read_volatile() }
+    }
+
+    /// # Safety
+    /// The next argument is a list.
+    unsafe fn list(&mut self) -> List {
+        // SAFETY: a list is these words.
+        unsafe { List { owner: self.take(), data: self.take(), length: self.take() } }
     }
 
     /// # Safety
@@ -133,59 +152,112 @@ impl<'c> Request<'_, 'c, '_> {
         (*ty, layout, *span)
     }
 
+    /// Gives a list, and notes for a profile what was copied to make it because a list was shared.
+    ///
+    /// # Safety
+    /// The routine's result is a list.
+    #[inline(always)]
+    unsafe fn give_list(&self, list: Result<List, Limit>) -> Done {
+        if let Some(copies) = &self.context.image.shared_copies
+            && let bytes @ 1.. = self.context.heap.usage.shared_bytes.take()
+        {
+            let mut copies = copies.lock().unwrap_or_else(PoisonError::into_inner);
+            let here = copies.entry(self.typed().2).or_default();
+            (here.count, here.bytes) = (here.count + 1, here.bytes + bytes);
+        }
+        // SAFETY: the result is a list.
+        unsafe { self.give(list) }
+    }
+
     /// # Safety
     /// The request is for [`Routine::Allocate`].
     unsafe fn allocate(&mut self) -> Done {
-        // SAFETY: a length gives an object.
+        // SAFETY: a layout and a size give an object.
         unsafe {
-            let length = self.take();
-            self.give(List::new(self.typed().1, length).map(|list| list.owner))
+            let (layout, size) = (self.take(), self.take());
+            self.give(Object::new(layout, size, self.context.heap).ok_or(Limit::Memory))
+        }
+    }
+
+    /// # Safety
+    /// The request is for [`Routine::Unshare`].
+    unsafe fn unshare(&mut self) -> Done {
+        // SAFETY: an owned box of the site's layout gives a box.
+        unsafe {
+            let object = self.take();
+            self.give(Object::unshare(object, self.typed().1, self.context.heap).ok_or(Limit::Memory))
+        }
+    }
+
+    /// # Safety
+    /// The request is for [`Routine::GrowFront`].
+    unsafe fn grow_front(&mut self) -> Done {
+        // SAFETY: an owned list and a count give a list.
+        unsafe {
+            let (list, more): (List, usize) = (self.list(), self.take());
+            self.give_list(list.grow(Side::Front, more, self.typed().1, self.context.heap))
+        }
+    }
+
+    /// # Safety
+    /// The request is for [`Routine::GrowBack`].
+    unsafe fn grow_back(&mut self) -> Done {
+        // SAFETY: an owned list and a count give a list.
+        unsafe {
+            let (list, more): (List, usize) = (self.list(), self.take());
+            self.give_list(list.grow(Side::Back, more, self.typed().1, self.context.heap))
         }
     }
 
     /// # Safety
     /// The request is for [`Routine::Append`].
     unsafe fn append(&mut self) -> Done {
-        // SAFETY: two lists give a list.
+        // SAFETY: two owned lists give a list.
         unsafe {
-            let [first, second]: [List; 2] = self.take();
-            self.give(first.append(second, self.typed().1))
+            let (first, second) = (self.list(), self.list());
+            self.give_list(first.append(second, self.typed().1, self.context.heap))
         }
     }
 
     /// # Safety
     /// The request is for [`Routine::AppendText`].
     unsafe fn append_text(&mut self) -> Done {
-        // SAFETY: two strings give a string.
+        // SAFETY: two owned strings give a string.
         unsafe {
-            let [first, second]: [List; 2] = self.take();
-            self.give(first.append(second, &BYTE))
+            let (first, second) = (self.list(), self.list());
+            self.give_list(first.append(second, &BYTE, self.context.heap))
         }
     }
 
     /// # Safety
-    /// The request is for [`Routine::Push`].
-    unsafe fn push(&mut self) -> Done {
-        // SAFETY: a list and an item give a list.
+    /// The request is for [`Routine::Splice`].
+    unsafe fn splice(&mut self) -> Done {
+        // SAFETY: an owned list, a count, and more items of the same owner give a list.
         unsafe {
-            let list: List = self.take();
-            self.give(list.append(self.last_alone(), self.typed().1))
+            let (list, gap): (List, usize) = (self.list(), self.take());
+            let rest = List { owner: list.owner, data: self.take(), length: self.take() };
+            self.give_list(list.splice(gap, rest, self.typed().1, self.context.heap))
         }
     }
 
     /// # Safety
-    /// The request is for [`Routine::PushConsuming`].
-    unsafe fn push_consuming(&mut self) -> Done {
-        // SAFETY: an owned list and an item give a list.
+    /// The request is for [`Routine::Recycle`].
+    unsafe fn recycle(&mut self) -> Done {
+        // SAFETY: an owned list whose words are like those of the site's items gives a `Recycled`.
         unsafe {
-            let list: List = self.take();
-            self.give(list.append_consuming(self.last_alone(), self.typed().1))
+            let list = self.list();
+            self.give(list.recycle(self.typed().1, self.context.heap))
         }
     }
 
-    /// The one argument that is left, as a list.
-    fn last_alone(&self) -> List {
-        List { owner: std::ptr::null_mut(), data: self.arguments.cast_mut().cast(), length: 1 }
+    /// # Safety
+    /// The request is for [`Routine::Truncate`].
+    unsafe fn truncate(&mut self) -> Done {
+        // SAFETY: the first items of a recycled list give a list.
+        unsafe {
+            let list = self.list();
+            self.give(Ok(list.truncate(self.typed().1, self.context.heap)))
+        }
     }
 
     /// # Safety
@@ -193,8 +265,8 @@ impl<'c> Request<'_, 'c, '_> {
     unsafe fn concat(&mut self) -> Done {
         // SAFETY: a list of lists gives a list.
         unsafe {
-            let lists: List = self.take();
-            self.give(List::concat(lists.items(), self.typed().1))
+            let lists = self.list();
+            self.give(List::concat(lists.items(), self.typed().1, self.context.heap))
         }
     }
 
@@ -203,38 +275,38 @@ impl<'c> Request<'_, 'c, '_> {
     unsafe fn count_characters(&mut self) -> Done {
         // SAFETY: a string gives an `Int`.
         unsafe {
-            let text: List = self.take();
-            self.give(Ok(text.text().chars().count()))
+            let text = self.list().text();
+            self.give(Ok(if text.is_ascii() { text.len() } else { text.chars().count() }))
         }
     }
 
     /// # Safety
     /// The request is for [`Routine::Show`].
     unsafe fn show(&mut self) -> Done {
-        // SAFETY: a number or a `Bool` gives a string.
+        // SAFETY: a number or a `Bool` gives a string. What is written is UTF-8.
         unsafe {
-            let text = match (self.typed().0, self.take::<u64>()) {
-                (TypeId::FLOAT, bits) => format!("{:?}", f64::from_bits(bits)),
-                (TypeId::BOOL, bits) => (bits != 0).to_string(),
-                (_, bits) => (bits as i64).to_string(),
+            let (bits, mut text) = (self.take::<u64>(), Cursor::new([0; 32]));
+            let written = match self.typed().0 {
+                TypeId::FLOAT => write!(text, "{:?}", f64::from_bits(bits)),
+                TypeId::BOOL => write!(text, "{}", bits != 0),
+                _ => text.write_all(itoa::Buffer::new().format(bits as i64).as_bytes()),
             };
-            self.give(List::of_text(&text))
+            written.expect("a number takes at most 24 bytes");
+            self.give(List::of_text(
+                str::from_utf8_unchecked(&text.get_ref()[..text.position() as usize]),
+                self.context.heap,
+            ))
         }
     }
 
     /// # Safety
     /// The request is for [`Routine::Compare`].
     unsafe fn compare(&mut self) -> Done {
-        let ((ty, layout, _), image) = (self.typed(), self.context.image);
-        // SAFETY: two values of the site's type give an order.
+        // SAFETY: a flag and two values of the site's type give an order.
         unsafe {
-            self.give(Ok(Order::of(
-                self.arguments,
-                self.arguments.add(layout.words.len()),
-                ty,
-                Strictness::Numbers,
-                image,
-            ) as u64))
+            let strictness = if self.take::<u64>() == 0 { Strictness::Numbers } else { Strictness::Bits };
+            let ((ty, layout, _), first) = (self.typed(), self.arguments);
+            self.give(Ok(Order::of(first, first.add(layout.words.len()), ty, strictness, self.context.image) as u64))
         }
     }
 
@@ -242,7 +314,7 @@ impl<'c> Request<'_, 'c, '_> {
     /// The request is for [`Routine::Fail`].
     unsafe fn fail(&mut self) -> Done {
         // SAFETY: it takes a string.
-        Err(raise(FailureKind::Explicit(unsafe { self.take::<List>().text() }.into()), self.typed().2))
+        Err(raise(FailureKind::Explicit(unsafe { self.list().text() }.into()), self.typed().2))
     }
 
     /// # Safety
@@ -252,7 +324,7 @@ impl<'c> Request<'_, 'c, '_> {
         unsafe {
             let signal = NodeId::from_word(self.take());
             let previous = self.context.host.graph()?.previous_value(signal)?;
-            self.typed().1.copy(previous.cast(), self.out.cast(), 1);
+            self.typed().1.copy(previous.cast(), self.out.cast(), 1, self.context.heap);
         }
         Ok(())
     }
@@ -281,12 +353,9 @@ impl<'c> Request<'_, 'c, '_> {
     unsafe fn link(&mut self) -> Done {
         // SAFETY: a group and a signal give a signal.
         unsafe {
-            let (members, signal, span): (&[u64], u64, Span) =
-                (self.take::<List>().items(), self.take(), self.typed().2);
+            let (group, signal, span): (List, u64, Span) = (self.list(), self.take(), self.typed().2);
             let graph = self.context.host.graph()?;
-            if !members.contains(&signal)
-                && !members.iter().any(|&member| graph.referent(member) == graph.referent(signal))
-            {
+            if !groups::has_member(graph, group.items(), signal, || Retained::new(group.owner)) {
                 return Err(raise(FailureKind::NotAMember, span));
             }
             self.out.write(graph.link(signal));
@@ -297,14 +366,14 @@ impl<'c> Request<'_, 'c, '_> {
     /// # Safety
     /// The request is for [`Routine::MakeSignal`].
     unsafe fn make_signal(&mut self) -> Done {
-        let image = self.context.image;
+        let (image, heap) = (self.context.image, self.context.heap);
         let &Site::Signal(ref site @ SignalSite { role, feed, change, .. }) = image.sites.get(self.site) else {
             unreachable!("the site of a signal")
         };
         let layout = image.sites.layout(site.item);
         // SAFETY: the words are as `SignalSite` says, and the program's types make the node's parts suit each other.
         unsafe {
-            let [env, change_env]: [Env; 2] = self.take();
+            let boxes: [*mut Object; 2] = self.take();
             let mut inputs: SmallVec<[NodeId; 5]> = (0..site.inputs).map(|_| NodeId::from_word(self.take())).collect();
             let (fed, graph) = (self.arguments, self.context.host.graph()?);
             if feed == Feed::Inputs {
@@ -313,12 +382,13 @@ impl<'c> Request<'_, 'c, '_> {
             if let (Role::Collect { waits: false }, [event]) = (role, &mut inputs[..]) {
                 *event = graph.frozen_copy(*event)?;
             }
-            [env, change_env].into_iter().for_each(|env| Object::retain(env.cast()));
+            boxes[usize::from(site.plain_env_size > 0)..].iter().for_each(|&env| Object::retain(env, heap));
+            let [env, change_env] = boxes.map(|env| if env.is_null() { Env::NULL } else { Ptr::to(Object::data(env)) });
             let change = change.map(|change| (image.op(change), change_env));
             let interval = if feed == Feed::Interval { fed.cast::<f64>().read() } else { 0.0 };
             let node = graph.add(Blueprint::new(image.op(self.site), &inputs, env, change), interval)?;
             match feed {
-                Feed::Value => graph.storage.put(node, |cell: Ptr| layout.copy(fed.cast(), cell.cast(), 1)),
+                Feed::Value => graph.storage.put(node, |cell: Ptr| layout.copy(fed.cast(), cell.cast(), 1, heap)),
                 Feed::Zero => graph.storage.put(node, |cell: Ptr| cell.cast::<u8>().write_bytes(0, layout.size)),
                 _ => {}
             }

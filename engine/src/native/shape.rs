@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use tesel_lang::core::TypeId;
 
-use super::{Image, Layout, List};
+use super::{Heap, Image, Layout, List};
 use crate::graph::{Ptr, Shape, Tracer};
 
 pub(super) struct CompiledShape {
@@ -37,12 +37,12 @@ impl Shape for CompiledShape {
 
     unsafe fn copy(&self, from: Ptr, to: Ptr) {
         // SAFETY: the graph passes a value of this shape, and an empty cell.
-        unsafe { self.layout.copy(from.cast(), to.cast(), 1) }
+        Heap::with(|heap| unsafe { self.layout.copy(from.cast(), to.cast(), 1, heap) })
     }
 
     unsafe fn release(&self, at: Ptr) {
         // SAFETY: the graph gives up a value of this shape.
-        unsafe { self.layout.release(at.cast()) }
+        Heap::with(|heap| unsafe { self.layout.release(at.cast(), 1, heap) })
     }
 
     unsafe fn trace(&self, at: Ptr, tracer: &mut Tracer) {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 use tesel_lang::core::{ExprId, InputId, TypeId, Var};
 use tesel_lang::{FailureKind, Program, Span};
 
@@ -14,9 +15,12 @@ pub(crate) struct Sites {
     all: Vec<Site>,
     /// The inputs that the code reads. Their sources are the graph's first nodes, in this order.
     pub externals: Vec<InputId>,
+    sources: FxHashMap<InputId, usize>,
+    /// The items of the lists that are known when compiling, by their address.
+    constants: FxHashMap<u64, Vec<u64>>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct SiteId(pub(super) usize);
 
 impl SiteId {
@@ -50,6 +54,8 @@ pub(crate) struct SignalSite {
     pub feed: Feed,
     /// The site whose kernel changes a collection.
     pub change: Option<SiteId>,
+    /// The size of its kernel's environment, if that is plain data for the graph to keep; else zero.
+    pub plain_env_size: usize,
     /// The earlier lifts of a chain, whose work this one does.
     pub absorbed: Vec<ExprId>,
 }
@@ -82,13 +88,25 @@ pub(crate) enum Behaviour {
         entry: FunctionId,
         batch: Option<FunctionId>,
         arguments: Vec<usize>,
+        state: FoldState,
     },
     /// Steps a collection, by an entry for a range of its elements.
     Elements(FunctionId),
     Join,
     Choose,
     Integrate,
-    Differs,
+}
+
+/// What an entry does with the references in its first argument.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum FoldState {
+    /// It borrows them, as it does all others.
+    Borrowed,
+    /// It consumes them, so they are retained for it.
+    Retained,
+    /// It consumes them, and may change them in place. It neither samples nor makes signals, so the state can move into
+    /// it if nothing else will read that.
+    Moved { needs_graph: bool },
 }
 
 impl Sites {
@@ -98,6 +116,8 @@ impl Sites {
             layouts: Layout::of_all(program.types()),
             all: Vec::new(),
             externals: Vec::new(),
+            sources: FxHashMap::default(),
+            constants: FxHashMap::default(),
         }
     }
 
@@ -110,17 +130,45 @@ impl Sites {
         SiteId(self.all.len() - 1)
     }
 
-    pub(super) fn get(&self, id: SiteId) -> &Site {
+    pub fn get(&self, id: SiteId) -> &Site {
         &self.all[id.0]
     }
 
     /// The word for the source of an input.
     pub fn external(&mut self, input: InputId) -> u64 {
-        let position = self.externals.iter().position(|&known| known == input).unwrap_or_else(|| {
+        let position = *self.sources.entry(input).or_insert_with(|| {
             self.externals.push(input);
             self.externals.len() - 1
         });
         position as u64 + 1
+    }
+
+    /// The position of an input among those that the code reads, if it is one.
+    pub(super) fn source_of(&self, input: InputId) -> Option<usize> {
+        self.sources.get(&input).copied()
+    }
+
+    /// Keeps the words of a list's items for as long as the program, and gives their address.
+    pub fn add_constant(&mut self, words: Vec<u64>) -> u64 {
+        let address = words.as_ptr().expose_provenance() as u64;
+        self.constants.insert(address, words);
+        address
+    }
+
+    pub fn constant(&self, address: u64) -> Option<&[u64]> {
+        self.constants.get(&address).map(Vec::as_slice)
+    }
+
+    /// The layout and the place of a [`Site::Typed`].
+    pub fn typed(&self, id: SiteId) -> (&Layout, Span) {
+        let Site::Typed { layout, span, .. } = self.get(id) else { unreachable!("this site has no type") };
+        (layout, *span)
+    }
+
+    pub fn behaviours(&mut self) -> impl Iterator<Item = &mut Behaviour> {
+        self.all
+            .iter_mut()
+            .filter_map(|site| if let Site::Signal(site) = site { Some(&mut site.behaviour) } else { None })
     }
 
     pub fn span(&self, origin: Origin) -> Span {
@@ -141,7 +189,7 @@ impl Sites {
     pub fn batched_behaviours(&mut self) -> impl Iterator<Item = (Span, &mut Behaviour)> {
         self.all.iter_mut().filter_map(|site| match site {
             Site::Signal(SignalSite { origin: Origin::Call(expr), role, behaviour, .. })
-                if !matches!(role, Role::Filter | Role::When | Role::Until | Role::Collect { .. }) =>
+                if !matches!(role, Role::Filter | Role::Changes | Role::When | Role::Until | Role::Collect { .. }) =>
             {
                 Some((self.program[*expr].span, behaviour))
             }

@@ -87,7 +87,7 @@ impl<F: Erased> Closure<F> {
 
 impl<F: Erased> Kernel<Graph> for Closure<F> {
     #[inline]
-    unsafe fn call(&self, Call { env, arguments, out }: Call, host: &mut Host) -> Result<(), Fault> {
+    unsafe fn call(&self, Call { env, arguments, out, .. }: Call, host: &mut Host) -> Result<(), Fault> {
         // SAFETY: the environment was made by `environment`, which was given an `F` even if it stored none.
         let body: &F =
             unsafe { if Self::IS_EMPTY { NonNull::dangling().as_ref() } else { &env.get::<Captured<F>>().body } };

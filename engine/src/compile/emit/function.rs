@@ -2,44 +2,51 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{
-    self as clif, BlockArg, InstBuilder, MemFlagsData, SigRef, StackSlot, StackSlotData, StackSlotKind, Type, Value,
-    types,
+    self as clif, BlockArg, InstBuilder, MemFlagsData, SigRef, Signature, StackSlot, Value, types,
 };
 use cranelift_frontend::FunctionBuilder;
 use cranelift_jit::JITModule;
-use cranelift_module::{FuncId, Module as _};
+use cranelift_module::Module as _;
 use rustc_hash::FxHashMap;
 
+use super::calls::{Incoming, word_slot};
 use super::long_lived::long_lived;
 use super::pressure::PendingLoads;
-use super::stack_slots::assign_slots;
+use super::stack_slots::{assign_slots, usual_values};
 use super::wide::{Repr, VECTORS, vector_type};
-use super::{Addresses, WORD, scalar_type, signature};
-use crate::compile::ir::{
-    Block, Callee, CleanupId, For, Function, FunctionId, LANES, Loop, Operand, Reg, Stmt, Unwind,
-};
-use crate::graph::Options;
-use crate::native::{Class, Context, Object, SiteId};
+use super::{Unit, WORD, scalar_type};
+use crate::compile::ir::{Block, For, Function, FunctionId, LANES, Linkage, Loop, Operand, Reg, Stmt, operands};
+use crate::native::{Class, Context};
 
 pub(super) struct Emitter<'a> {
     pub function: &'a Function,
     pub builder: FunctionBuilder<'a>,
-    jit: &'a mut JITModule,
-    ids: &'a [FuncId],
-    pub addresses: Addresses,
-    pub context: Value,
+    pub jit: &'a mut JITModule,
+    pub unit: &'a Unit<'a>,
+    pub incoming: Incoming,
+
     pub values: Vec<Option<Repr>>,
     is_long_lived: Vec<bool>,
     slots: FxHashMap<Reg, StackSlot>,
+    /// For the results of a wide branch, what their slots hold when its arms begin.
+    stored: FxHashMap<Reg, Operand>,
+    /// The flags of folds that stop early, each with the value that it has in every round.
+    pub assumed: FxHashMap<Reg, Operand>,
     pub pending_loads: PendingLoads,
+
     /// Where a call's arguments and results pass through.
-    scratch: Option<StackSlot>,
-    signatures: FxHashMap<(Vec<Type>, Vec<Type>), SigRef>,
-    /// The blocks that pass a failure on, and those of them that are still empty.
-    unwinds: FxHashMap<Unwind, clif::Block>,
-    unfilled: Vec<Unwind>,
+    pub scratch: Option<StackSlot>,
+    pub signatures: FxHashMap<Signature, SigRef>,
+    pub references: FxHashMap<FunctionId, clif::FuncRef>,
+    pub failure: Option<clif::Block>,
+    pub guards: Option<StackSlot>,
     /// Where the enclosing `Lanes` ends, and its current index.
     bail: Option<(clif::Block, Value)>,
+
+    /// Whether the current code may run many times in one call of an entry.
+    pub is_hot: bool,
+    /// How many counts, allocations and updates have been given inline code.
+    pub inlined: usize,
 }
 
 /// A jump to a block, whose parameters are these registers.
@@ -72,52 +79,60 @@ pub(super) fn emit<'a>(
     function: &'a Function,
     mut builder: FunctionBuilder<'a>,
     jit: &'a mut JITModule,
-    ids: &'a [FuncId],
-    addresses: Addresses,
-    options: &Options,
+    unit: &'a Unit,
 ) {
     let start = builder.create_block();
     builder.append_block_params_for_function_params(start);
     builder.switch_to_block(start);
+    let (incoming, parameters) = Incoming::of(function, builder.block_params(start));
     let mut values = vec![None; function.regs.len()];
-    let [context, parameters @ ..] = builder.block_params(start) else { unreachable!("a function has a context") };
     function
         .parameters
         .iter()
         .zip(parameters)
         .for_each(|(reg, &value)| values[reg.0 as usize] = Some(Repr::One(value)));
 
-    let (context, (scratch, signatures, unwinds, unfilled, bail)) = (*context, Default::default());
     let mut made = FxHashMap::default();
-    let mut slot_of = |owner| *made.entry(owner).or_insert_with(|| word_slot(&mut builder));
-    let slots = assign_slots(function, options).into_iter().map(|(reg, owner)| (reg, slot_of(owner))).collect();
+    let mut slot_of = |owner| *made.entry(owner).or_insert_with(|| word_slot(&mut builder, 1));
+    let slots = assign_slots(function, unit.options).into_iter().map(|(reg, owner)| (reg, slot_of(owner))).collect();
+    let guards = (function.guards > 0).then(|| word_slot(&mut builder, function.guards));
+    let (stored, assumed, pending_loads, scratch, signatures, references, failure, bail, inlined) = Default::default();
     let mut emitter = Emitter {
         function,
         builder,
         jit,
-        ids,
-        addresses,
-        context,
+        unit,
+        incoming,
         values,
         is_long_lived: long_lived(function),
         slots,
-        pending_loads: PendingLoads::default(),
+        stored,
+        assumed,
+        pending_loads,
         scratch,
         signatures,
-        unwinds,
-        unfilled,
+        references,
+        failure,
+        guards,
         bail,
+        is_hot: function.linkage != Linkage::Entry,
+        inlined,
     };
+    (0..function.guards).for_each(|slot| emitter.guard(slot, Operand::NULL));
     emitter.stmts(&function.body.stmts);
-    emitter.finish(false);
-    emitter.fill_unwinds();
+    emitter.finish();
     emitter.builder.seal_all_blocks();
     emitter.builder.finalize(emitter.jit.target_config());
 }
 
 impl Emitter<'_> {
     pub fn stmts(&mut self, stmts: &[Stmt]) {
-        stmts.iter().for_each(|stmt| self.stmt(stmt));
+        for (position, stmt) in stmts.iter().enumerate() {
+            if let Stmt::For(_) = stmt {
+                self.keep_out_of_loop(&stmts[..position]);
+            }
+            self.stmt(stmt);
+        }
     }
 
     fn stmt(&mut self, stmt: &Stmt) {
@@ -127,17 +142,35 @@ impl Emitter<'_> {
                 self.define(*reg, value);
                 self.limit_pressure(*reg, op);
             }
-            Stmt::Store { address, offset, value } => {
+            Stmt::Store { address, offset, value, .. } => {
                 let is_wide = [address, value].iter().any(|&&operand| self.function.type_of(operand).is_wide);
                 for lane in 0..if is_wide { LANES } else { 1 } {
                     let (address, word) = (self.lane(*address, lane), self.lane(*value, lane));
                     self.store(word, address, *offset as usize);
                 }
             }
-            Stmt::Retain(object) => self.count(Object::retain as *const (), *object),
-            Stmt::Release(object) => self.count(Object::release as *const (), *object),
-            Stmt::Check { ok, site, details, unwind } => self.check(*ok, *site, details, *unwind),
-            Stmt::Call { callee, arguments, results, unwind } => self.call(*callee, arguments, results, *unwind),
+            Stmt::Allocate { object, site, words, is_buffer } => self.allocate(*object, *site, words, *is_buffer),
+            Stmt::Take { reference, address, offset, clears, .. } => {
+                let (address, null) = (self.scalar(*address), self.scalar(Operand::NULL));
+                let object = self.load(Class::Ref, address, *offset as usize);
+                if *clears {
+                    self.store(null, address, *offset as usize);
+                }
+                self.define(*reference, Repr::One(object));
+            }
+            Stmt::Retain(object) => {
+                let object = self.scalar(*object);
+                self.retain(object);
+            }
+            Stmt::Release(object) => {
+                let object = self.scalar(*object);
+                self.release(object);
+            }
+            Stmt::Open { object, ty, taken } => self.open(*object, *ty, taken),
+            Stmt::Guard { slot, reference } => self.guard(*slot, *reference),
+            Stmt::Check { ok, site, details } => self.check(*ok, *site, details),
+            Stmt::Call { callee, arguments, results } => self.call(*callee, arguments, results),
+            Stmt::TailCall { callee, arguments } => self.tail_call(*callee, arguments),
             Stmt::If { condition, then, otherwise, results }
                 if let [result] = results[..]
                     && let Some(value) = self.branchless_select(*condition, [then, otherwise], result) =>
@@ -145,6 +178,7 @@ impl Emitter<'_> {
                 self.define(result, Repr::One(value))
             }
             Stmt::If { results, .. } => {
+                self.store_usual_values(stmt);
                 let after = self.block_for(results);
                 let join = Jump { block: after, regs: results, values: operands(results) };
                 self.leave(std::slice::from_ref(stmt), &Exit::Always(join));
@@ -157,7 +191,7 @@ impl Emitter<'_> {
                 self.enter(head, &regs);
                 let then = Jump { block: head, regs: &regs, values: body.yields.clone() };
                 let otherwise = Jump { block: after, regs: results, values: last.clone() };
-                self.leave(&body.stmts, &Exit::If { condition: *again, then, otherwise });
+                self.with_heat(true, |this| this.leave(&body.stmts, &Exit::If { condition: *again, then, otherwise }));
                 self.enter(after, results);
             }
             Stmt::For(counted) => self.counted(counted),
@@ -168,13 +202,36 @@ impl Emitter<'_> {
                 self.builder.ins().brif(condition, after, &[index.into()], next, &[]);
                 self.builder.switch_to_block(next);
             }
+            Stmt::Build(_) | Stmt::Emit(_) | Stmt::EmitAll(_) | Stmt::Item { .. } => {
+                unreachable!("lists have been expanded")
+            }
         }
     }
 
-    fn define(&mut self, reg: Reg, mut repr: Repr) {
+    fn with_heat<T>(&mut self, is_hot: bool, emit: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.is_hot, is_hot);
+        let result = emit(self);
+        self.is_hot = outer;
+        result
+    }
+
+    /// Gives the results of a wide branch stack slots, and stores in each what most arms would.
+    fn store_usual_values(&mut self, branch: &Stmt) {
+        let is_defined = |reg: Reg| self.values[reg.0 as usize].is_some();
+        for (result, usual) in usual_values(branch, self.function, self.unit.options, is_defined) {
+            if !self.slots.contains_key(&result) {
+                let (slot, value) = (word_slot(&mut self.builder, 1), self.scalar(usual));
+                self.builder.ins().stack_store(WORD, value, slot, 0);
+                self.slots.insert(result, slot);
+                self.stored.insert(result, usual);
+            }
+        }
+    }
+
+    pub fn define(&mut self, reg: Reg, mut repr: Repr) {
         let assigned = self.slots.get(&reg).copied();
         if let (Repr::One(value), true) = (repr, assigned.is_some() || self.is_long_lived[reg.0 as usize]) {
-            let slot = assigned.unwrap_or_else(|| word_slot(&mut self.builder));
+            let slot = assigned.unwrap_or_else(|| word_slot(&mut self.builder, 1));
             self.builder.ins().stack_store(WORD, value, slot, 0);
             repr = Repr::Spilled(slot);
         }
@@ -188,23 +245,27 @@ impl Emitter<'_> {
             return self.exit(exit);
         };
         self.stmts(before);
-        let (condition, blocks) = (self.scalar(*condition), [(); 2].map(|()| self.builder.create_block()));
-        self.builder.ins().brif(condition, blocks[0], &[], blocks[1], &[]);
+        let blocks = [(); 2].map(|()| self.builder.create_block());
+        let [yes, no] = blocks.map(|block| Jump { block, regs: &[], values: Vec::new() });
+        self.exit(&Exit::If { condition: *condition, then: yes, otherwise: no });
         for (block, arm) in blocks.into_iter().zip([then, otherwise]) {
             let passed: FxHashMap<Operand, Operand> =
                 operands(results).into_iter().zip(arm.yields.iter().copied()).collect();
             let mut exit = exit.clone();
             exit.operands_mut().into_iter().for_each(|value| *value = *passed.get(value).unwrap_or(value));
             self.builder.switch_to_block(block);
-            self.leave(&arm.stmts, &exit);
+            if arm.fails() {
+                self.builder.set_cold_block(block);
+            }
+            self.with_heat(self.is_hot && !arm.fails(), |this| this.leave(&arm.stmts, &exit));
         }
     }
 
     fn exit(&mut self, exit: &Exit) {
         match exit {
-            Exit::Always(jump)
-            | Exit::If { condition: Operand::TRUE, then: jump, .. }
-            | Exit::If { condition: Operand::FALSE, otherwise: jump, .. } => {
+            Exit::Always(jump) => self.jump(jump.block, jump.regs, &jump.values),
+            Exit::If { condition, then, otherwise } if let Some(truth) = self.resolve(*condition).bits() => {
+                let jump = if truth != 0 { then } else { otherwise };
                 self.jump(jump.block, jump.regs, &jump.values)
             }
             Exit::If { condition, then, otherwise } => {
@@ -215,7 +276,7 @@ impl Emitter<'_> {
         }
     }
 
-    fn counted(&mut self, For { index, from, to, carried, body, results, .. }: &For) {
+    fn counted(&mut self, For { index, from, to, carried, body, results, stops_at, .. }: &For) {
         let (regs, starts): (Vec<Reg>, Vec<Operand>) =
             [(*index, *from)].into_iter().chain(carried.iter().copied()).unzip();
         let (head, after) = (self.block_for(&regs), self.block_for(results));
@@ -226,13 +287,28 @@ impl Emitter<'_> {
             let values = this.pass(results, values);
             this.builder.ins().brif(more, head, &[&[index.into()], &values[..]].concat(), after, &values);
         };
-        let first = self.scalar(*from);
-        test(self, first, &starts[1..]);
+        let stops_at = stops_at.filter(|&(position, _)| !self.function.type_of(results[position]).is_wide);
+        // Runs some statements, and leaves the loop if the values after them are settled.
+        let unless_settled = |this: &mut Self, stmts: &[Stmt], values: &[Operand]| {
+            let Some((position, last)) = stops_at else {
+                this.stmts(stmts);
+                return values.to_vec();
+            };
+            let go_on = this.block_for(results);
+            let blocks = if last { [after, go_on] } else { [go_on, after] };
+            let [then, otherwise] = blocks.map(|block| Jump { block, regs: results, values: values.to_vec() });
+            this.leave(stmts, &Exit::If { condition: values[position], then, otherwise });
+            this.enter(go_on, results);
+            operands(results)
+        };
+        let (first, starts) = (self.scalar(*from), unless_settled(self, &[], &starts[1..]));
+        test(self, first, &starts);
         self.enter(head, &regs);
-        self.stmts(&body.stmts);
+        self.assumed.extend(stops_at.map(|(position, last)| (carried[position].0, Operand::bool(!last))));
+        let values = self.with_heat(true, |this| unless_settled(this, &body.stmts, &body.yields));
         let index = self.scalar((*index).into());
         let next = self.builder.ins().iadd_imm_s(index, 1);
-        test(self, next, &body.yields);
+        test(self, next, &values);
         self.enter(after, results);
     }
 
@@ -247,7 +323,7 @@ impl Emitter<'_> {
         self.builder.switch_to_block(round);
         self.bail = Some((after, first));
         self.stmts(&body.stmts);
-        self.store(next, self.context, Context::USED_LANES);
+        self.store(next, self.incoming.context, Context::USED_LANES);
         self.builder.ins().jump(head, &[next.into()]);
         self.enter(after, &[reached]);
     }
@@ -282,6 +358,7 @@ impl Emitter<'_> {
         for (&reg, &value) in regs.iter().zip(values) {
             match self.slots.get(&reg).copied() {
                 Some(slot) if value.reg().and_then(|reg| self.slots.get(&reg)) == Some(&slot) => {}
+                Some(_) if self.stored.get(&reg) == Some(&value) => {}
                 Some(slot) => moves.push((self.scalar(value), slot)),
                 None if self.function.type_of(reg).is_wide => arguments.extend(self.vectors(value).map(BlockArg::from)),
                 None => arguments.push(self.scalar(value).into()),
@@ -296,89 +373,32 @@ impl Emitter<'_> {
         self.builder.ins().jump(block, &arguments);
     }
 
-    fn check(&mut self, ok: Operand, site: SiteId, details: &[Operand], unwind: Unwind) {
-        let (ok, next, failing) = (self.scalar(ok), self.builder.create_block(), self.builder.create_block());
-        self.builder.ins().brif(ok, next, &[], failing, &[]);
-        self.builder.set_cold_block(failing);
-        self.builder.switch_to_block(failing);
-        for (position, &word) in [Operand::size(site.index())].iter().chain(details).enumerate() {
-            let word = self.scalar(word);
-            self.store(word, self.context, Context::FAILED_CHECK + 8 * position);
-        }
-        let unwind = self.unwind(unwind);
-        self.builder.ins().jump(unwind, &[]);
+    pub fn cold_block(&mut self) -> clif::Block {
+        let block = self.builder.create_block();
+        self.builder.set_cold_block(block);
+        block
+    }
+
+    /// Jumps away if a value is zero. What follows is as cold as what came before.
+    pub fn go_on_if(&mut self, value: Value, otherwise: clif::Block) {
+        let next = self.next_block();
+        self.builder.ins().brif(value, next, &[], otherwise, &[]);
         self.builder.switch_to_block(next);
     }
 
-    fn call(&mut self, callee: Callee, arguments: &[Operand], results: &[Reg], unwind: Unwind) {
-        let out = self.scratch(results.len() + if matches!(callee, Callee::Direct(_)) { 0 } else { arguments.len() });
-        let values: Vec<Value> = arguments.iter().map(|&argument| self.scalar(argument)).collect();
-        let failed = match callee {
-            Callee::Direct(id) => {
-                let callee = self.reference(id);
-                let call = self.builder.ins().call(callee, &[&[self.context], &values[..], &[out]].concat());
-                self.builder.inst_results(call)[0]
-            }
-            Callee::Routine(routine, site) => {
-                let code = Operand::size(routine.address().expose_provenance());
-                self.call_entry([code, Operand::size(site.index())], values, out, results.len())
-            }
-            Callee::Entry { code, env } => self.call_entry([code, env], values, out, results.len()),
-        };
-        let (unwind, next) = (self.unwind(unwind), self.builder.create_block());
-        self.builder.ins().brif(failed, unwind, &[], next, &[]);
+    pub fn go_on_unless(&mut self, value: Value, otherwise: clif::Block) {
+        let next = self.next_block();
+        self.builder.ins().brif(value, otherwise, &[], next, &[]);
         self.builder.switch_to_block(next);
-        let out = self.scratch(0);
-        for (position, &reg) in results.iter().enumerate() {
-            let value = self.load(self.function.class(reg), out, 8 * position);
-            self.define(reg, Repr::One(value));
-        }
     }
 
-    /// Passes the arguments in memory, after the room for the results at `out`. Gives whether the call failed.
-    fn call_entry(&mut self, [code, env]: [Operand; 2], arguments: Vec<Value>, out: Value, results: usize) -> Value {
-        let (code, env) = (self.scalar(code), self.scalar(env));
-        let address = self.builder.ins().iadd_imm_s(out, 8 * results as i64);
-        arguments.into_iter().enumerate().for_each(|(position, word)| self.store(word, address, 8 * position));
-        self.call_address(code, &[self.context, env, address, out], &[types::I8])[0]
-    }
-
-    /// The address of stack space for this many words, which the next call may reuse.
-    fn scratch(&mut self, words: usize) -> Value {
-        let empty = StackSlotData::new(StackSlotKind::ExplicitSlot, 0, 3);
-        let slot = *self.scratch.get_or_insert_with(|| self.builder.create_sized_stack_slot(empty));
-        let size = &mut self.builder.func.sized_stack_slots[slot].size;
-        *size = (*size).max(8 * words as u32);
-        self.builder.ins().stack_addr(WORD, slot, 0)
-    }
-
-    pub fn reference(&mut self, id: FunctionId) -> clif::FuncRef {
-        self.jit.declare_func_in_func(self.ids[id.0], self.builder.func)
-    }
-
-    fn call_address(&mut self, code: Value, arguments: &[Value], results: &[Type]) -> &[Value] {
-        let parameters = arguments.iter().map(|&argument| self.builder.func.dfg.value_type(argument)).collect();
-        let signature =
-            *self.signatures.entry((parameters, results.to_vec())).or_insert_with_key(|(parameters, results)| {
-                self.builder.import_signature(signature(self.jit, parameters, results))
-            });
-        let call = self.builder.ins().call_indirect(signature, code, arguments);
-        self.builder.inst_results(call)
-    }
-
-    /// Calls a function of the engine that has the C convention.
-    pub fn call_host(&mut self, function: *const (), arguments: &[Value], results: &[Type]) -> &[Value] {
-        let code = self.builder.ins().iconst(WORD, function.expose_provenance() as i64);
-        self.call_address(code, arguments, results)
-    }
-
-    fn count(&mut self, function: *const (), object: Operand) {
-        let object = self.scalar(object);
-        self.call_host(function, &[object], &[]);
+    fn next_block(&mut self) -> clif::Block {
+        let is_cold = self.builder.current_block().is_some_and(|block| self.builder.func.layout.is_cold(block));
+        if is_cold { self.cold_block() } else { self.builder.create_block() }
     }
 
     /// In memory every value is a word, a `Bool` too.
-    fn store(&mut self, mut value: Value, address: Value, offset: usize) {
+    pub fn store(&mut self, mut value: Value, address: Value, offset: usize) {
         if self.builder.func.dfg.value_type(value) == types::I8 {
             value = self.builder.ins().uextend(WORD, value);
         }
@@ -390,40 +410,4 @@ impl Emitter<'_> {
         let word = self.builder.ins().load(ty, MemFlagsData::trusted(), address, offset as i32);
         if class == Class::Bool { self.builder.ins().ireduce(types::I8, word) } else { word }
     }
-
-    fn unwind(&mut self, unwind: Unwind) -> clif::Block {
-        *self.unwinds.entry(unwind).or_insert_with(|| {
-            self.unfilled.push(unwind);
-            let block = self.builder.create_block();
-            self.builder.set_cold_block(block);
-            block
-        })
-    }
-
-    fn fill_unwinds(&mut self) {
-        while let Some(unwind) = self.unfilled.pop() {
-            self.builder.switch_to_block(self.unwinds[&unwind]);
-            let Some(CleanupId(id)) = unwind else {
-                self.finish(true);
-                continue;
-            };
-            let cleanup = self.function.cleanups[id];
-            self.count(Object::release as *const (), cleanup.release.into());
-            let then = self.unwind(cleanup.then);
-            self.builder.ins().jump(then, &[]);
-        }
-    }
-
-    fn finish(&mut self, failed: bool) {
-        let status = self.builder.ins().iconst(types::I8, i64::from(failed));
-        self.builder.ins().return_(&[status]);
-    }
-}
-
-pub(super) fn word_slot(builder: &mut FunctionBuilder) -> StackSlot {
-    builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 8, 3))
-}
-
-fn operands(regs: &[Reg]) -> Vec<Operand> {
-    regs.iter().map(|&reg| reg.into()).collect()
 }

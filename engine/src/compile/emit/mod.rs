@@ -1,7 +1,10 @@
 //! From the intermediate form to machine code, with Cranelift.
 
+mod assemble;
+mod calls;
 mod function;
 mod long_lived;
+mod objects;
 mod operation;
 mod pressure;
 mod select;
@@ -10,17 +13,17 @@ mod wide;
 
 use std::sync::LazyLock;
 
-use cranelift_codegen::ir::{AbiParam, Signature, Type, types};
-use cranelift_codegen::isa::OwnedTargetIsa;
+use cranelift_codegen::ir::{self as clif, Type, types};
+use cranelift_codegen::isa::{OwnedTargetIsa, TargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{FuncId, Module as _, default_libcall_names};
 use tesel_lang::Limit;
 
-use super::ir::{Function, Module};
+use super::ir::Module;
 use crate::graph::Options;
-use crate::native::{Class, MachineCode};
+use crate::native::{Class, MachineCode, Sites};
 
 /// Every word, also an address, has 64 bits.
 const WORD: Type = types::I64;
@@ -34,6 +37,7 @@ static TARGET: LazyLock<Option<OwnedTargetIsa>> = LazyLock::new(|| {
         ("is_pic", "false"),
         ("use_colocated_libcalls", "false"),
         ("unwind_info", "false"),
+        ("preserve_frame_pointers", "true"),
         ("enable_probestack", "true"),
         ("probestack_strategy", "inline"),
     ];
@@ -48,37 +52,48 @@ pub(super) struct Addresses {
     pub round_limit: usize,
 }
 
-pub(super) fn emit(module: &Module, addresses: Addresses, options: &Options) -> Result<MachineCode, Limit> {
+/// What the functions of one program share.
+struct Unit<'a> {
+    ids: Vec<FuncId>,
+    sites: &'a Sites,
+    addresses: Addresses,
+    options: &'a Options,
+}
+
+pub(super) fn emit(
+    module: &Module,
+    sites: &Sites,
+    addresses: Addresses,
+    options: &Options,
+) -> Result<MachineCode, Limit> {
     let target = TARGET.clone().ok_or(Limit::Code)?;
-    MachineCode::new(JITModule::new(JITBuilder::with_isa(target, default_libcall_names())), |jit| {
-        define(module, jit, addresses, options).ok_or(Limit::Code)
+    MachineCode::new(JITModule::new(JITBuilder::with_isa(target.clone(), default_libcall_names())), |jit| {
+        let host = jit.isa().default_call_conv();
+        let declare = |function| jit.declare_anonymous_function(&calls::signature_of(function, host)).ok();
+        let ids = module.functions.iter().map(declare).collect::<Option<_>>().ok_or(Limit::Code)?;
+        let unit = Unit { ids, sites, addresses, options };
+        let largest_frame = define(module, jit, &unit, &*target).ok_or(Limit::Code)?;
+        Ok((unit.ids, largest_frame))
     })
 }
 
-/// Compiles each function, and gives the largest frame too. `None` if the code is too large for this machine.
-fn define(
-    module: &Module,
-    jit: &mut JITModule,
-    addresses: Addresses,
-    options: &Options,
-) -> Option<(Vec<FuncId>, usize)> {
-    let declare = |function| jit.declare_anonymous_function(&signature_of(function, jit)).ok();
-    let ids: Vec<FuncId> = module.functions.iter().map(declare).collect::<Option<_>>()?;
+/// Compiles each function, and gives the size of the largest frame. `None` if the code is too large for this machine.
+fn define(module: &Module, jit: &mut JITModule, unit: &Unit, target: &dyn TargetIsa) -> Option<usize> {
+    let mut scratch = FunctionBuilderContext::new();
+    let translate = |(function, &id)| {
+        let mut clif = clif::Function::new();
+        clif.signature = calls::signature_of(function, target.default_call_conv());
+        function::emit(function, FunctionBuilder::new(&mut clif, &mut scratch), jit, unit);
+        (id, clif)
+    };
+    let functions = module.functions.iter().zip(&unit.ids).map(translate).collect();
 
-    let (mut context, mut scratch, mut largest_frame) = (jit.make_context(), FunctionBuilderContext::new(), 0);
-    for (function, &id) in module.functions.iter().zip(&ids) {
-        context.func.signature = signature_of(function, jit);
-        function::emit(function, FunctionBuilder::new(&mut context.func, &mut scratch), jit, &ids, addresses, options);
-
-        let defined = jit.define_function(id, &mut context);
-        debug_assert!(defined.is_ok(), "{defined:?}");
-        defined.ok()?;
-
-        let frame = context.compiled_code()?.buffer.frame_layout()?.frame_to_fp_offset as usize;
-        largest_frame = largest_frame.max(frame + 8 * function.parameters.len());
-        jit.clear_context(&mut context);
+    let mut largest_frame = 0;
+    for code in assemble::assemble_all(functions, target, &unit.options.threads)? {
+        jit.define_function_bytes(code.id, code.alignment, &code.bytes, &code.relocations).ok()?;
+        largest_frame = largest_frame.max(code.frame);
     }
-    Some((ids, largest_frame))
+    Some(largest_frame)
 }
 
 fn scalar_type(class: Class) -> Type {
@@ -87,15 +102,4 @@ fn scalar_type(class: Class) -> Type {
         Class::Bool => types::I8,
         Class::Int | Class::Ref | Class::Signal => WORD,
     }
-}
-
-/// A function takes the context before its own parameters, and returns whether it failed.
-fn signature_of(function: &Function, jit: &JITModule) -> Signature {
-    let parameters = function.parameters.iter().map(|&parameter| scalar_type(function.class(parameter)));
-    signature(jit, &[WORD].into_iter().chain(parameters).collect::<Vec<_>>(), &[types::I8])
-}
-
-fn signature(jit: &JITModule, parameters: &[Type], results: &[Type]) -> Signature {
-    let each = |types: &[Type]| types.iter().copied().map(AbiParam::new).collect();
-    Signature { params: each(parameters), returns: each(results), ..jit.make_signature() }
 }

@@ -8,17 +8,20 @@ use tesel_lang::core::{Comparison, Math};
 use super::WORD;
 use super::function::Emitter;
 use super::wide::{Repr, VECTORS};
-use crate::compile::ir::{LANES, Op, Opcode, Reg};
-use crate::native::{Class, Context, math};
+use crate::compile::ir::{LANES, Op, Opcode, Operand, Reg};
+use crate::native::{Class, Context, Object, math};
 
 type Values = SmallVec<[Value; 3]>;
 
 impl Emitter<'_> {
     pub fn operation(&mut self, reg: Reg, op: &Op) -> Repr {
-        let (result, operands) = (self.function.type_of(reg), &op.operands);
+        let (result, operands) = (self.function.type_of(reg), op.inputs());
         let class = operands.last().map_or(result.class, |&operand| self.function.class(operand));
         match op.code {
             Opcode::Copy => self.repr(operands[0]),
+            // The flag of a fold that stops early.
+            Opcode::Or if self.resolve(operands[0]) == Operand::FALSE => self.repr(operands[1]),
+            Opcode::And if self.resolve(operands[0]) == Operand::TRUE => self.repr(operands[1]),
             Opcode::Ascending => {
                 let first = self.scalar(operands[0]);
                 Repr::Scalars(std::array::from_fn(|lane| self.builder.ins().iadd_imm_s(first, lane as i64)))
@@ -60,6 +63,8 @@ impl Emitter<'_> {
                 | Opcode::Remainder
                 | Opcode::Math(_)
                 | Opcode::Load(_)
+                | Opcode::Field(..)
+                | Opcode::Bits
                 | Opcode::ToFloat
                 | Opcode::ToInt,
                 _,
@@ -77,6 +82,12 @@ impl Emitter<'_> {
     fn on_words(&mut self, code: Opcode, class: Class, result: Class, values: &Values) -> Value {
         match (code, class, &values[..]) {
             (Opcode::Load(offset), _, &[address]) => self.load(result, address, offset as usize),
+            (Opcode::Field(word, _), _, &[object]) => self.load(result, object, Object::DATA + 8 * word as usize),
+            (Opcode::CompareBytes, _, &[_, a, a_length, _, b, b_length]) => {
+                self.compare_bytes([a, a_length, b, b_length])
+            }
+            (Opcode::Bits, _, &[x]) => self.builder.ins().bitcast(WORD, MemFlagsData::new(), x),
+            (Opcode::TailCalls, ..) => self.incoming.tail_calls.expect("an entry is not called by compiled code"),
             (Opcode::Not, Class::Bool, &[a]) => self.builder.ins().icmp_imm_u(IntCC::Equal, a, 0),
             (Opcode::Select, _, &[condition, yes, no]) => self.builder.ins().select(condition, yes, no),
             (Opcode::Divide, Class::Int, &[a, b]) => self.builder.ins().sdiv(a, b),
@@ -88,10 +99,11 @@ impl Emitter<'_> {
             (Opcode::ShiftLeft, _, &[a, b]) => self.builder.ins().ishl(a, b),
             (Opcode::ShiftRight, _, &[a, b]) => self.builder.ins().sshr(a, b),
             (Opcode::ToFloat, _, &[a]) => self.builder.ins().fcvt_from_sint(types::F64, a),
+            (Opcode::ToInt, Class::Bool, &[a]) => self.builder.ins().uextend(WORD, a),
             (Opcode::ToInt, _, &[a]) => self.builder.ins().fcvt_to_sint_sat(WORD, a),
-            (Opcode::Globals, ..) => self.builder.ins().iconst(WORD, self.addresses.globals as i64),
+            (Opcode::Globals, ..) => self.builder.ins().iconst(WORD, self.unit.addresses.globals as i64),
             (Opcode::RoundLimit, ..) => {
-                let address = self.builder.ins().iconst(WORD, self.addresses.round_limit as i64);
+                let address = self.builder.ins().iconst(WORD, self.unit.addresses.round_limit as i64);
                 self.builder.ins().atomic_load(WORD, MemFlagsData::trusted(), address)
             }
             (Opcode::Code(id), ..) => {
@@ -101,7 +113,7 @@ impl Emitter<'_> {
             (Opcode::StackHasRoom, ..) => {
                 let (pointer, limit) = (
                     self.builder.ins().get_stack_pointer(WORD),
-                    self.load(Class::Int, self.context, Context::STACK_LIMIT),
+                    self.load(Class::Int, self.incoming.context, Context::STACK_LIMIT),
                 );
                 self.builder.ins().icmp(IntCC::UnsignedGreaterThan, pointer, limit)
             }

@@ -27,8 +27,14 @@ pub(super) fn vector_type(class: Class) -> Type {
 }
 
 impl Emitter<'_> {
+    /// The constant that an operand is sure to be here, or else the operand.
+    pub fn resolve(&self, mut operand: Operand) -> Operand {
+        operand.substitute(&self.assumed);
+        operand
+    }
+
     pub fn repr(&mut self, operand: Operand) -> Repr {
-        let (class, bits) = match operand {
+        let (class, bits) = match self.resolve(operand) {
             Operand::Reg(reg) => {
                 return match self.values[reg.0 as usize].expect("a register is defined before it is used") {
                     Repr::Spilled(slot) => {
@@ -50,6 +56,10 @@ impl Emitter<'_> {
     pub fn scalar(&mut self, operand: Operand) -> Value {
         let Repr::One(value) = self.repr(operand) else { unreachable!("a wide value cannot stand for a narrow one") };
         value
+    }
+
+    pub fn scalars(&mut self, operands: &[Operand]) -> Vec<Value> {
+        operands.iter().map(|&operand| self.scalar(operand)).collect()
     }
 
     pub fn lane(&mut self, operand: Operand, lane: usize) -> Value {

@@ -2,12 +2,18 @@
 //!
 //! Control flow is only `If` and loops, which yield values as blocks do. So a pass sees at once what runs
 //! under which condition, and that is what putting code under a mask needs.
+//!
+//! Lowering describes lists by the items that they are built from, and counts no references. Passes then replace
+//! the statements of lists by those of memory, and last of all place the counts.
 
+mod op;
 mod print;
+mod visit;
 
-use smallvec::SmallVec;
+pub(super) use op::{Op, Opcode, Operand, Reg, RegType};
+use rustc_hash::FxHashMap;
 use tesel_lang::Span;
-use tesel_lang::core::{Comparison, Math};
+use tesel_lang::core::TypeId;
 
 pub(super) use crate::native::FunctionId;
 use crate::native::{Class, Routine, SiteId};
@@ -20,35 +26,35 @@ pub(super) struct Module {
     pub main: FunctionId,
 }
 
-/// A function stores its result at the address in its last parameter, and says whether it failed.
-///
-/// An *entry* is one whose parameters are an environment, the address of its arguments, and that address.
+/// A function gives what its body yields, or else fails.
 #[derive(Clone, Default)]
 pub(super) struct Function {
+    pub linkage: Linkage,
+    /// Where it is written, unless it is an entry or the compiler's own.
+    pub span: Option<Span>,
     pub parameters: Vec<Reg>,
     pub body: Block,
     pub regs: Vec<RegType>,
-    pub cleanups: Vec<Cleanup>,
+    /// How many slots its [`Stmt::Guard`]s use.
+    pub guards: usize,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Reg(pub u32);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct RegType {
-    pub class: Class,
-    /// Whether it has a value for each lane. Where a wide one is wanted, a narrow one stands for all lanes.
-    pub is_wide: bool,
+/// Who calls a function.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Linkage {
+    /// The engine does. The parameters are the addresses of an environment, of the arguments, and of room for the result.
+    #[default]
+    Entry,
+    /// Code that knows it does.
+    Direct,
+    /// Any code that has it as a closure does. The first parameter is the closure's box.
+    Closure,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Operand {
-    Reg(Reg),
-    /// A word of this class, by its bits.
-    Constant(Class, u64),
-    /// A word of this class that is never used.
-    Undefined(Class),
-}
+/// The words of a list: its owner, the address of its first item, and its length.
+pub(super) type ListWords = [Operand; 3];
+
+pub(super) const EMPTY_LIST: ListWords = [Operand::NULL, Operand::ZERO, Operand::ZERO];
 
 #[derive(Clone, Default)]
 pub(super) struct Block {
@@ -59,26 +65,30 @@ pub(super) struct Block {
 #[derive(Clone)]
 pub(super) enum Stmt {
     Let(Reg, Op),
+    /// `owner` is the object that the address lies in, if any.
     Store {
         address: Operand,
         offset: u32,
         value: Operand,
+        owner: Operand,
     },
-    Retain(Operand),
-    Release(Operand),
     /// Unless `ok`, fails as the site says.
     Check {
         ok: Operand,
         site: SiteId,
         details: Vec<Operand>,
-        unwind: Unwind,
     },
-    /// The arguments are borrowed, unless the callee is a routine that consumes one, and the results are owned.
     Call {
         callee: Callee,
         arguments: Vec<Operand>,
         results: Vec<Reg>,
-        unwind: Unwind,
+    },
+    /// A new object that holds these words: a box, or a buffer of items. The site has their layout.
+    Allocate {
+        object: Reg,
+        site: SiteId,
+        words: Vec<Operand>,
+        is_buffer: bool,
     },
     If {
         condition: Operand,
@@ -88,6 +98,28 @@ pub(super) enum Stmt {
     },
     Loop(Loop),
     For(For),
+
+    // These last until lists are expanded.
+    Build(Build),
+    /// Adds an item to the innermost `Build` around it.
+    Emit(Vec<Operand>),
+    /// Adds all the items of a list.
+    EmitAll(ListWords),
+    /// Reads an item at an index that is inside the list.
+    Item {
+        list: ListWords,
+        index: Operand,
+        words: Vec<Reg>,
+    },
+
+    /// Moves a reference out of its place. If anything may still release that place, it `clears` it.
+    Take {
+        reference: Reg,
+        address: Operand,
+        offset: u32,
+        owner: Operand,
+        clears: bool,
+    },
     /// Runs a wide body for `LANES` indices at a time, starting at `index`, while that many are left before
     /// `to`. `reached` is the first index that was not done.
     Lanes {
@@ -99,6 +131,38 @@ pub(super) enum Stmt {
     },
     /// Leaves the enclosing `Lanes` if a lane would fail, so that the plain loop after it finds out how.
     Bail(Operand),
+    /// Leaves the function, which gives what the callee does.
+    TailCall {
+        callee: Callee,
+        arguments: Vec<Operand>,
+    },
+
+    // The pass for ownership places these.
+    Retain(Operand),
+    Release(Operand),
+    /// Releases a box of this type, and owns the references that were loaded from these of its words. If the box has no
+    /// other owner, that changes no count.
+    Open {
+        object: Reg,
+        ty: TypeId,
+        taken: Vec<(usize, Reg)>,
+    },
+    /// Puts a reference, or null, in one of the slots that a failure releases.
+    Guard {
+        slot: usize,
+        reference: Operand,
+    },
+}
+
+/// Makes a list of the items that its body emits. Only `If`s and `For`s lie between it and those statements.
+#[derive(Clone)]
+pub(super) struct Build {
+    /// It has the layout of an item.
+    pub site: SiteId,
+    pub body: Block,
+    pub list: [Reg; 3],
+    /// Whether it holds part of a longer list so that lanes can fill it, and must not be fused away.
+    pub is_chunk: bool,
 }
 
 /// A loop that runs at least once. The body yields the next `carried`.
@@ -114,7 +178,7 @@ pub(super) struct Loop {
     pub results: Vec<Reg>,
 }
 
-/// A counted loop. The body yields the next `carried`, and the last of those are the `results`.
+/// A counted loop, whose `to` is at least its `from`. The body yields the next `carried`, and the last of those are the `results`.
 #[derive(Clone)]
 pub(super) struct For {
     pub index: Reg,
@@ -125,6 +189,8 @@ pub(super) struct For {
     pub results: Vec<Reg>,
     /// Whether no round depends on another, and each stores only at its end.
     pub is_independent: bool,
+    /// A carried `Bool`, by its position, and the value at which further rounds would change nothing.
+    pub stops_at: Option<(usize, bool)>,
     pub span: Span,
 }
 
@@ -132,90 +198,40 @@ pub(super) struct For {
 pub(super) enum Callee {
     Direct(FunctionId),
     Routine(Routine, SiteId),
-    /// Its arguments are passed in memory, as a routine's are.
-    Entry {
-        code: Operand,
-        env: Operand,
-    },
+    /// The code of a closure.
+    Closure(Operand),
 }
 
-/// The references to release, last first, before a failure is passed on.
-pub(super) type Unwind = Option<CleanupId>;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct CleanupId(pub usize);
-
-#[derive(Clone, Copy)]
-pub(super) struct Cleanup {
-    pub release: Reg,
-    pub then: Unwind,
-}
-
-/// An operation with no effect. Each works on the class of its operands.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Op {
-    pub code: Opcode,
-    pub operands: SmallVec<[Operand; 3]>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Opcode {
-    Copy,
-    Add,
-    Subtract,
-    Multiply,
-    /// An `Int` divisor is neither 0 nor -1.
-    Divide,
-    Remainder,
-    Negate,
-    Abs,
-    Not,
-    And,
-    Or,
-    Xor,
-    ShiftLeft,
-    ShiftRight,
-    Compare(Comparison),
-    /// Less than, as numbers without a sign.
-    Below,
-    Math(Math),
-    ToFloat,
-    ToInt,
-    Select,
-    /// From the address at this offset.
-    Load(u32),
-    Globals,
-    Code(FunctionId),
-    StackHasRoom,
-    /// How many rounds a loop may go. Another thread may change it, so it is read anew each time.
-    RoundLimit,
-    /// The operand plus 0, 1, … in the lanes.
-    Ascending,
-    AnyLane,
-    GreatestLane,
-}
-
-impl Operand {
-    pub const TRUE: Self = Self::Constant(Class::Bool, 1);
-    pub const FALSE: Self = Self::Constant(Class::Bool, 0);
-    pub const NULL: Self = Self::Constant(Class::Ref, 0);
-
-    pub fn int(n: i64) -> Self {
-        Self::Constant(Class::Int, n as u64)
-    }
-
-    pub fn size(n: usize) -> Self {
-        Self::Constant(Class::Int, n as u64)
-    }
-
-    pub fn reg(self) -> Option<Reg> {
-        if let Self::Reg(reg) = self { Some(reg) } else { None }
+impl For {
+    pub fn new(index: Reg, [from, to]: [Operand; 2], body: Block, span: Span) -> Self {
+        Self {
+            index,
+            from,
+            to,
+            carried: Vec::new(),
+            body,
+            results: Vec::new(),
+            is_independent: false,
+            stops_at: None,
+            span,
+        }
     }
 }
 
-impl From<Reg> for Operand {
-    fn from(reg: Reg) -> Self {
-        Self::Reg(reg)
+impl Stmt {
+    pub fn set(reg: Reg, value: Operand) -> Self {
+        Self::Let(reg, Op::new(Opcode::Copy, &[value]))
+    }
+}
+
+impl Block {
+    pub fn of(stmts: Vec<Stmt>) -> Self {
+        Self { stmts, yields: Vec::new() }
+    }
+
+    /// Whether it is only a few cheap operations, which may as well run whether or not they are wanted.
+    pub fn is_light(&self, most: usize) -> bool {
+        self.stmts.len() <= most && self.stmts.iter().all(|stmt| matches!(stmt, Stmt::Let(_, op) if op.is_cheap()))
     }
 }
 
@@ -239,143 +255,44 @@ impl Function {
     pub fn class(&self, operand: impl Into<Operand>) -> Class {
         self.type_of(operand).class
     }
-}
 
-impl Op {
-    pub fn new(code: Opcode, operands: &[Operand]) -> Self {
-        Self { code, operands: operands.into() }
+    pub fn classes(&self, operands: &[impl Copy + Into<Operand>]) -> Vec<Class> {
+        operands.iter().map(|&operand| self.class(operand)).collect()
     }
 
-    /// Whether it is safe on any operands, and so may run before the checks and branches that precede it.
-    pub fn is_total(&self, function: &Function) -> bool {
-        match self.code {
-            Opcode::Load(_) => false,
-            Opcode::Divide | Opcode::Remainder => {
-                function.class(self.operands[1]) == Class::Float || self.operands[1].reg().is_none()
+    /// New registers of the same classes as some operands.
+    pub fn regs_like(&mut self, operands: &[Operand]) -> Vec<Reg> {
+        operands.iter().map(|&operand| self.reg(self.class(operand))).collect()
+    }
+
+    /// Appends an operation, and gives its result.
+    pub fn push_op(&mut self, stmts: &mut Vec<Stmt>, code: Opcode, operands: &[Operand], class: Class) -> Operand {
+        let reg = self.reg(class);
+        stmts.push(Stmt::Let(reg, Op::new(code, operands)));
+        reg.into()
+    }
+
+    /// A copy of a block that defines registers of its own, and reads those of `renamed` as it says.
+    pub fn copy(&mut self, block: &Block, renamed: impl IntoIterator<Item = (Reg, Operand)>) -> Block {
+        let (mut copy, mut renamed) = (block.clone(), FxHashMap::from_iter(renamed));
+        self.rename(&mut copy, &mut renamed);
+        copy
+    }
+
+    fn rename(&mut self, block: &mut Block, renamed: &mut FxHashMap<Reg, Operand>) {
+        for stmt in &mut block.stmts {
+            stmt.operands_mut().into_iter().for_each(|operand| operand.substitute(renamed));
+            for reg in stmt.definitions_mut() {
+                let old = std::mem::replace(reg, self.reg_of(self.type_of(*reg)));
+                renamed.insert(old, (*reg).into());
             }
-            _ => true,
+            stmt.blocks_mut().for_each(|inner| self.rename(inner, renamed));
+            stmt.exit_operands_mut().for_each(|operand| operand.substitute(renamed));
         }
-    }
-
-    /// Whether it is total, and quicker than a branch around it.
-    pub fn is_cheap(&self) -> bool {
-        !matches!(
-            self.code,
-            Opcode::Load(_) | Opcode::Divide | Opcode::Remainder | Opcode::Math(_) | Opcode::RoundLimit
-        )
-    }
-}
-
-impl Stmt {
-    pub fn blocks(&self) -> impl Iterator<Item = &Block> {
-        match self {
-            Self::If { then, otherwise, .. } => [Some(then), Some(otherwise)],
-            Self::Loop(Loop { body, .. }) | Self::For(For { body, .. }) | Self::Lanes { body, .. } => {
-                [Some(body), None]
-            }
-            _ => [None, None],
-        }
-        .into_iter()
-        .flatten()
-    }
-
-    pub fn blocks_mut(&mut self) -> impl Iterator<Item = &mut Block> {
-        match self {
-            Self::If { then, otherwise, .. } => [Some(then), Some(otherwise)],
-            Self::Loop(Loop { body, .. }) | Self::For(For { body, .. }) | Self::Lanes { body, .. } => {
-                [Some(body), None]
-            }
-            _ => [None, None],
-        }
-        .into_iter()
-        .flatten()
-    }
-
-    /// What the statement reads before any of its blocks runs.
-    pub fn operands(&self) -> Vec<Operand> {
-        let starts = |carried: &[(Reg, Operand)]| carried.iter().map(|&(_, start)| start).collect::<Vec<_>>();
-        match self {
-            Self::Let(_, op) => op.operands.to_vec(),
-            Self::Store { address, value, .. } => vec![*address, *value],
-            Self::Retain(one) | Self::Release(one) | Self::Bail(one) | Self::If { condition: one, .. } => vec![*one],
-            Self::Check { ok, details, .. } => [&[*ok], &details[..]].concat(),
-            Self::Call { callee: Callee::Direct(_) | Callee::Routine(..), arguments, .. } => arguments.clone(),
-            Self::Call { callee: Callee::Entry { code, env }, arguments, .. } => {
-                [&[*code, *env], &arguments[..]].concat()
-            }
-            Self::Loop(Loop { carried, .. }) => starts(carried),
-            Self::For(For { from, to, carried, .. }) => [vec![*from, *to], starts(carried)].concat(),
-            Self::Lanes { from, to, .. } => vec![*from, *to],
-        }
-    }
-
-    pub fn operands_mut(&mut self) -> Vec<&mut Operand> {
-        fn starts(carried: &mut [(Reg, Operand)]) -> impl Iterator<Item = &mut Operand> {
-            carried.iter_mut().map(|(_, start)| start)
-        }
-        match self {
-            Self::Let(_, op) => op.operands.iter_mut().collect(),
-            Self::Store { address, value, .. } => vec![address, value],
-            Self::Retain(one) | Self::Release(one) | Self::Bail(one) | Self::If { condition: one, .. } => vec![one],
-            Self::Check { ok, details, .. } => details.iter_mut().chain([ok]).collect(),
-            Self::Call { callee: Callee::Direct(_) | Callee::Routine(..), arguments, .. } => {
-                arguments.iter_mut().collect()
-            }
-            Self::Call { callee: Callee::Entry { code, env }, arguments, .. } => {
-                arguments.iter_mut().chain([code, env]).collect()
-            }
-            Self::Loop(Loop { carried, .. }) => starts(carried).collect(),
-            Self::For(For { from, to, carried, .. }) => starts(carried).chain([from, to]).collect(),
-            Self::Lanes { from, to, .. } => vec![from, to],
-        }
-    }
-
-    /// What a loop reads at the end of its body, besides what that yields.
-    pub fn exit_operands(&self) -> impl Iterator<Item = Operand> {
-        let exit = if let Self::Loop(Loop { again, last, .. }) = self { Some((again, last)) } else { None };
-        exit.into_iter().flat_map(|(again, last)| std::iter::once(again).chain(last)).copied()
-    }
-
-    pub fn exit_operands_mut(&mut self) -> impl Iterator<Item = &mut Operand> {
-        let exit = if let Self::Loop(Loop { again, last, .. }) = self { Some((again, last)) } else { None };
-        exit.into_iter().flat_map(|(again, last)| std::iter::once(again).chain(last))
-    }
-
-    /// All that the statement reads, but for what the statements within it do.
-    pub fn uses(&self) -> impl Iterator<Item = Operand> {
-        let yields = self.blocks().flat_map(|block| block.yields.iter().copied());
-        self.operands().into_iter().chain(yields).chain(self.exit_operands())
-    }
-
-    /// What the statement defines for those after it.
-    pub fn results(&self) -> &[Reg] {
-        match self {
-            Self::Let(one, _) | Self::Lanes { reached: one, .. } => std::slice::from_ref(one),
-            Self::Call { results, .. } | Self::If { results, .. } | Self::Loop(Loop { results, .. }) => results,
-            Self::For(counted) => &counted.results,
-            _ => &[],
-        }
-    }
-
-    /// Visits this statement and all within it.
-    pub fn walk<'s>(&'s self, visit: &mut impl FnMut(&'s Stmt)) {
-        visit(self);
-        self.blocks().for_each(|block| block.walk(visit));
-    }
-
-    /// Whether this statement or one within it passes the test.
-    pub fn any(&self, test: &impl Fn(&Stmt) -> bool) -> bool {
-        test(self) || self.blocks().any(|block| block.stmts.iter().any(|stmt| stmt.any(test)))
+        block.yields.iter_mut().for_each(|operand| operand.substitute(renamed));
     }
 }
 
-impl Block {
-    pub fn walk<'s>(&'s self, visit: &mut impl FnMut(&'s Stmt)) {
-        self.stmts.iter().for_each(|stmt| stmt.walk(visit));
-    }
-
-    /// Whether it is only a few cheap operations, which may as well run whether or not they are wanted.
-    pub fn is_light(&self, most: usize) -> bool {
-        self.stmts.len() <= most && self.stmts.iter().all(|stmt| matches!(stmt, Stmt::Let(_, op) if op.is_cheap()))
-    }
+pub(super) fn operands(regs: &[Reg]) -> Vec<Operand> {
+    regs.iter().map(|&reg| reg.into()).collect()
 }

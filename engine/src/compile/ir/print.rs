@@ -3,7 +3,7 @@
 use std::fmt::{self, Formatter};
 
 use super::{Block, Callee, For, Function, Loop, Module, Operand, Reg, Stmt};
-use crate::native::{Class, Passing};
+use crate::native::Class;
 
 impl fmt::Display for Module {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
@@ -34,6 +34,15 @@ impl Function {
         carried.iter().map(|&(reg, start)| format!(", {} = {}", self.show(reg), self.show(start))).collect()
     }
 
+    fn call(&self, callee: Callee, arguments: &[Operand]) -> String {
+        let callee = match callee {
+            Callee::Direct(id) => format!("f{}", id.0),
+            Callee::Routine(routine, _) => format!("{routine:?}"),
+            Callee::Closure(code) => self.show(code),
+        };
+        format!("call {callee}({})", self.list(arguments))
+    }
+
     fn write_block(&self, f: &mut Formatter, block: &Block, depth: usize) -> fmt::Result {
         let indent = "  ".repeat(depth.min(40));
         for stmt in &block.stmts {
@@ -45,13 +54,16 @@ impl Function {
                 Stmt::Release(_) => format!("release {operands}"),
                 Stmt::Check { .. } => format!("check {operands}"),
                 Stmt::Bail(_) => format!("bail if {operands}"),
-                Stmt::Call { callee: Callee::Direct(id), .. } => format!("call f{}({operands})", id.0),
-                Stmt::Call { callee: Callee::Routine(routine, _), .. } => {
-                    let consumed = routine.parameters().iter().position(|&passing| passing == Passing::Consumed);
-                    let note = consumed.map(|position| format!(", consuming argument {}", position + 1));
-                    format!("{routine:?}({operands}){}", note.unwrap_or_default())
-                }
-                Stmt::Call { .. } => format!("enter {operands}"),
+                Stmt::Call { callee, arguments, .. } => self.call(*callee, arguments),
+                Stmt::TailCall { callee, arguments } => format!("tail {}", self.call(*callee, arguments)),
+                Stmt::Allocate { .. } => format!("allocate {operands}"),
+                Stmt::Take { offset, .. } => format!("take({offset}) {operands}"),
+                Stmt::Open { .. } => format!("open {operands}"),
+                Stmt::Guard { slot, .. } => format!("guard({slot}) {operands}"),
+                Stmt::Build(_) => "build".to_owned(),
+                Stmt::Emit(_) => format!("emit {operands}"),
+                Stmt::EmitAll(_) => format!("emit all {operands}"),
+                Stmt::Item { .. } => format!("item {operands}"),
                 Stmt::If { .. } => format!("if {operands}"),
                 Stmt::Loop(Loop { carried, .. }) => format!("loop{}", self.starts(carried)),
                 Stmt::For(For { index, from, to, carried, .. }) => {

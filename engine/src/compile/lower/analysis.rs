@@ -185,6 +185,14 @@ impl<'p> Analysis<'p> {
             variable.inlined_size = if is_worth_inlining { size } else { 0 };
             let group = if is_recursive { group.clone() } else { Rc::default() };
             self.functions.insert(function, FunctionFacts { captures: captures.clone(), group, is_worth_inlining });
+            // The body of a curried function is that of its innermost `fun`.
+            let inner = |&outer: &ExprId| {
+                Some(self.program[outer].kind.parts()[0])
+                    .filter(|&body| matches!(self.program[body].kind, ExprKind::Fun(..)))
+            };
+            for inner in std::iter::successors(inner(&function), inner) {
+                self.functions.entry(inner).and_modify(|facts| facts.is_worth_inlining = is_worth_inlining);
+            }
         }
         others.into_iter().for_each(|(_, value)| summary.add(self.visit(value, in_function)));
         summary

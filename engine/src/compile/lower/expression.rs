@@ -2,10 +2,10 @@
 
 use tesel_lang::core::{Arm, Binding, ExprId, ExprKind, Literal, TypeId, Var};
 
+use super::Lowerer;
 use super::looping::Tail;
 use super::value::{Closure, Val};
-use super::{Lowerer, builder};
-use crate::compile::ir::Operand;
+use crate::compile::ir::{Block, Operand};
 use crate::native::{Class, Payloads};
 
 /// How many closures, each captured by the next, are followed at compile time. Then one is made at run time.
@@ -54,7 +54,7 @@ impl Lowerer<'_> {
             ExprKind::Tuple(parts) => Val::Tuple(parts.iter().map(|&part| self.expr(part)).collect()),
             ExprKind::Select(tuple, index) => {
                 let value = self.expr(*tuple);
-                self.parts(&value, self.program[*tuple].ty).swap_remove(*index)
+                self.part(&value, self.program[*tuple].ty, *index)
             }
             ExprKind::List(items) => self.list(expr, items, self.program.types().inner(ty)),
             ExprKind::Variant(tag, payload) => self.variant(expr, *tag, *payload),
@@ -68,7 +68,7 @@ impl Lowerer<'_> {
         match literal {
             Literal::Int(n) => Operand::int(*n).into(),
             Literal::Float(x) => Operand::Constant(Class::Float, x.to_bits()).into(),
-            Literal::Bool(b) => Operand::Constant(Class::Bool, u64::from(*b)).into(),
+            Literal::Bool(b) => Operand::bool(*b).into(),
             // The text belongs to the program, which outlives the code, so it needs no owner.
             Literal::String(text) => {
                 vec![Operand::NULL, Operand::size(text.as_ptr().expose_provenance()), Operand::size(text.len())].into()
@@ -92,7 +92,7 @@ impl Lowerer<'_> {
         }
     }
 
-    fn arm(&mut self, lower: impl FnOnce(&mut Self) -> Val) -> builder::Arm {
+    fn arm(&mut self, lower: impl FnOnce(&mut Self) -> Val) -> Block {
         let outer = self.code.open();
         let value = lower(self);
         let words = self.words(&value);
@@ -168,7 +168,8 @@ impl Lowerer<'_> {
                     places[tag].iter().zip(value).for_each(|(&place, word)| words[place] = word)
                 }
                 Payloads::Boxed => {
-                    words[1] = self.boxed(self.sites.layout(self.program[payload].ty).clone(), &value, expr)
+                    let ty = self.program[payload].ty;
+                    words[1] = self.boxed(ty, self.sites.layout(ty).clone(), value, expr)
                 }
             }
         }

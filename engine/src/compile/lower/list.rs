@@ -6,23 +6,28 @@ use tesel_lang::core::{Comparison, ExprId, ExprKind, Prim, TypeId};
 use tesel_lang::{FailureKind, Limit, limits};
 
 use super::Lowerer;
-use super::builder::Counting;
 use super::value::Val;
-use crate::compile::ir::{Opcode, Operand};
-use crate::native::{Class, Layout, List, Object, Routine, Site};
+use crate::compile::ir::{Block, Build, EMPTY_LIST, For, ListWords, Opcode, Operand, Reg, Stmt};
+use crate::native::{Class, Layout, List, Routine, Site};
 
 /// The words of a [`List`], and the type of its items.
 #[derive(Clone, Copy)]
 pub(super) struct ListView {
-    owner: Operand,
-    data: Operand,
+    pub owner: Operand,
+    pub data: Operand,
     pub length: Operand,
     pub item: TypeId,
 }
 
+impl ListView {
+    fn words(self) -> ListWords {
+        [self.owner, self.data, self.length]
+    }
+}
+
 impl From<ListView> for Val {
     fn from(list: ListView) -> Self {
-        vec![list.owner, list.data, list.length].into()
+        list.words().to_vec().into()
     }
 }
 
@@ -50,9 +55,11 @@ impl Lowerer<'_> {
             (Prim::Len, &[list]) => self.list_of(list).length.into(),
             (Prim::Index, &[list, index]) => {
                 let (list, index) = (self.list_of(list), self.word_of(index));
-                let is_inside = self.code.op(Opcode::Below, &[index, list.length], Class::Bool);
-                let site = self.sites.add(Site::Index(program[expr].span));
-                self.code.check(is_inside, site, &[index, list.length]);
+                if !self.code.bounds.is_inside(index, list.length) {
+                    let is_inside = self.code.op(Opcode::Below, &[index, list.length], Class::Bool);
+                    let site = self.sites.add(Site::Index(program[expr].span));
+                    self.code.check(is_inside, site, &[index, list.length]);
+                }
                 self.item(&list, index)
             }
             (Prim::Slice, &[from, to, list]) => {
@@ -62,20 +69,32 @@ impl Lowerer<'_> {
                 self.sublist(&list, from, to).into()
             }
             (Prim::Append, _) if ty == TypeId::STRING => self.routine_on(expr, Routine::AppendText, arguments, ty),
-            (Prim::Append, &[list, more]) => match &program[more].kind {
-                ExprKind::List(items) if items.len() == 1 => {
-                    self.routine_on(expr, Routine::Push, &[list, items[0]], program[items[0]].ty)
-                }
-                _ => self.routine_on(expr, Routine::Append, arguments, program.types().inner(ty)),
-            },
-            (Prim::Concat, _) => self.routine_on(expr, Routine::Concat, arguments, program.types().inner(ty)),
+            (Prim::Append, &[first, second]) => {
+                let both = [self.list_of(first), self.list_of(second)];
+                self.build(expr, program.types().inner(ty), |this| {
+                    both.iter().for_each(|list| _ = this.code.push(Stmt::EmitAll(list.words())))
+                })
+                .into()
+            }
+            (Prim::Concat, &[lists]) => {
+                let lists = Sequence::List(self.list_of(lists));
+                self.flat_map(expr, lists, |this, list| Stmt::EmitAll(this.list_view(&list, ty).words())).into()
+            }
             (Prim::Range, _) => {
                 let range = self.sequence(expr);
-                self.map(expr, range, |_, number| number)
+                ListView {
+                    length: range.length(),
+                    ..self.flat_map(expr, range, |this, number| Stmt::Emit(this.words(&number)))
+                }
+                .into()
             }
             (Prim::Map, &[function, items]) => {
                 let (function, items) = (self.expr(function), self.sequence(items));
-                self.map(expr, items, |this, item| this.apply(&function, item, program.types().inner(ty), None))
+                let each = |this: &mut Self, item| {
+                    let result = this.apply(&function, item, program.types().inner(ty), None);
+                    Stmt::Emit(this.words(&result))
+                };
+                self.flat_map(expr, items, each).into()
             }
             (Prim::Fold, &[function, start, items]) => {
                 let (function, start, items) = (self.expr(function), self.words_of(start), self.sequence(items));
@@ -87,6 +106,7 @@ impl Lowerer<'_> {
 
     pub(super) fn list_view(&mut self, value: &Val, ty: TypeId) -> ListView {
         let [owner, data, length] = self.words(value)[..] else { unreachable!("a list is three words") };
+        self.code.bounds.add_length(length);
         ListView { owner, data, length, item: self.program.types().inner(ty) }
     }
 
@@ -107,8 +127,8 @@ impl Lowerer<'_> {
 
     /// The item at an index that is known to be inside the list.
     pub(super) fn item(&mut self, list: &ListView, index: Operand) -> Val {
-        let address = self.address(list, index);
-        self.code.load(address, 0, &self.classes(list.item)).into()
+        let words = self.code.regs(&self.classes(list.item));
+        self.code.push(Stmt::Item { list: list.words(), index, words }).into()
     }
 
     /// A part of a list, which shares its items.
@@ -116,37 +136,48 @@ impl Lowerer<'_> {
         ListView { data: self.address(list, from), length: self.code.same(Opcode::Subtract, &[to, from]), ..*list }
     }
 
-    /// An object for `length` values, whose references are all null.
-    fn allocate(&mut self, layout: Arc<Layout>, length: Operand, at: ExprId) -> Operand {
-        let site = Site::Typed { ty: TypeId::UNIT, layout, span: self.program[at].span };
-        self.routine(Routine::Allocate, site, vec![length], &[Class::Ref])[0]
+    /// A box that holds one value of type `ty`, or else of this layout and of no type.
+    pub(super) fn boxed(&mut self, ty: TypeId, layout: Arc<Layout>, words: Vec<Operand>, at: ExprId) -> Operand {
+        let (site, object) =
+            (self.sites.add(Site::Typed { ty, layout, span: self.program[at].span }), self.code.reg(Class::Ref));
+        self.code.push(Stmt::Allocate { object, site, words, is_buffer: false })[0]
     }
 
-    /// An object that holds one value.
-    pub(super) fn boxed(&mut self, layout: Arc<Layout>, words: &[Operand], at: ExprId) -> Operand {
-        let object = self.allocate(layout, Operand::size(1), at);
-        self.code.store_copies(object, Object::DATA, words);
-        object
+    /// The list of what `emit` emits.
+    fn build(&mut self, expr: ExprId, item: TypeId, emit: impl FnOnce(&mut Self)) -> ListView {
+        let outer = self.code.open();
+        emit(self);
+        let body = self.code.close(outer, Vec::new());
+        self.built(expr, item, body)
     }
 
-    fn new_list(&mut self, item: TypeId, length: Operand, at: ExprId) -> ListView {
-        let owner = self.allocate(self.sites.layout(item).clone(), length, at);
-        ListView { owner, data: self.code.same(Opcode::Add, &[owner, Operand::size(Object::DATA)]), length, item }
+    fn built(&mut self, expr: ExprId, item: TypeId, body: Block) -> ListView {
+        let (site, list) = (self.sites.add(self.site_of(expr, item)), List::WORDS.map(|class| self.code.reg(class)));
+        self.code.push(Stmt::Build(Build { site, body, list, is_chunk: false }));
+        let [owner, data, length] = list.map(Operand::from);
+        ListView { owner, data, length, item }
     }
 
+    /// A list that is written out. One of constants is made here and now, and needs no owner.
     pub(super) fn list(&mut self, expr: ExprId, items: &[ExprId], item: TypeId) -> Val {
         if items.is_empty() {
-            return vec![Operand::NULL, Operand::size(0), Operand::size(0)].into();
+            return EMPTY_LIST.to_vec().into();
         }
-        let list = self.new_list(item, Operand::size(items.len()), expr);
-        for (index, &item) in items.iter().enumerate() {
-            let outer = self.code.open();
+        let (outer, mut constants) = (self.code.open(), Some(Vec::new()));
+        for &item in items {
             let words = self.words_of(item);
-            let offset = 8 * words.len() * index;
-            let item = self.code.close(outer, words);
-            self.code.store_yield(item, list.data, offset);
+            let bits: Option<Vec<u64>> = words.iter().map(|word| word.bits()).collect();
+            constants = constants.zip(bits).map(|(mut all, bits)| (all.extend(bits), all).1);
+            self.code.push(Stmt::Emit(words));
         }
-        list.into()
+        let body = self.code.close(outer, Vec::new());
+        match constants.filter(|words| !words.is_empty() && body.stmts.len() == items.len()) {
+            Some(words) => {
+                let data = Operand::Constant(Class::Int, self.sites.add_constant(words));
+                ListView { owner: Operand::NULL, data, length: Operand::size(items.len()), item }.into()
+            }
+            None => self.built(expr, item, body).into(),
+        }
     }
 
     fn sequence(&mut self, expr: ExprId) -> Sequence {
@@ -154,63 +185,70 @@ impl Lowerer<'_> {
             return Sequence::List(self.list_of(expr));
         };
         let (first, end) = (self.word_of(bounds[0]), self.word_of(bounds[1]));
+        if first == Operand::ZERO && self.code.bounds.is_length(end) {
+            return Sequence::Range { first, length: end };
+        }
         let (is_empty, difference) =
             (self.holds(Comparison::Less, end, first), self.code.same(Opcode::Subtract, &[end, first]));
         let length = self.code.same(Opcode::Select, &[is_empty, Operand::size(0), difference]);
         let fits = self.code.op(Opcode::Below, &[length, Operand::size(limits::LENGTH + 1)], Class::Bool);
         self.check(fits, FailureKind::Limit(Limit::Length), expr);
+        self.code.bounds.add_length(length);
         Sequence::Range { first, length }
     }
 
     fn nth(&mut self, sequence: Sequence, index: Operand) -> Val {
         match sequence {
             Sequence::List(list) => self.item(&list, index),
+            Sequence::Range { first: Operand::ZERO, .. } => index.into(),
             Sequence::Range { first, .. } => self.code.same(Opcode::Add, &[first, index]).into(),
         }
     }
 
-    fn counting(&mut self, expr: ExprId, from: Operand, to: Operand) -> Counting {
-        self.poll(Operand::size(0), expr);
-        Counting { index: self.code.reg(Class::Int), from, to, span: self.program[expr].span }
+    fn index_of(&mut self, items: Sequence) -> Reg {
+        let index = self.code.reg(Class::Int);
+        self.code.bounds.add_index(index, items.length());
+        index
     }
 
-    fn map(&mut self, expr: ExprId, items: Sequence, each: impl FnOnce(&mut Self, Val) -> Val) -> Val {
-        let results = self.new_list(self.program.types().inner(self.program[expr].ty), items.length(), expr);
-        let head = self.counting(expr, Operand::size(0), items.length());
-        self.fill(&results, items, head, each);
-        results.into()
-    }
-
-    fn fill(&mut self, results: &ListView, items: Sequence, head: Counting, each: impl FnOnce(&mut Self, Val) -> Val) {
-        let outer = self.code.open();
-        let item = self.nth(items, head.index.into());
-        let result = each(self, item);
-        let (words, address) = (self.words(&result), self.address(results, head.index.into()));
-        let body = self.code.close(outer, words);
-        self.code.close_map(body, address, head);
+    /// The list of what the statement that `each` gives emits for each item.
+    fn flat_map(&mut self, expr: ExprId, items: Sequence, each: impl FnOnce(&mut Self, Val) -> Stmt) -> ListView {
+        self.build(expr, self.program.types().inner(self.program[expr].ty), |this| {
+            let (index, outer) = (this.index_of(items), this.code.open());
+            let item = this.nth(items, index.into());
+            let emit = each(this, item);
+            this.code.push(emit);
+            let body = this.code.close(outer, Vec::new());
+            this.code.counted(For::new(index, [Operand::ZERO, items.length()], body, this.program[expr].span));
+        })
     }
 
     fn fold(&mut self, expr: ExprId, function: &Val, start: &[Operand], items: Sequence) -> Val {
-        let head = self.counting(expr, Operand::size(0), items.length());
-        let (outer, carried) = self.code.open_loop(start);
+        let (index, (outer, carried)) = (self.index_of(items), self.code.open_loop(start));
         let total = Val::Words(carried.iter().map(|&(reg, _)| reg.into()).collect());
-        let argument = Val::Tuple([total, self.nth(items, head.index.into())].into());
+        let argument = Val::Tuple([total, self.nth(items, index.into())].into());
         let next = self.apply(function, argument, self.program[expr].ty, None);
         let words = self.words(&next);
         let body = self.code.close(outer, words);
-        self.code.close_fold(body, carried, head).into()
+        self.code
+            .counted(For { carried, ..For::new(index, [Operand::ZERO, items.length()], body, self.program[expr].span) })
+            .into()
     }
 
     /// The body of a collection's entry. Its arguments are the old list, the new one's data, and a range.
     pub(super) fn step_elements(&mut self, collection: ExprId, step: &Val, arguments: Operand) {
         let ty = self.program.types().inner(self.program[collection].ty);
-        let all: Val = self.code.load(arguments, 0, &List::WORDS).into();
-        let [data, from, to] = self.code.load(arguments, size_of::<List>(), &[Class::Int; 3])[..] else {
-            unreachable!()
+        let all: Val = self.code.load(arguments, 0, Operand::NULL, &List::WORDS).into();
+        let [data, from, to] = self.code.load(arguments, size_of::<List>(), Operand::NULL, &[Class::Int; 3])[..] else {
+            unreachable!("three words are loaded")
         };
-        let (old, head) = (self.list_view(&all, ty), self.counting(collection, from, to));
-        self.fill(&ListView { data, ..old }, Sequence::List(old), head, |this, element| {
-            this.run_here(step, Val::Tuple([element, all].into()), old.item)
-        });
+        let (old, index, outer) = (self.list_view(&all, ty), self.code.reg(Class::Int), self.code.open());
+        let element = self.item(&old, index.into());
+        let new = self.run_here(step, Val::Tuple([element, all].into()), old.item);
+        let (words, address) = (self.words(&new), self.address(&ListView { data, ..old }, index.into()));
+        self.code.store(address, 0, Operand::NULL, &words);
+        let body = self.code.close(outer, Vec::new());
+        self.code
+            .counted(For { is_independent: true, ..For::new(index, [from, to], body, self.program[collection].span) });
     }
 }

@@ -123,8 +123,8 @@ impl Lowerer<'_> {
         self.code.close_loop(outer, carried, ending).into()
     }
 
-    /// Ends the run if a loop has gone too many `rounds`, or the host wants it stopped. Every call that is not
-    /// inlined, every round of a tail call and every start of a loop over a list does this.
+    /// Ends the run if a loop has gone too many `rounds`, or the host wants it stopped. Later passes add the same
+    /// to the loops over lists, and to the functions that make calls.
     pub(super) fn poll(&mut self, rounds: Operand, at: ExprId) {
         let round_limit = self.code.op(Opcode::RoundLimit, &[], Class::Int);
         let may_go_on = self.code.op(Opcode::Below, &[rounds, round_limit], Class::Bool);
@@ -190,7 +190,6 @@ impl Lowerer<'_> {
     }
 }
 
-/// Words that stand in for ones that are not needed. A reference must still be fit to release.
 fn unused(classes: &[Class]) -> Vec<Operand> {
-    classes.iter().map(|&class| if class == Class::Ref { Operand::NULL } else { Operand::Undefined(class) }).collect()
+    classes.iter().copied().map(Operand::unused).collect()
 }

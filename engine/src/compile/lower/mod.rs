@@ -4,9 +4,11 @@
 //! is stored or passed to code that is not inlined. Only what the program reaches is lowered.
 
 mod analysis;
+mod bounds;
 mod builder;
 mod call;
 mod chain;
+mod compare;
 mod expression;
 mod list;
 mod looping;
@@ -17,11 +19,12 @@ mod value;
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tesel_lang::Program;
-use tesel_lang::core::{ExprId, ExprKind, TypeId, Var};
+use tesel_lang::core::{ExprId, ExprKind, Type, TypeId, Var};
 
-use super::ir::{Function, FunctionId, Module, Opcode, Operand};
+use super::ir::{Function, FunctionId, Linkage, Module, Opcode, Operand, Stmt};
+use super::remark::Remark;
 use crate::native::{Class, Globals, Sites};
 use analysis::Analysis;
 use builder::Builder;
@@ -45,11 +48,16 @@ struct Lowerer<'p> {
     /// The functions that have been asked for, in the order of their ids, which start after main's.
     requests: Vec<Request>,
     requested: FxHashMap<Request, FunctionId>,
+    /// How many copies each function has for the closures that it is given.
+    specialisations: FxHashMap<ExprId, usize>,
+    remarks: Vec<Remark>,
     /// By the first function of a `let rec`, and a type of result.
     shared_states: FxHashMap<(ExprId, TypeId), Rc<LoopState>>,
 
     /// The top-level variables that functions use, each with the place of its unknown words among the globals.
     globals: FxHashMap<Var, (Template, usize)>,
+    /// The places of those that some function other than main has loaded.
+    loaded_globals: FxHashSet<usize>,
     global_words: Vec<Class>,
 
     // The function being lowered.
@@ -61,7 +69,7 @@ struct Lowerer<'p> {
     inlining: Vec<Closure>,
 }
 
-pub(super) fn lower(program: &Program) -> Option<(Module, Sites, Globals)> {
+pub(super) fn lower(program: &Program) -> Option<(Module, Sites, Globals, Vec<Remark>)> {
     let (requests, requested, shared_states, globals, global_words, code, scope, top, inlining) = Default::default();
     let (analysis, sites) = (Analysis::of(program), Sites::new(program));
     let chains = Chains::of(program, &analysis, &sites);
@@ -72,6 +80,9 @@ pub(super) fn lower(program: &Program) -> Option<(Module, Sites, Globals)> {
         sites,
         requests,
         requested,
+        specialisations: FxHashMap::default(),
+        remarks: Vec::new(),
+        loaded_globals: FxHashSet::default(),
         shared_states,
         globals,
         global_words,
@@ -90,7 +101,13 @@ pub(super) fn lower(program: &Program) -> Option<(Module, Sites, Globals)> {
         }
         functions.push(function);
     }
-    Some((Module { functions, main: FunctionId(0) }, lowerer.sites, Globals::new(lowerer.global_words)))
+    lowerer.drop_unread_globals(&mut functions[0]);
+    Some((
+        Module { functions, main: FunctionId(0) },
+        lowerer.sites,
+        Globals::new(lowerer.global_words),
+        lowerer.remarks,
+    ))
 }
 
 impl Lowerer<'_> {
@@ -104,22 +121,38 @@ impl Lowerer<'_> {
         })
     }
 
-    /// Builds a function with `parameters` and the address for its result, which `body` gives.
+    /// Keeps main from storing what no function loads. That would give it one more owner, and keep it for ever.
+    fn drop_unread_globals(&self, main: &mut Function) {
+        let mut globals = FxHashSet::default();
+        main.body.stmts.retain(|stmt| match stmt {
+            Stmt::Let(reg, op) if op.code == Opcode::Globals => globals.insert(Operand::from(*reg)),
+            Stmt::Store { address, offset, .. } if globals.contains(address) => {
+                self.loaded_globals.contains(&(*offset as usize / 8))
+            }
+            _ => true,
+        });
+    }
+
+    /// Builds a function with these parameters, whose result `body` gives.
     fn function(
         &mut self,
+        linkage: Linkage,
         parameters: &[Class],
         body: impl FnOnce(&mut Self, Vec<Operand>) -> Vec<Operand>,
     ) -> Function {
         (self.scope, self.top) = Default::default();
         let parameters = parameters.iter().map(|&class| self.code.parameter(class)).collect();
-        let out = self.code.parameter(Class::Int);
         let result = body(self, parameters);
-        std::mem::take(&mut self.code).finish(out, &result)
+        std::mem::take(&mut self.code).finish(linkage, result)
     }
 
-    /// Builds an entry. `body` is given its environment and the address of its arguments.
+    /// Builds an entry. `body` is given the addresses of its environment and of its arguments.
     fn entry(&mut self, body: impl FnOnce(&mut Self, Operand, Operand) -> Vec<Operand>) -> Function {
-        self.function(&[Class::Ref, Class::Int], |this, parameters| body(this, parameters[0], parameters[1]))
+        self.function(Linkage::Entry, &[Class::Int; 3], |this, parameters| {
+            let result = body(this, parameters[0], parameters[1]);
+            this.code.store(parameters[2], 0, Operand::NULL, &result);
+            Vec::new()
+        })
     }
 
     fn define(&mut self, var: Var, value: Val) {
@@ -132,7 +165,7 @@ impl Lowerer<'_> {
             let first = self.global_words.len();
             if !words.is_empty() {
                 let globals = self.code.op(Opcode::Globals, &[], Class::Int);
-                self.code.store_copies(globals, 8 * first, &words);
+                self.code.store(globals, 8 * first, Operand::NULL, &words);
             }
             self.global_words.extend(&template.holes);
             self.globals.insert(var, (template, first));
@@ -152,8 +185,14 @@ impl Lowerer<'_> {
         let (template, first) = &self.globals[&var];
         let words = self.code.in_prologue(|code| {
             let globals = code.op(Opcode::Globals, &[], Class::Int);
-            code.load(globals, 8 * first, &template.holes)
+            code.load(globals, 8 * first, Operand::NULL, &template.holes)
         });
-        self.top.entry(var).or_insert(template.fill(&words)).clone()
+        self.loaded_globals.extend(*first..first + words.len());
+        let value = match (template.fill(&words), &self.program.types()[self.program[var].ty]) {
+            // The globals keep it for the whole run, so it needs no owner, and is never counted.
+            (Val::Words(list), Type::List(_) | Type::String) => vec![Operand::NULL, list[1], list[2]].into(),
+            (value, _) => value,
+        };
+        self.top.entry(var).or_insert(value).clone()
     }
 }

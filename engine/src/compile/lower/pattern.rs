@@ -6,7 +6,7 @@ use super::Lowerer;
 use super::list::ListView;
 use super::value::Val;
 use crate::compile::ir::{Opcode, Operand};
-use crate::native::{Class, Object, Payloads};
+use crate::native::{Class, Payloads};
 
 impl Lowerer<'_> {
     pub(super) fn test(&mut self, pattern: &Pattern, value: &Val, ty: TypeId) -> Operand {
@@ -52,6 +52,16 @@ impl Lowerer<'_> {
             .for_each(|(pattern, part, ty)| self.bind(pattern, &part, ty));
     }
 
+    /// The words and the type of the payload of an enum's value that has this tag.
+    pub(super) fn payload(&mut self, words: &[Operand], ty: TypeId, tag: usize) -> (Vec<Operand>, TypeId) {
+        let inner = self.program.types().variants(ty)[tag].payload.expect("the constructor has a payload");
+        let field = |this: &mut Self, (word, class)| this.code.op(Opcode::Field(word, inner), &[words[1]], class);
+        match &self.sites.layout(ty).payloads {
+            Payloads::InPlace(places) => (places[tag].iter().map(|&place| words[place]).collect(), inner),
+            Payloads::Boxed => ((0..).zip(self.classes(inner)).map(|word| field(self, word)).collect(), inner),
+        }
+    }
+
     /// The `wanted` inner patterns with their parts of a value that has the pattern's outer form.
     fn take_apart<'a>(
         &mut self,
@@ -67,12 +77,8 @@ impl Lowerer<'_> {
                 parts.map(|((pattern, part), ty)| (pattern, part, ty)).filter(|(pattern, ..)| wanted(pattern)).collect()
             }
             Pattern::Variant(tag, Some(payload)) if wanted(payload) => {
-                let (words, inner) =
-                    (self.words(value), types.variants(ty)[*tag].payload.expect("the pattern has a payload"));
-                let part = match &self.sites.layout(ty).payloads {
-                    Payloads::InPlace(places) => places[*tag].iter().map(|&place| words[place]).collect(),
-                    Payloads::Boxed => self.code.load(words[1], Object::DATA, &self.classes(inner)),
-                };
+                let words = self.words(value);
+                let (part, inner) = self.payload(&words, ty, *tag);
                 vec![(&**payload, part.into(), inner)]
             }
             Pattern::List(first, rest) => {

@@ -6,7 +6,7 @@ use tesel_lang::core::{Comparison, ExprId, Prim, TypeId};
 use super::Lowerer;
 use super::value::Val;
 use crate::compile::ir::{Callee, Opcode, Operand};
-use crate::native::{Class, Order, Routine, Site};
+use crate::native::{Class, Routine, Site};
 
 impl Lowerer<'_> {
     pub(super) fn primitive(&mut self, expr: ExprId, prim: Prim, arguments: &[ExprId]) -> Val {
@@ -93,36 +93,18 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn least(&mut self, a: Operand, b: Operand) -> Operand {
+        if a == b {
+            return a;
+        }
         let second = self.holds(Comparison::Less, b, a);
-        self.code.same(Opcode::Select, &[second, b, a])
+        let least = self.code.same(Opcode::Select, &[second, b, a]);
+        self.code.bounds.add_least(least, [a, b]);
+        least
     }
 
     pub(super) fn greatest(&mut self, a: Operand, b: Operand) -> Operand {
         let second = self.holds(Comparison::Greater, b, a);
         self.code.same(Opcode::Select, &[second, b, a])
-    }
-
-    pub(super) fn compare(&mut self, comparison: Comparison, a: &Val, b: &Val, ty: TypeId) -> Operand {
-        let (a, b) = (self.words(a), self.words(b));
-        let is_flat = self.sites.layout(ty).references.is_empty();
-        match comparison {
-            _ if matches!(ty, TypeId::INT | TypeId::FLOAT) => self.holds(comparison, a[0], b[0]),
-            Comparison::NotEqual => {
-                let equal = self.compare(Comparison::Equal, &a.into(), &b.into(), ty);
-                self.code.same(Opcode::Not, &[equal])
-            }
-            // The words that a constructor does not use are zero, so this holds for enums too.
-            Comparison::Equal if is_flat => a.into_iter().zip(b).fold(Operand::TRUE, |all, (a, b)| {
-                let equal = self.holds(Comparison::Equal, a, b);
-                self.code.same(Opcode::And, &[all, equal])
-            }),
-            _ => {
-                let site = self.site_of(self.program.root(), ty);
-                let order = self.routine(Routine::Compare, site, [a, b].concat(), &[Class::Int])[0];
-                let accepted = self.code.same(Opcode::And, &[order, Operand::size(Order::accepted_by(comparison))]);
-                self.holds(Comparison::NotEqual, accepted, Operand::int(0))
-            }
-        }
     }
 
     pub(super) fn check(&mut self, ok: Operand, failure: FailureKind, at: ExprId) {

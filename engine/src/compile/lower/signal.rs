@@ -6,11 +6,11 @@ use tesel_lang::FailureKind;
 use tesel_lang::core::{self, Comparison, ExprId, SignalPrim as S, Type, TypeId, Var};
 
 use super::Lowerer;
-use super::call::Convention;
+use super::call::{Code, Convention, Request};
 use super::value::Val;
 use crate::compile::ir::Operand;
 use crate::graph::{Kind, Role};
-use crate::native::{Behaviour, Class, Feed, Origin, Routine, SignalSite, Site};
+use crate::native::{Behaviour, Class, Feed, FoldState, Origin, Routine, SignalSite, Site};
 
 /// The arguments of a constructor, sorted by what the graph does with them.
 #[derive(Default)]
@@ -33,7 +33,7 @@ impl Lowerer<'_> {
         if chain.len() > 1 || self.chains.is_absorbed(expr) {
             return self.chained_lift(&chain, arguments);
         }
-        let Parts { functions, mut signals, other } = self.sort(constructor, arguments);
+        let Parts { functions, mut signals, other } = self.classify(constructor, arguments);
         match constructor {
             // The graph wants a delayed input, and the event of an `until`, first.
             S::Snapshot | S::Until => signals.reverse(),
@@ -45,36 +45,56 @@ impl Lowerer<'_> {
         }
 
         let ty = self.program[expr].ty;
+        let item = self.program.types().inner(ty);
+        let consumes =
+            matches!(role, Role::FoldEvents | Role::FoldPeriods) && !self.sites.layout(item).references.is_empty();
         let mut kernels = functions.iter().enumerate().map(|(position, (at, function))| match role {
             Role::Collect { .. } if position == 0 => {
-                let (entry, env) = self.make_entry(function, *at, Convention::Elements(expr));
-                (Behaviour::Elements(entry), env)
+                let code = self.code_for(function, *at, Convention::Elements(expr));
+                (Behaviour::Elements(code.id), code)
             }
             _ => {
-                let (entry, env) = self.make_entry(function, *at, Convention::Kernel);
+                let code = self.code_for(function, *at, if consumes { Convention::Fold } else { Convention::Kernel });
                 let is_unary = arguments.len() == 2 && matches!(role, Role::Lift)
                     || matches!(role, Role::Filter | Role::When | Role::Until);
-                (Behaviour::Function { entry, batch: None, arguments: self.argument_sizes(*at, is_unary) }, env)
+                let state = if consumes { FoldState::Retained } else { FoldState::Borrowed };
+                (
+                    Behaviour::Function {
+                        entry: code.id,
+                        batch: None,
+                        arguments: self.argument_sizes(*at, is_unary),
+                        state,
+                    },
+                    code,
+                )
             }
         });
         let (first, second) = (kernels.next(), kernels.next());
-        let (behaviour, env) = first.unwrap_or_else(|| {
-            let behaviour = match constructor {
-                S::Join => Behaviour::Join,
-                S::Switch => Behaviour::Choose,
-                S::Integral => Behaviour::Integrate,
-                S::Changes => Behaviour::Differs,
-                _ => Behaviour::Nothing,
-            };
-            (behaviour, Operand::NULL)
-        });
-        let (change, change_env) = second.map_or((None, Operand::NULL), |(behaviour, env)| {
-            (Some(self.sites.add(Site::Signal(self.signal_site(Origin::Call(expr), ty, role, behaviour)))), env)
+        let (behaviour, env, plain_env_size) = match first {
+            Some((behaviour, code)) => (behaviour, code.env, code.plain_env_size),
+            None => (self.built_in_behaviour(constructor, item), Operand::NULL, 0),
+        };
+        let (change, change_env) = second.map_or((None, Operand::NULL), |(behaviour, code)| {
+            (Some(self.sites.add(Site::Signal(self.signal_site(Origin::Call(expr), ty, role, behaviour)))), code.env)
         });
         let site = self.signal_site(Origin::Call(expr), ty, role, behaviour);
-        let site = Site::Signal(SignalSite { feed, inputs: signals.len(), change, ..site });
+        let site = Site::Signal(SignalSite { feed, inputs: signals.len(), change, plain_env_size, ..site });
         self.routine(Routine::MakeSignal, site, [vec![env, change_env], signals, other].concat(), &[Class::Signal])
             .into()
+    }
+
+    /// What the kernel of a constructor that takes no function does.
+    fn built_in_behaviour(&mut self, constructor: S, item: TypeId) -> Behaviour {
+        match constructor {
+            S::Join => Behaviour::Join,
+            S::Switch => Behaviour::Choose,
+            S::Integral => Behaviour::Integrate,
+            S::Changes => {
+                let (entry, size) = (self.function_for(Request::Differs(item)), self.sites.layout(item).words.len());
+                Behaviour::Function { entry, batch: None, arguments: vec![size; 2], state: FoldState::Borrowed }
+            }
+            _ => Behaviour::Nothing,
+        }
     }
 
     /// The last lift of a chain so far. One that is absorbed gives no signal, but the functions and the inputs.
@@ -95,11 +115,16 @@ impl Lowerer<'_> {
             return Val::Tuple([functions, signals.into()].into());
         }
         let first = self.program[chain[0]].kind.parts()[0];
-        let (entry, env) = self.make_entry(&functions, first, Convention::Chain(expr));
-        let behaviour =
-            Behaviour::Function { entry, batch: None, arguments: self.argument_sizes(first, signals.len() == 1) };
+        let Code { id: entry, env, plain_env_size } = self.code_for(&functions, first, Convention::Chain(expr));
+        let behaviour = Behaviour::Function {
+            entry,
+            batch: None,
+            arguments: self.argument_sizes(first, signals.len() == 1),
+            state: FoldState::Borrowed,
+        };
         let site = self.signal_site(Origin::Call(expr), self.program[expr].ty, Role::Lift, behaviour);
-        let site = Site::Signal(SignalSite { inputs: signals.len(), absorbed: absorbed.to_vec(), ..site });
+        let site =
+            Site::Signal(SignalSite { inputs: signals.len(), absorbed: absorbed.to_vec(), plain_env_size, ..site });
         self.routine(Routine::MakeSignal, site, [vec![env, Operand::NULL], signals].concat(), &[Class::Signal]).into()
     }
 
@@ -112,7 +137,7 @@ impl Lowerer<'_> {
     }
 
     /// Evaluates the arguments in order.
-    fn sort(&mut self, constructor: S, arguments: &[ExprId]) -> Parts {
+    fn classify(&mut self, constructor: S, arguments: &[ExprId]) -> Parts {
         let starts_with_value = matches!(
             constructor,
             S::Constant | S::FoldpD | S::FoldpE | S::CollectS | S::CollectD | S::CollectWith | S::Pre
@@ -154,6 +179,7 @@ impl Lowerer<'_> {
             feed: Feed::Nothing,
             inputs: 0,
             change: None,
+            plain_env_size: 0,
             absorbed: Vec::new(),
         }
     }

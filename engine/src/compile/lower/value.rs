@@ -84,14 +84,16 @@ impl Lowerer<'_> {
     }
 
     /// The parts of a tuple, record, vector or matrix.
-    pub(super) fn parts(&mut self, value: &Val, ty: TypeId) -> Vec<Val> {
-        let mut words = match value {
-            Val::Tuple(parts) => return parts.to_vec(),
-            Val::Words(words) => &words[..],
+    pub(super) fn parts(&self, value: &Val, ty: TypeId) -> Vec<Val> {
+        (0..self.sites.layout(ty).parts.len()).map(|index| self.part(value, ty, index)).collect()
+    }
+
+    pub(super) fn part(&self, value: &Val, ty: TypeId, index: usize) -> Val {
+        match value {
+            Val::Tuple(parts) => parts[index].clone(),
+            Val::Words(words) => Val::Words(words[self.sites.layout(ty).parts[index].clone()].into()),
             Val::Closure(_) => unreachable!("a function has no parts"),
-        };
-        let sizes = self.program.types().parts(ty).into_iter().map(|part| self.sites.layout(part).words.len());
-        sizes.map(|size| Val::Words(words.split_off(..size).expect("a tuple has its parts' words").into())).collect()
+        }
     }
 
     pub(super) fn classes(&self, ty: TypeId) -> Vec<Class> {

@@ -6,20 +6,20 @@
 use rustc_hash::FxHashMap;
 use tesel_lang::Span;
 
-use super::{Remark, lanes};
+use super::{Context, lanes};
 use crate::compile::ir::{Block, For, Function, FunctionId, Module, Op, Opcode, Operand, Reg, Stmt};
-use crate::graph::Options;
-use crate::native::{Behaviour, Class, Sites};
+use crate::compile::remark::Remark;
+use crate::native::{Behaviour, Class};
 
-pub(super) fn add_batch_entries(module: &mut Module, sites: &mut Sites, options: &Options, remarks: &mut Vec<Remark>) {
+pub(super) fn add_batch_entries(module: &mut Module, cx: &mut Context) {
     let mut batches = FxHashMap::default();
-    for (span, behaviour) in sites.batched_behaviours() {
-        let Behaviour::Function { entry, batch, arguments } = behaviour else { continue };
+    for (span, behaviour) in cx.sites.batched_behaviours() {
+        let Behaviour::Function { entry, batch, arguments, .. } = behaviour else { continue };
         *batch = *batches.entry(*entry).or_insert_with(|| {
             let kernel = &module.functions[entry.0];
-            let verdict = lanes::assess(&kernel.body, &kernel.parameters, kernel, options);
+            let verdict = lanes::assess(&kernel.body, &kernel.parameters, kernel, cx.options);
             if verdict.is_err() {
-                remarks.push(Remark::Lanes(span, verdict));
+                cx.remarks.push(Remark::Lanes(span, verdict));
                 return None;
             }
             module.functions.push(batch_entry(kernel.clone(), arguments.iter().sum(), span));
@@ -37,21 +37,20 @@ fn batch_entry(mut function: Function, argument_words: usize, span: Span) -> Fun
     let mut round = vec![
         set(offset, Opcode::Multiply, &[index.into(), Operand::size(8 * (2 + argument_words))]),
         set(row, Opcode::Add, &[rows.into(), offset.into()]),
-        set(env, Opcode::Load(0), &[row.into()]),
-        set(out, Opcode::Load(8), &[row.into()]),
+        set(env, Opcode::Load(0), &[row.into(), Operand::NULL]),
+        set(out, Opcode::Load(8), &[row.into(), Operand::NULL]),
         set(argument, Opcode::Add, &[row.into(), Operand::size(16)]),
         set(next, Opcode::Add, &[index.into(), Operand::size(1)]),
     ];
     round.append(&mut function.body.stmts);
-    round.push(Stmt::Store { address: reached.into(), offset: 0, value: next.into() });
+    round.push(Stmt::Store { address: reached.into(), offset: 0, value: next.into(), owner: Operand::NULL });
 
-    let (body, carried, results) = (Block { stmts: round, yields: Vec::new() }, Vec::new(), Vec::new());
     function.parameters = vec![no_env, header, reached];
     function.body.stmts = vec![
-        set(from, Opcode::Load(0), &[header.into()]),
-        set(to, Opcode::Load(8), &[header.into()]),
-        set(rows, Opcode::Load(16), &[header.into()]),
-        Stmt::For(For { index, from: from.into(), to: to.into(), carried, body, results, is_independent: true, span }),
+        set(from, Opcode::Load(0), &[header.into(), Operand::NULL]),
+        set(to, Opcode::Load(8), &[header.into(), Operand::NULL]),
+        set(rows, Opcode::Load(16), &[header.into(), Operand::NULL]),
+        Stmt::For(For { is_independent: true, ..For::new(index, [from.into(), to.into()], Block::of(round), span) }),
     ];
     function
 }

@@ -2,26 +2,33 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::compile::ir::{Block, For, Op, Opcode, Operand, Stmt};
+use crate::compile::ir::{Block, For, Function, Op, Opcode, Operand, Stmt};
 
 /// How many operations a call may overtake.
 const REACH: usize = 8;
 
-pub(super) fn reorder(block: &mut Block) {
+pub(super) fn reorder(function: &mut Function) {
+    let mut body = std::mem::take(&mut function.body);
+    reorder_in(&mut body, function);
+    function.body = body;
+}
+
+fn reorder_in(block: &mut Block, function: &Function) {
     for mut stmt in std::mem::take(&mut block.stmts) {
-        stmt.blocks_mut().for_each(reorder);
+        stmt.blocks_mut().for_each(|inner| reorder_in(inner, function));
         if let Stmt::For(counted) = &mut stmt {
-            block.stmts.extend(take_invariants(counted));
+            block.stmts.extend(take_invariants(counted, function));
         }
         block.stmts.insert(block.stmts.len() - overtaken(&stmt, &block.stmts), stmt);
     }
 }
 
-/// The cheap operations that give the same in every round. Cranelift finds them too, unless they read the stack.
-fn take_invariants(For { index, carried, body, .. }: &mut For) -> Vec<Stmt> {
+/// The operations that give the same in every round. Cranelift misses those that divide, call, or read the stack.
+fn take_invariants(For { index, carried, body, .. }: &mut For, function: &Function) -> Vec<Stmt> {
     let mut varying: FxHashSet<Operand> = carried.iter().map(|&(reg, _)| reg).chain([*index]).map(Into::into).collect();
+    let may_move = |op: &Op| op.is_total(function) && op.code != Opcode::RoundLimit;
     let is_invariant = |stmt: &mut Stmt| match stmt {
-        Stmt::Let(_, op) if op.is_cheap() && !op.operands.iter().any(|operand| varying.contains(operand)) => true,
+        Stmt::Let(_, op) if may_move(op) && !op.operands.iter().any(|operand| varying.contains(operand)) => true,
         _ => {
             varying.extend(stmt.results().iter().map(|&reg| Operand::from(reg)));
             false

@@ -5,14 +5,12 @@
 //! and then an inactive lane divides by one and loads from the address of an active one. And the wide copy
 //! never fails: it bails out, and the plain loop that follows does the rest.
 
-use std::fmt;
-
 use rustc_hash::FxHashMap;
 use tesel_lang::core::{Comparison, Math};
 
-use super::Remark;
 use super::varying::{Varying, must_choose};
 use crate::compile::ir::{Block, For, Function, Loop, Op, Opcode, Operand, Reg, RegType, Stmt};
+use crate::compile::remark::{Obstacle, Remark};
 use crate::graph::Options;
 use crate::native::Class;
 
@@ -22,63 +20,73 @@ const LIGHT: usize = 16;
 const CHOICE: usize = 6;
 /// How much more often code in an inner loop is taken to run.
 const ROUNDS: usize = 16;
+/// The least gain for which a loop runs in lanes, and the least for which its items are worth a buffer.
+const LEAST_GAIN: isize = 8;
+const LARGE_GAIN: isize = 24;
 /// Larger bodies are not copied.
 const LARGEST: usize = 3_000;
 
-/// Why code does not run in lanes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Obstacle {
-    Calls,
-    CountsReferences,
-    TooLarge,
-    NoGain,
-}
-
-impl fmt::Display for Obstacle {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(match self {
-            Self::Calls => {
-                "it builds a list, string, closure or signal, compares lists, or calls a function that is not inlined"
-            }
-            Self::CountsReferences => "it returns a list, string or closure, or carries one round a loop",
-            Self::TooLarge => "it is too large",
-            Self::NoGain => "it has too little arithmetic that vectors speed up",
-        })
-    }
-}
-
 /// Whether `body`, in which the `seeds` differ from round to round, can and should run in lanes.
 pub(super) fn assess(body: &Block, seeds: &[Reg], function: &Function, options: &Options) -> Result<(), Obstacle> {
-    let (mut size, mut obstacle) = (0, None);
-    body.walk(&mut |stmt| {
-        size += 1;
-        match stmt {
-            Stmt::Call { .. } => obstacle = Some(Obstacle::Calls),
-            Stmt::Retain(_) | Stmt::Release(_) => _ = obstacle.get_or_insert(Obstacle::CountsReferences),
-            _ => {}
+    let gain = possible_gain(body, seeds, function)?;
+    if options.always_vectorise || gain > LEAST_GAIN { Ok(()) } else { Err(Obstacle::NoGain) }
+}
+
+/// Whether a map that has not been expanded would gain more from lanes than it costs to store its items.
+pub(super) fn gains_much(map: &For, function: &Function, options: &Options) -> bool {
+    let least = if options.always_vectorise { 0 } else { LARGE_GAIN };
+    map.carried.is_empty() && possible_gain(&map.body, &[map.index], function).is_ok_and(|gain| gain > least)
+}
+
+fn possible_gain(body: &Block, seeds: &[Reg], function: &Function) -> Result<isize, Obstacle> {
+    obstacle(body, function).or((body.size() > LARGEST).then_some(Obstacle::TooLarge)).map_or(Ok(()), Err)?;
+    Ok(gain(body, &Varying::within(body, seeds), function))
+}
+
+fn obstacle(block: &Block, function: &Function) -> Option<Obstacle> {
+    let is_reference = |&word: &Operand| function.class(word) == Class::Ref && word != Operand::NULL;
+    block.stmts.iter().find_map(|stmt| match stmt {
+        _ if as_check(stmt).is_some() => None,
+        Stmt::Call { .. }
+        | Stmt::Allocate { .. }
+        | Stmt::Build(_)
+        | Stmt::Let(_, Op { code: Opcode::CompareBytes, .. }) => Some(Obstacle::Calls),
+        Stmt::Take { .. } => Some(Obstacle::StoresReferences),
+        Stmt::Store { value, .. } => is_reference(value).then_some(Obstacle::StoresReferences),
+        Stmt::Emit(words) => words.iter().any(is_reference).then_some(Obstacle::StoresReferences),
+        _ => stmt.blocks().find_map(|inner| obstacle(inner, function)),
+    })
+}
+
+/// What must hold, if a statement does nothing but fail otherwise. How it fails is left to the plain loop.
+fn as_check(stmt: &Stmt) -> Option<Operand> {
+    match stmt {
+        Stmt::Check { ok, .. } => Some(*ok),
+        Stmt::If { condition, then, otherwise, results }
+            if results.is_empty() && then.stmts.is_empty() && otherwise.fails() =>
+        {
+            Some(*condition)
         }
-    });
-    obstacle.or((size > LARGEST).then_some(Obstacle::TooLarge)).map_or(Ok(()), Err)?;
-    if options.always_vectorise || gain(body, &Varying::within(body, seeds), function) > 8 {
-        Ok(())
-    } else {
-        Err(Obstacle::NoGain)
+        _ => None,
     }
 }
 
 /// Roughly how many operations lanes save. What must be done lane by lane costs moves as well.
 fn gain(block: &Block, varying: &Varying, function: &Function) -> isize {
     let of_stmt = |stmt: &Stmt| match stmt {
+        _ if let Some(ok) = as_check(stmt) => -2 * isize::from(varying.has(ok)),
         Stmt::Let(reg, _) if !varying.has(*reg) => 1,
         Stmt::Let(reg, op) => match (op.code, function.class(*reg)) {
             (Opcode::Divide | Opcode::Math(Math::Sqrt), Class::Float) => 4,
             (Opcode::Math(Math::Floor | Math::Ceil), _) => 1,
             (Opcode::Math(_) | Opcode::Divide | Opcode::Remainder, _) => -4,
-            (Opcode::Load(_) | Opcode::ToInt | Opcode::ToFloat, _) | (Opcode::Multiply, Class::Int) => -1,
+            (Opcode::Load(_) | Opcode::Field(..) | Opcode::ToInt | Opcode::ToFloat, _)
+            | (Opcode::Multiply, Class::Int) => -1,
             (_, Class::Float | Class::Bool) => 1,
             _ => 0,
         },
         Stmt::Store { .. } => -1,
+        Stmt::Item { index, words, .. } if varying.has(*index) => -(words.len() as isize),
         Stmt::If { .. } => stmt.blocks().map(|arm| gain(arm, varying, function)).sum::<isize>() / 2,
         _ => stmt
             .blocks()
@@ -208,11 +216,14 @@ impl Widener<'_> {
     fn stmt(&mut self, stmt: &Stmt, mask: Mask) {
         let wide = match stmt {
             Stmt::Let(reg, op) => return self.operation(*reg, op, mask),
-            Stmt::Store { address, offset, value } => {
-                Stmt::Store { address: self.get(*address), offset: *offset, value: self.get(*value) }
-            }
-            Stmt::Check { ok, .. } => {
-                let wrong = self.not(self.get(*ok));
+            Stmt::Store { address, offset, value, .. } => Stmt::Store {
+                address: self.get(*address),
+                offset: *offset,
+                value: self.get(*value),
+                owner: Operand::NULL,
+            },
+            _ if let Some(ok) = as_check(stmt) => {
+                let wrong = self.not(self.get(ok));
                 let failing = if self.is_wide(wrong) { self.and(mask, wrong) } else { wrong };
                 Stmt::Bail(self.any(failing))
             }
@@ -237,6 +248,10 @@ impl Widener<'_> {
 
     fn operation(&mut self, reg: Reg, op: &Op, mask: Mask) {
         let mut operands = self.get_all(&op.operands);
+        if let Opcode::Load(_) = op.code {
+            // The plain loop that follows keeps the object alive.
+            operands[1] = Operand::NULL;
+        }
         match (op.code, &operands[..]) {
             // A test that all lanes share is a branch, which is quicker than spreading it over the lanes.
             (Opcode::Or | Opcode::And, &[shared, own])
@@ -248,12 +263,14 @@ impl Widener<'_> {
                 return;
             }
             _ if mask == Operand::TRUE || op.is_total(self.function) => {}
-            (Opcode::Load(_), &[address]) if self.is_wide(address) => {
-                let active = self.select(mask, address, Operand::size(0));
-                let some_address = self.emit(Opcode::GreatestLane, &[active], Class::Int, false);
+            (Opcode::Load(_) | Opcode::Field(..), &[address, ..]) if self.is_wide(address) => {
+                let active = self.select(mask, address, Operand::Constant(self.function.class(address), 0));
+                let some_address = self.emit(Opcode::GreatestLane, &[active], self.function.class(address), false);
                 operands[0] = self.select(mask, address, some_address);
             }
-            (_, &[_, divisor]) if self.is_wide(divisor) => operands[1] = self.select(mask, divisor, Operand::int(1)),
+            (Opcode::Divide | Opcode::Remainder, &[_, divisor]) if self.is_wide(divisor) => {
+                operands[1] = self.select(mask, divisor, Operand::int(1))
+            }
             _ => {}
         }
         let copy = self.op(op.code, &operands, self.function.class(reg));

@@ -2,46 +2,72 @@
 //! whatever can fail keeps its order.
 
 mod batch;
+mod calls;
 mod code_motion;
-mod consume;
-mod cse;
+mod constants;
 mod dce;
-mod fuse;
+mod early_exit;
+mod effects;
 mod lanes;
+mod lists;
+mod merge_folds;
+mod ownership;
+mod reuse;
+mod selects;
+mod simplify;
 mod varying;
 
-use tesel_lang::Span;
+use effects::Summaries;
 
-use super::ir::Module;
+use super::ir::{Function, Module};
+use super::remark::Remark;
 use crate::graph::Options;
 use crate::native::Sites;
-use lanes::Obstacle;
 
-/// What became of a loop, or of the function of a signal.
-#[derive(Clone, Copy)]
-pub(crate) enum Remark {
-    /// It was merged into an earlier loop over the same list.
-    Fused(Span),
-    /// It is a lift that was merged into the one that reads it.
-    Chained(Span),
-    Lanes(Span, Result<(), Obstacle>),
+/// Each fusion may reveal another. Few programs need this many rounds.
+const MOST_ROUNDS: usize = 12;
+
+/// What the passes share.
+struct Context<'a> {
+    sites: &'a mut Sites,
+    summaries: &'a Summaries,
+    options: &'a Options,
+    remarks: &'a mut Vec<Remark>,
 }
 
-pub(super) fn optimise(module: &mut Module, sites: &mut Sites, options: &Options) -> Vec<Remark> {
-    let mut remarks = Vec::new();
+pub(super) fn optimise(module: &mut Module, sites: &mut Sites, options: &Options, remarks: &mut Vec<Remark>) {
+    let summaries = Summaries::of(module, sites);
+    let cx = &mut Context { sites, summaries: &summaries, options, remarks };
     for function in &mut module.functions {
-        cse::eliminate_common_subexpressions(function);
-        dce::eliminate_dead_code(function);
-        if fuse::fuse(function, &mut remarks) {
-            cse::eliminate_common_subexpressions(function);
+        clean_up(function, cx);
+        for _ in 0..MOST_ROUNDS {
+            if !lists::push::fuse(function, cx) && !lists::pull::fuse(function, cx) {
+                break;
+            }
+            clean_up(function, cx);
+        }
+        if lists::expand::expand(function, cx) {
+            clean_up(function, cx);
+        }
+        early_exit::mark_early_exits(function, cx);
+        if merge_folds::merge_folds(function, cx) {
+            clean_up(function, cx);
         }
     }
-    batch::add_batch_entries(module, sites, options, &mut remarks);
+    batch::add_batch_entries(module, cx);
     for function in &mut module.functions {
-        lanes::add_lanes(function, options, &mut remarks);
-        dce::eliminate_dead_code(function);
-        code_motion::reorder(&mut function.body);
-        consume::consume(&mut function.body);
+        lanes::add_lanes(function, cx.options, cx.remarks);
+        reuse::reuse_boxes(function, cx);
+        dce::eliminate_dead_code(function, cx);
+        selects::replace_branches(function);
+        code_motion::reorder(function);
+        calls::guard_calls(function, cx);
+        calls::mark_tail_calls(function, cx);
     }
-    remarks
+    ownership::place_counts(module, cx);
+}
+
+fn clean_up(function: &mut Function, cx: &mut Context) {
+    simplify::simplify(function, cx);
+    dce::eliminate_dead_code(function, cx);
 }

@@ -30,7 +30,11 @@ impl Varying {
         for stmt in &block.stmts {
             stmt.blocks().for_each(|inner| self.block(inner));
             match stmt {
-                Stmt::Let(reg, op) => self.add_if(op.operands.iter().any(|&operand| self.has(operand)), *reg),
+                Stmt::Let(reg, op) => self.add_if(op.inputs().iter().any(|&operand| self.has(operand)), *reg),
+                Stmt::Item { words, .. } => {
+                    let varies = stmt.operands().into_iter().any(|operand| self.has(operand));
+                    words.iter().for_each(|&word| self.add_if(varies, word));
+                }
                 Stmt::If { condition, then, otherwise, results } => {
                     for ((&result, &a), &b) in results.iter().zip(&then.yields).zip(&otherwise.yields) {
                         self.add_if(self.has(a) || self.has(b) || self.has(*condition) && must_choose(a, b), result);

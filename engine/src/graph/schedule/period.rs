@@ -14,7 +14,7 @@ pub(crate) enum Moment<'a> {
 }
 
 /// Looks at the graph after each instant. Its error ends the period.
-pub(crate) type Observer<'a, O> = dyn FnMut(&Graph<O>, Moment) -> Result<(), Fault> + 'a;
+pub(crate) type Observer<'a, O> = dyn FnMut(&mut Graph<O>, Moment) -> Result<(), Fault> + 'a;
 
 impl<O> Graph<O> {
     /// Has a `Source` fire in the next period, with the value that has just been `put` in it.
@@ -45,6 +45,11 @@ impl<O> Graph<O> {
     fn instant(&mut self, mut moment: Moment, observe: &mut Observer<O>) -> Result<(), Fault> {
         loop {
             self.settle()?;
+            if !self.births.newborns().is_empty() {
+                // Building a graph takes larger buffers than running it does.
+                self.scheduler.scratch = Scratch::default();
+                self.storage.shrink_buffers();
+            }
             observe(self, moment)?;
             self.end_instant();
             if self.scheduler.alarms.changeovers.is_empty() {
@@ -58,11 +63,7 @@ impl<O> Graph<O> {
     }
 
     fn end_instant(&mut self) {
-        if self.births.end_instant(&mut self.storage) {
-            // Building a graph takes larger buffers than running it does.
-            self.scheduler.scratch = Scratch::default();
-            self.storage.shrink_buffers();
-        }
+        self.births.end_instant(&mut self.storage);
         while let Some(id) = self.scheduler.failed_now.pop() {
             self.storage[id].stamp = FOR_EVER;
         }

@@ -8,7 +8,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::cells::{Stash, commit, spare};
 use super::{
-    Call, Changer, Env, Fault, Flags, HoldsStorage, Host, Kernel, NodeId, OpId, Parameter, Ptr, Role, Storage, Tracer,
+    Call, Changer, Env, Fault, Flags, HoldsStorage, Host, Kernel, NodeId, Op, OpId, Parameter, Ptr, Role, Storage,
+    Tracer,
 };
 use crate::graph::threads::Threads;
 
@@ -49,6 +50,11 @@ impl<'a> Blueprint<'a> {
 impl<G> Storage<G> {
     pub fn add(&mut self, Blueprint { op, inputs, env, change }: Blueprint) -> NodeId {
         let id = self.place(op, env, inputs);
+        if let (node, op @ &Op { plain_env_size: size @ 1.., .. }) = self.with_op(id) {
+            node.env = node.value.offset(op.stride + op.gap);
+            // SAFETY: the blueprint's environment has this size, and the slot has room for it after the cells.
+            unsafe { node.env.cast::<u8>().copy_from_nonoverlapping(env.cast(), size) };
+        }
         let has_kernel = self.op(id).kernel.is_some();
         self[id].set(Flags::NO_KERNEL, !has_kernel);
         self.changers.extend(change.map(|(op, env)| (id, Changer { op, env, waiting: Vec::new() })));
@@ -72,7 +78,7 @@ impl<G> Storage<G> {
         let (node, shapes) = (&self[id], |&input: &NodeId| Arc::as_ptr(&self.op(input).shape).addr());
         assert!(self.inputs(id).iter().map(shapes).eq(inputs.iter().map(shapes)));
         assert!(!node.is_free() && !self.op(id).role.follows() && !self.changers.contains_key(&id));
-        if !node.env.is_null() {
+        if self.is_counted(node.op, node.env) {
             // SAFETY: the node's environment is alive, and was made for its kernel.
             unsafe { self.op(id).kernel().share_env(node.env) };
         }
@@ -100,10 +106,15 @@ impl<G> Storage<G> {
         self.release_cells(id)
     }
 
+    /// Whether an environment is one that its kernel shares, drops and traces.
+    fn is_counted(&self, op: OpId, env: Env) -> bool {
+        !env.is_null() && self.ops[op.index()].plain_env_size == 0
+    }
+
     /// # Safety
     /// The environment is null or was made for the op's kernel, and is not used again.
     unsafe fn drop_env(&self, op: OpId, env: Env) {
-        if !env.is_null() {
+        if self.is_counted(op, env) {
             // SAFETY: the conditions are the caller's own.
             unsafe { self.ops[op.index()].kernel().drop_env(env) };
         }
@@ -114,7 +125,7 @@ impl<G> Storage<G> {
         let (node, op) = (&self[id], self.op(id));
         let changer = matches!(op.role, Role::Collect { .. }).then(|| self.changers.get(&id)).flatten();
         for (op, env) in [(node.op, node.env)].into_iter().chain(changer.map(|changer| (changer.op, changer.env))) {
-            if !env.is_null() {
+            if self.is_counted(op, env) {
                 // SAFETY: the environment is alive, and was made for this op's kernel.
                 unsafe { self.ops[op.index()].kernel().trace_env(env, tracer) };
             }
@@ -207,7 +218,7 @@ pub(crate) fn step_and_change<G: HoldsStorage>(graph: &mut G, id: NodeId) -> Res
             // blueprint promised that this kernel takes such a list and an occurrence.
             let changed = unsafe {
                 std::ptr::copy_nonoverlapping(new.cast::<u8>(), old.at.cast(), storage.op(id).stride);
-                call_alone(graph, id, op, Call { env, arguments: &[old.at, occurrence.at], out: new })
+                call_alone(graph, id, op, Call { env, arguments: &[old.at, occurrence.at], out: new, may_move: false })
             };
             graph.storage_mut().discard(old);
             changed
@@ -261,10 +272,10 @@ unsafe fn call_own<G: HoldsStorage>(
     arguments.clear();
     let storage = graph.storage();
     storage.push_arguments(id, when, dt, graph.threads(), &mut arguments);
-    let (op, env) = (storage[id].op, storage[id].env);
+    let (op, env, may_move) = (storage[id].op, storage[id].env, storage[id].has(Flags::MOVES));
     // SAFETY: the blueprint promised that the kernel takes its role's arguments. They stay as they are meanwhile, since
     // all that a kernel does with the graph is to add nodes, and to give newborns their first values.
-    let result = unsafe { call_alone(graph, id, op, Call { env, arguments: &arguments, out }) };
+    let result = unsafe { call_alone(graph, id, op, Call { env, arguments: &arguments, out, may_move }) };
     graph.storage_mut().arguments = arguments;
     result
 }

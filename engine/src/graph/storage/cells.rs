@@ -6,11 +6,16 @@
 
 #![expect(unsafe_code, reason = "values are copied and dropped by their shapes")]
 
+use std::alloc::Layout;
 use std::sync::Arc;
+
+use bumpalo::Bump;
 
 use super::{Cause, Fault, Flags, Kind, Limit, Node, NodeId, Op, OpId, Phase, Ptr, Role, Storage, When};
 
 const WORD: usize = size_of::<u64>();
+/// The size from which an arena no longer grows.
+const ARENA: usize = 1 << 20;
 
 /// A value that is held outside any node, in a slot of this op.
 pub(super) struct Stash {
@@ -116,7 +121,12 @@ impl<G> Storage<G> {
             let both = one.extend(one).and_then(|(both, _)| both.align_to(alignment));
             let both = both.expect("a value takes less than half of all memory");
             let slot = if op.kind == Kind::Event { one } else { both };
+            let slot = Layout::from_size_align(slot.size() + op.plain_env_size, slot.align())
+                .expect("an environment is small");
             self.arena_bytes += slot.size();
+            if self.arena.chunk_capacity() < slot.size() + slot.align() && self.arena.allocated_bytes() >= ARENA {
+                self.full_arenas.push(std::mem::replace(&mut self.arena, Bump::with_capacity(ARENA)));
+            }
             Ptr::to_mut(self.arena.alloc_layout(slot).as_ptr())
         })
     }
@@ -235,6 +245,14 @@ impl<G> Storage<G> {
     /// Drops the lists of the open splits from `index` on.
     pub fn close_splits(&mut self, index: usize) {
         self.split_lists.split_off(index).into_iter().for_each(|(_, list)| self.discard(list));
+    }
+
+    /// Drops the previous value of a node, once nothing more will run in this instant.
+    pub fn drop_previous(&mut self, id: NodeId) {
+        let (node, op) = self.with_op(id);
+        if op.needs_drop && op.kind != Kind::Event && node.has(Flags::SPARE_FULL) {
+            spare(node, op);
+        }
     }
 
     /// Drops the node's values, and gives its slot.

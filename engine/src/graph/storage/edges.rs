@@ -40,6 +40,14 @@ impl Edges {
     }
 }
 
+/// Growing by an eighth keeps a large graph's spare room small.
+pub(super) fn push_sparingly<T>(items: &mut Vec<T>, item: T) {
+    if items.len() == items.capacity() {
+        items.reserve_exact(items.len() / 8 + 4);
+    }
+    items.push(item);
+}
+
 #[derive(Default)]
 pub(super) struct Spills {
     lists: Vec<Vec<NodeId>>,
@@ -71,7 +79,7 @@ impl Spills {
 
     pub fn push(&mut self, edges: &mut Edges, node: NodeId) {
         match edges.0 {
-            [SPILLED, list] => self.lists[list.index()].push(node),
+            [SPILLED, list] => push_sparingly(&mut self.lists[list.index()], node),
             [NodeId::NONE, _] => edges.0[0] = node,
             [_, NodeId::NONE] => edges.0[1] = node,
             [first, second] => {
@@ -90,6 +98,10 @@ impl Spills {
             self.lists[list.index()] = Vec::new();
             self.free.push(list.0);
         }
-        nodes.iter().for_each(|&node| self.push(edges, node));
+        let (first, others) = nodes.split_at(nodes.len().min(3));
+        first.iter().for_each(|&node| self.push(edges, node));
+        if let [SPILLED, list] = edges.0 {
+            self.lists[list.index()].extend_from_slice(others);
+        }
     }
 }

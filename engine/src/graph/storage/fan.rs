@@ -200,7 +200,12 @@ impl<G> Fan<'_, G> {
                 }
                 let calls = members.iter().map(|(id, arguments)| {
                     let node = &mut *self.node(*id);
-                    Call { env: node.env, arguments: &arguments[skipped..], out: op.cells.spare(node, op) }
+                    Call {
+                        env: node.env,
+                        arguments: &arguments[skipped..],
+                        out: op.cells.spare(node, op),
+                        may_move: false,
+                    }
                 });
                 let (calls, mut failed): (SmallVec<[Call; Call::MOST]>, _) = (calls.collect(), [false; Call::MOST]);
                 op.kernel().call_each(&calls, &mut Host::beside_others(self.threads), &mut |index, fault| {

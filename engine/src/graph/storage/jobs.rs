@@ -31,6 +31,7 @@ struct Job {
     arguments: Range<u32>,
     env: Env,
     out: Ptr,
+    may_move: bool,
 }
 
 /// The jobs that did not succeed, by position, in order.
@@ -49,7 +50,7 @@ impl Jobs {
 
     #[inline]
     pub fn push(&mut self, node: NodeId, op: OpId) {
-        self.jobs.push(Job { node, op, arguments: 0..0, env: Env::NULL, out: Ptr::NULL });
+        self.jobs.push(Job { node, op, arguments: 0..0, env: Env::NULL, out: Ptr::NULL, may_move: false });
     }
 
     /// The nodes, in the order that the positions of failures refer to.
@@ -80,7 +81,7 @@ impl Jobs {
             storage.claim(job.node);
             let (node, op) = storage.with_op(job.node);
             assert!(node.op == job.op && !op.role.decides());
-            (job.env, job.out) = (node.env, spare(node, op));
+            (job.env, job.out, job.may_move) = (node.env, spare(node, op), node.has(Flags::MOVES));
         }
         self.arguments.clear();
         for job in &mut self.jobs {
@@ -130,7 +131,7 @@ impl Jobs {
                     }
                     let calls = self.jobs[first..range.end].iter().take(Call::MOST).map(|job| {
                         let arguments = &self.arguments[job.arguments.start as usize..job.arguments.end as usize];
-                        Call { env: job.env, arguments, out: job.out }
+                        Call { env: job.env, arguments, out: job.out, may_move: job.may_move }
                     });
                     let calls: SmallVec<[Call; Call::MOST]> = calls.collect();
                     let mut failed = |index, fault| failures.push((first + index, fault));

@@ -98,6 +98,9 @@ pub(crate) struct Call<'a> {
     pub arguments: &'a [Ptr],
     /// Where the result goes. It is written if and only if the call succeeds.
     pub out: Ptr,
+    /// Whether nothing will read the first argument again. The kernel may then take from it whatever it owns, and leave
+    /// a value that is fit only to be released. It must not do so and then ask for a graph that it lacks.
+    pub may_move: bool,
 }
 
 impl Call<'_> {
@@ -122,7 +125,8 @@ pub(crate) trait Kernel<G>: Send + Sync {
     /// The call suits the kernel.
     #[inline]
     unsafe fn call_in_registers(&self, env: Env, first: Ptr, second: Ptr, out: Ptr, threads: &Threads) -> bool {
-        let call = Call { env, arguments: &[first, second][..if second.is_null() { 1 } else { 2 }], out };
+        let call =
+            Call { env, arguments: &[first, second][..if second.is_null() { 1 } else { 2 }], out, may_move: false };
         // SAFETY: it is the caller's call, in another form.
         unsafe { self.call(call, &mut Host::beside_others(threads)) }.is_ok()
     }
@@ -147,6 +151,17 @@ pub(crate) trait Kernel<G>: Send + Sync {
 
     fn likes_batches(&self) -> bool {
         false
+    }
+
+    /// Whether it is a fold's kernel that gains from [`Call::may_move`].
+    fn moves_state(&self) -> bool {
+        false
+    }
+
+    /// If its environments are plain data, their size, which is a multiple of 8. The graph keeps a copy beside each
+    /// node's values, and neither shares, drops nor traces it.
+    fn plain_env_size(&self) -> usize {
+        0
     }
 
     /// Lets the environment be dropped once more, for a copy of its node.
@@ -229,6 +244,10 @@ impl<'a, G> Host<'a, G> {
             Access::Whole(graph) => Ok(graph),
             Access::Beside(_) => Err(Fault::new(Cause::NeedsGraph)),
         }
+    }
+
+    pub fn has_graph(&self) -> bool {
+        matches!(self.access, Access::Whole(_))
     }
 
     #[inline]

@@ -46,6 +46,8 @@ pub(crate) struct Storage<G> {
     edge_count: usize,
     /// Where values live. A slot never moves, and is reused within its op.
     arena: Bump,
+    /// Earlier arenas. Only a small one grows, since it does so by doubling.
+    full_arenas: Vec<Bump>,
     arena_bytes: usize,
     changers: FxHashMap<NodeId, Changer>,
     /// The lists that splits have taken and not yet handed out, innermost last.
@@ -81,9 +83,22 @@ impl<G> IndexMut<NodeId> for Storage<G> {
 
 impl<G> Storage<G> {
     pub fn new() -> Self {
-        let (nodes, free, ops, spills, arena, changers, split_lists, arguments) = Default::default();
+        let (nodes, free, ops, spills, arena, full_arenas, changers, split_lists, arguments) = Default::default();
         let (edge_count, arena_bytes, stamp) = (0, 0, Phase::COUNT);
-        Self { nodes, free, ops, spills, edge_count, arena, arena_bytes, changers, split_lists, arguments, stamp }
+        Self {
+            nodes,
+            free,
+            ops,
+            spills,
+            edge_count,
+            arena,
+            full_arenas,
+            arena_bytes,
+            changers,
+            split_lists,
+            arguments,
+            stamp,
+        }
     }
 
     pub fn register(&mut self, op: Op<G>) -> OpId {
@@ -117,11 +132,7 @@ impl<G> Storage<G> {
             self[id] = node;
             id
         } else {
-            // Growing by an eighth keeps a large graph's spare room small.
-            if self.nodes.len() == self.nodes.capacity() {
-                self.nodes.reserve_exact(self.nodes.len() / 8 + 16);
-            }
-            self.nodes.push(node);
+            edges::push_sparingly(&mut self.nodes, node);
             NodeId(self.nodes.len() as u32 - 1)
         };
         self.replace_inputs(id, inputs);

@@ -98,7 +98,8 @@ impl Role {
             Self::Changes => &[Input(0), PreviousOfFirstInput],
             Self::Integral => &[Own, Dt, Input(0)],
             Self::Collect { .. } => &[Own],
-            _ => &[],
+            Self::Source | Self::Constant | Self::Reference | Self::Merge | Self::Updates | Self::After => &[],
+            Self::Every | Self::Time | Self::Split | Self::Continuous | Self::Pre => &[],
         }
     }
 }
@@ -136,6 +137,9 @@ pub(crate) struct Op<G> {
     pub(super) allows_fast_path: bool,
     /// Whether the kernel gains from being given many calls at once, however cheap each is.
     pub(super) likes_batches: bool,
+    /// See [`Kernel::moves_state`] and [`Kernel::plain_env_size`].
+    pub moves_state: bool,
+    pub(super) plain_env_size: usize,
     pub(super) meter: Meter,
     /// The stamp up to which the kernel is taken to be cheap, and so is called at once.
     pub cheap_until: u32,
@@ -159,6 +163,8 @@ impl<G> Op<G> {
             holds_signals: shape.holds_signals(),
             is_effectful: false,
             likes_batches: kernel.as_ref().is_some_and(|kernel| kernel.likes_batches()),
+            moves_state: kernel.as_ref().is_some_and(|kernel| kernel.moves_state()),
+            plain_env_size: kernel.as_ref().map_or(0, |kernel| kernel.plain_env_size()),
             shape,
             kernel,
             meter: Meter::default(),
@@ -343,4 +349,6 @@ impl Flags {
     /// Its kernel is being called.
     pub(super) const BUSY: Self = Self::from_bits_retain(1 << 22);
     pub(super) const FREE: Self = Self::from_bits_retain(1 << 23);
+    /// It is a fold whose previous value nothing reads, or can come to read.
+    pub(super) const MOVES: Self = Self::from_bits_retain(1 << 24);
 }

@@ -24,7 +24,7 @@ impl<G> Storage<G> {
     pub fn offer_fast_path(&mut self, id: NodeId) {
         let (node, op) = self.with_op(id);
         let full = if op.kind == Kind::Event { Flags::CURRENT_FULL } else { Flags::CURRENT_FULL | Flags::SPARE_FULL };
-        let unusual = Flags::NEWBORN | Flags::FROZEN | Flags::WATCHED | Flags::NO_KERNEL;
+        let unusual = Flags::NEWBORN | Flags::FROZEN | Flags::WATCHED | Flags::NO_KERNEL | Flags::MOVES;
         let is_ordinary = node.flags & (full | unusual) == full && node.inputs.one_or_two().is_some();
         node.set(Flags::FAST, op.allows_fast_path && is_ordinary);
     }

@@ -2,11 +2,13 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Flags, NodeId, Ptr, Storage};
+use super::{Flags, NodeId, Ptr, Role, Storage};
 
 /// Collects the nodes that can be reached.
 pub(crate) struct Tracer {
     reached: Vec<bool>,
+    /// The nodes whose previous values may be read: by a reader with a delay, or by a kernel that has their handle.
+    observable: Vec<bool>,
     waiting: Vec<NodeId>,
     shared: FxHashSet<usize>,
     values: usize,
@@ -18,7 +20,14 @@ impl Tracer {
         self.values += 1;
     }
 
+    /// Reports a handle that a kernel may come to use.
     pub fn reach(&mut self, id: NodeId) {
+        self.observable[id.index()] = true;
+        self.keep(id);
+    }
+
+    /// Keeps a node alive for what it gives in each instant.
+    pub fn keep(&mut self, id: NodeId) {
         if !std::mem::replace(&mut self.reached[id.index()], true) {
             self.waiting.push(id);
         }
@@ -35,25 +44,31 @@ impl Tracer {
     }
 
     /// How many values it has had to look into.
-    pub fn work(&self) -> usize {
+    pub fn into_work(self) -> usize {
         self.shared.len() + self.values
     }
 }
 
 impl<G> Storage<G> {
     pub fn tracer(&self) -> Tracer {
-        Tracer { reached: vec![false; self.nodes.len()], waiting: Vec::new(), shared: FxHashSet::default(), values: 0 }
+        let none = vec![false; self.nodes.len()];
+        Tracer { reached: none.clone(), observable: none, waiting: Vec::new(), shared: FxHashSet::default(), values: 0 }
     }
 
     pub fn trace_next(&self, tracer: &mut Tracer) {
         let Some(id) = tracer.waiting.pop() else { return };
-        self.inputs(id).iter().for_each(|&input| tracer.reach(input));
+        self.inputs(id).iter().for_each(|&input| tracer.keep(input));
+        if self.op(id).has_delay() || self.op(id).role == Role::Changes {
+            tracer.reach(self.inputs(id)[0]);
+        }
         if !self[id].has(Flags::FAILED) {
             self.trace_contents(id, tracer);
         }
     }
 
     /// Frees what a finished tracer has not reached, and tells `freed` of each. No node is then any other's reader.
+    ///
+    /// A fold that is not observable stays so, since a handle can only be copied from another. Its state may then move.
     pub fn free_unreached(&mut self, tracer: &Tracer, mut freed: impl FnMut(NodeId)) {
         assert!(tracer.waiting.is_empty() && self.split_lists.is_empty());
         for id in self.ids().rev() {
@@ -62,6 +77,9 @@ impl<G> Storage<G> {
             if !tracer.reached[id.index()] && !self[id].is_free() {
                 self.free(id);
                 freed(id);
+            } else if tracer.reached[id.index()] && !tracer.observable[id.index()] && self.op(id).moves_state {
+                self[id].mark(Flags::MOVES);
+                self[id].leave_fast_path();
             }
         }
     }

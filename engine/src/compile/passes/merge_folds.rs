@@ -2,27 +2,28 @@
 //! from an item is computed once.
 //!
 //! The later fold moves up into the earlier. It must not be able to fail, or to go on for ever, or to have
-//! an effect, so nothing can tell that it ran early.
+//! an effect, so nothing can tell that it ran early. A fold that stops early stays by itself.
 
 use rustc_hash::FxHashSet;
 
-use super::Remark;
-use crate::compile::ir::{Block, For, Function, Op, Opcode, Operand, Reg, Stmt};
+use super::Context;
+use crate::compile::ir::{Block, For, Function, Operand, Reg, Stmt};
+use crate::compile::remark::Remark;
 
 /// How many statements back a partner is looked for.
 const REACH: usize = 400;
 
 /// Says whether any loops were merged.
-pub(super) fn fuse(function: &mut Function, remarks: &mut Vec<Remark>) -> bool {
-    let (mut body, before) = (std::mem::take(&mut function.body), remarks.len());
-    fuse_block(&mut body, function, remarks);
+pub(super) fn merge_folds(function: &mut Function, cx: &mut Context) -> bool {
+    let (mut body, before) = (std::mem::take(&mut function.body), cx.remarks.len());
+    merge_in(&mut body, function, cx.remarks);
     function.body = body;
-    remarks.len() > before
+    cx.remarks.len() > before
 }
 
-fn fuse_block(block: &mut Block, function: &Function, remarks: &mut Vec<Remark>) {
+fn merge_in(block: &mut Block, function: &Function, remarks: &mut Vec<Remark>) {
     for mut stmt in std::mem::take(&mut block.stmts) {
-        stmt.blocks_mut().for_each(|inner| fuse_block(inner, function, remarks));
+        stmt.blocks_mut().for_each(|inner| merge_in(inner, function, remarks));
         match (partner(&block.stmts, &stmt, function), stmt) {
             (Some((position, needed)), Stmt::For(later)) => {
                 remarks.push(Remark::Fused(later.span));
@@ -39,7 +40,7 @@ fn fuse_block(block: &mut Block, function: &Function, remarks: &mut Vec<Remark>)
 
 /// The position of a fold that `stmt` can join, and the registers that must be computed before that one.
 fn partner(before: &[Stmt], stmt: &Stmt, function: &Function) -> Option<(usize, FxHashSet<Reg>)> {
-    let Stmt::For(later) = stmt else { return None };
+    let Stmt::For(later @ For { stops_at: None, .. }) = stmt else { return None };
     if stmt.any(&|stmt| !matches!(stmt, Stmt::Let(..) | Stmt::If { .. } | Stmt::For(_))) {
         return None;
     }
@@ -48,12 +49,14 @@ fn partner(before: &[Stmt], stmt: &Stmt, function: &Function) -> Option<(usize, 
     for (position, other) in before.iter().enumerate().rev().take(REACH) {
         match other {
             // It may be filling a list that the fold reads.
-            _ if other.any(&|stmt| matches!(stmt, Stmt::Store { .. })) => return None,
+            _ if other.any(&|stmt| matches!(stmt, Stmt::Store { .. } | Stmt::Take { .. })) => return None,
             Stmt::Let(reg, op) if needed.contains(reg) && op.is_total(function) => {
                 needed.extend(op.operands.iter().filter_map(|x| x.reg()))
             }
             _ if defines(other, &needed) => return None,
-            Stmt::For(earlier) if !earlier.is_independent && (earlier.from, earlier.to) == (later.from, later.to) => {
+            Stmt::For(earlier @ For { is_independent: false, stops_at: None, .. })
+                if (earlier.from, earlier.to) == (later.from, later.to) =>
+            {
                 return Some((position, needed));
             }
             // After a call that never returns, such as `fail`, addresses are null and must not be loaded from.
@@ -69,7 +72,7 @@ fn defines(stmt: &Stmt, regs: &FxHashSet<Reg>) -> bool {
 }
 
 fn merge(earlier: &mut For, later: For) {
-    earlier.body.stmts.push(Stmt::Let(later.index, Op::new(Opcode::Copy, &[earlier.index.into()])));
+    earlier.body.stmts.push(Stmt::set(later.index, earlier.index.into()));
     earlier.body.stmts.extend(later.body.stmts);
     earlier.body.yields.extend(later.body.yields);
     earlier.carried.extend(later.carried);
