@@ -7,6 +7,7 @@
 use rustc_hash::FxHashSet;
 
 use super::Context;
+use super::effects::Effects;
 use crate::compile::ir::{Block, For, Function, Operand, Reg, Stmt};
 use crate::compile::remark::Remark;
 
@@ -16,17 +17,17 @@ const REACH: usize = 400;
 /// Says whether any loops were merged.
 pub(super) fn merge_folds(function: &mut Function, cx: &mut Context) -> bool {
     let (mut body, before) = (std::mem::take(&mut function.body), cx.remarks.len());
-    merge_in(&mut body, function, cx.remarks);
+    merge_in(&mut body, function, cx);
     function.body = body;
     cx.remarks.len() > before
 }
 
-fn merge_in(block: &mut Block, function: &Function, remarks: &mut Vec<Remark>) {
+fn merge_in(block: &mut Block, function: &Function, cx: &mut Context) {
     for mut stmt in std::mem::take(&mut block.stmts) {
-        stmt.blocks_mut().for_each(|inner| merge_in(inner, function, remarks));
-        match (partner(&block.stmts, &stmt, function), stmt) {
+        stmt.blocks_mut().for_each(|inner| merge_in(inner, function, cx));
+        match (partner(&block.stmts, &stmt, function, cx), stmt) {
             (Some((position, needed)), Stmt::For(later)) => {
-                remarks.push(Remark::Fused(later.span));
+                cx.remarks.push(Remark::Fused(later.span));
                 let (hoisted, mut others): (Vec<_>, Vec<_>) =
                     block.stmts.drain(position..).partition(|stmt| defines(stmt, &needed));
                 let Stmt::For(earlier) = &mut others[0] else { unreachable!("the partner is a fold") };
@@ -39,7 +40,7 @@ fn merge_in(block: &mut Block, function: &Function, remarks: &mut Vec<Remark>) {
 }
 
 /// The position of a fold that `stmt` can join, and the registers that must be computed before that one.
-fn partner(before: &[Stmt], stmt: &Stmt, function: &Function) -> Option<(usize, FxHashSet<Reg>)> {
+fn partner(before: &[Stmt], stmt: &Stmt, function: &Function, cx: &Context) -> Option<(usize, FxHashSet<Reg>)> {
     let Stmt::For(later @ For { stops_at: None, .. }) = stmt else { return None };
     if stmt.any(&|stmt| !matches!(stmt, Stmt::Let(..) | Stmt::If { .. } | Stmt::For(_))) {
         return None;
@@ -61,6 +62,8 @@ fn partner(before: &[Stmt], stmt: &Stmt, function: &Function) -> Option<(usize, 
             }
             // After a call that never returns, such as `fail`, addresses are null and must not be loaded from.
             _ if other.any(&|stmt| matches!(stmt, Stmt::Call { .. })) => return None,
+            // The fold may divide or load with no check of its own, since this one has been made.
+            Stmt::Check { .. } if cx.effects(other).contains(Effects::FAILS) => return None,
             _ => {}
         }
     }
