@@ -3,6 +3,7 @@
 
 mod boids;
 mod drawing;
+mod frames;
 mod graphs;
 mod growth;
 mod heap;
@@ -27,12 +28,16 @@ const WORKLOADS: &[(&str, fn(), bool)] = &[
     ("graphs", graphs::beside_peers, true),
     ("idle", graphs::idle, true),
     ("drawing", drawing::cpu_beside_gpu, true),
+    ("frames", frames::large_scenes, true),
     ("startup", startup::largest_example, true),
     ("table-7.1", boids::table, false),
     ("table-7.2", mandelbrot::table, false),
 ];
 
 fn main() -> ExitCode {
+    if frames::serve_if_asked() {
+        return ExitCode::SUCCESS;
+    }
     let wanted: Vec<String> = std::env::args().skip(1).collect();
     if let Some(unknown) = wanted.iter().find(|wanted| WORKLOADS.iter().all(|(name, ..)| name != wanted)) {
         let names: Vec<&str> = WORKLOADS.iter().map(|&(name, ..)| name).collect();

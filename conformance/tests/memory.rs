@@ -9,6 +9,7 @@ use std::cell::Cell;
 use tesel_conformance::Case;
 use tesel_engine::signal::{self, Builder, CSignal, DSignal, ESignal, Runtime};
 use tesel_engine::{Counts, Engine, Options, Threads};
+use tesel_lang::view::{Schema, View};
 use tesel_lang::{NoFiles, Period, Run, Source, Value, compile};
 use tesel_semantics::Oracle;
 
@@ -88,6 +89,25 @@ fn running_out_of_stack_leaks_nothing() {
     for text in programs {
         assert_eq!(leak(engine(text), &Options::usual(Threads::exactly(1)), &[]).0, 0, "{text}");
     }
+}
+
+#[test]
+fn a_viewed_list_is_kept_only_while_its_identity_is_held() {
+    let text = "mkGroup(foldp([], fun(xs, _) => map(float, range(len(xs), len(xs) + 1000)), external(renderEvt)))";
+    let run = |engine: Engine, frames: u32| {
+        let (mut engine, mut held) = (engine.restart(Options::usual(Threads::exactly(1))), None);
+        for t in 0..frames {
+            engine.step_for_views(Some(&Period::frame(t.into())), &[&Schema::List(&Schema::Float)]).unwrap();
+            let identity = engine.views().next().and_then(View::identity);
+            assert!(identity.is_some() && std::mem::replace(&mut held, identity) != held);
+        }
+        drop(held);
+        (HELD.get(), engine.restart(Options::usual(Threads::exactly(1))))
+    };
+    let (early, engine) = run(engine(text), 10);
+    let before = HELD.get();
+    let (late, _engine) = run(engine, 1000);
+    assert_eq!((late, HELD.get()), (early, before));
 }
 
 /// Asserts that the last tenth of a million rounds takes no more heap, signals, edges or steps than the first.

@@ -1,10 +1,11 @@
 //! A Tesel program, compiled and running on the graph.
 
+use tesel_lang::view::{Schema, View};
 use tesel_lang::{Failure, Interrupter, Limit, Period, Program, Row, Run};
 
 use crate::compile::{Remark, compile, listing};
 use crate::graph::{Counts, Fault, Options, Threads};
-use crate::native::Instance;
+use crate::native::{Instance, Outlet};
 use crate::profile::Profile;
 
 type Emit<'e> = &'e mut dyn FnMut(Row);
@@ -104,6 +105,33 @@ impl Engine {
         }
     }
 
+    /// As [`Run::start`], or with a period as [`Run::step`], but with no rows. Each member of a `wanted` type keeps its
+    /// latest value for [`Engine::views`].
+    #[doc(hidden)]
+    pub fn step_for_views(&mut self, period: Option<&Period>, wanted: &[&Schema]) -> Result<(), Failure> {
+        self.advance(period, &mut Outlet::Views(wanted))
+    }
+
+    /// The members that [`Engine::step_for_views`] has kept, in order.
+    #[doc(hidden)]
+    pub fn views(&self) -> impl DoubleEndedIterator<Item: View<'_>> {
+        self.instance.views()
+    }
+
+    /// Starts, unless that has been done, and then runs the period if there is one.
+    fn advance(&mut self, period: Option<&Period>, outlet: &mut Outlet) -> Result<(), Failure> {
+        self.failure.clone().map_or(Ok(()), Err)?;
+        if !self.instance.is_evaluated() {
+            self.attempt(|instance| instance.evaluate().and_then(|()| instance.run_period(0.0, true, outlet)))?;
+        }
+        let Some(period) = period else { return Ok(()) };
+        let events = period.admit(&self.instance.image().sites.program, self.instance.time())?;
+        self.attempt(|instance| {
+            events.iter().try_for_each(|&(input, value)| instance.feed(input, value))?;
+            instance.run_period(period.t, period.sample, outlet)
+        })
+    }
+
     /// Does some work, whose failure ends the run.
     fn attempt(&mut self, work: impl FnOnce(&mut Instance) -> Result<(), Fault>) -> Result<(), Failure> {
         let result = match std::mem::replace(&mut self.is_busy, true) {
@@ -117,19 +145,10 @@ impl Engine {
 
 impl Run for Engine {
     fn start(&mut self, emit: Emit) -> Result<(), Failure> {
-        match &self.failure {
-            Some(failure) => Err(failure.clone()),
-            None if self.instance.is_evaluated() => Ok(()),
-            None => self.attempt(|instance| instance.evaluate().and_then(|()| instance.run_period(0.0, true, emit))),
-        }
+        self.advance(None, &mut Outlet::Rows(emit))
     }
 
     fn step(&mut self, period: &Period, emit: Emit) -> Result<(), Failure> {
-        self.start(emit)?;
-        let events = period.admit(&self.instance.image().sites.program, self.instance.time())?;
-        self.attempt(|instance| {
-            events.iter().try_for_each(|&(input, value)| instance.feed(input, value))?;
-            instance.run_period(period.t, period.sample, emit)
-        })
+        self.advance(Some(period), &mut Outlet::Rows(emit))
     }
 }

@@ -28,6 +28,8 @@ pub use crate::core::Program;
 pub use diagnostic::{Diagnostic, Problem};
 pub use formats::{PeriodError, PeriodReader};
 pub use front::{Properties, Property, check, compile, compile_node, compile_shader};
+#[doc(hidden)]
+pub use run::view;
 pub use run::{Failure, FailureKind, Interrupter, Limit, Opaque, Period, Row, Run, Value};
 pub use source::{Loader, NoFiles, Place, Source, Sources, Span};
 pub use types::primitive_names;

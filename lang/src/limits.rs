@@ -26,6 +26,8 @@ pub const ROUNDS: u64 = 4_000_000_000;
 pub const VALUE_DEPTH: usize = 1_000;
 /// Parts of the values in one row of output. A shared part counts each time that it occurs.
 pub const VALUE_SIZE: usize = 1 << 25;
+/// Bytes of the shapes, uniforms and new meshes of one picture. What is drawn many times counts each time.
+pub const PICTURE_BYTES: usize = 1 << 30;
 /// Bytes of lists, strings, closures and recursive enums. The oracle counts its signals within this limit; the engine
 /// gives its signals a second allowance of the same size.
 pub const MEMORY: usize = 2 << 30;

@@ -1,8 +1,10 @@
 //! Things that are made once and kept while they are used.
 
-use std::collections::HashMap;
-use std::collections::hash_map::Entry;
-use std::hash::Hash;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+use std::time::Duration;
+
+use rustc_hash::FxHashMap;
 
 use crate::Error;
 
@@ -19,11 +21,17 @@ pub struct Statistics {
     pub uploads: usize,
     /// Pipelines, meshes, lists and images that are held now.
     pub resident: usize,
+    /// Polygons cut into triangles so far.
+    pub tessellations: usize,
+    /// Bytes sent to the GPU so far.
+    pub bytes_sent: usize,
+    /// The time spent so far in making those bytes, before the driver has them.
+    pub packing: Duration,
 }
 
 pub(crate) struct Cache<K, V> {
     /// Each value, with the number of sweeps that it survives unless it is used again.
-    entries: HashMap<K, (V, usize)>,
+    entries: FxHashMap<K, (V, usize)>,
     made: usize,
 }
 
@@ -38,30 +46,52 @@ pub(crate) enum Keep {
 
 impl<K, V> Default for Cache<K, V> {
     fn default() -> Self {
-        Self { entries: HashMap::new(), made: 0 }
+        Self { entries: FxHashMap::default(), made: 0 }
     }
 }
 
-impl<K: Eq + Hash, V: Clone> Cache<K, V> {
-    pub fn get(&mut self, key: K, keep: Keep, make: impl FnOnce() -> Result<V, Error>) -> Result<V, Error> {
-        let (value, sweeps) = match self.entries.entry(key) {
-            Entry::Occupied(entry) => entry.into_mut(),
-            Entry::Vacant(entry) => {
-                let value = make()?;
-                self.made += 1;
-                entry.insert((value, 0))
-            }
-        };
-        *sweeps = match keep {
-            Keep::WhileUsed => 1,
-            Keep::AWhile => 300,
-        };
-        Ok(value.clone())
+impl Keep {
+    fn sweeps(self) -> usize {
+        match self {
+            Self::WhileUsed => 1,
+            Self::AWhile => 300,
+        }
+    }
+}
+
+impl<K: Eq + Hash, V> Cache<K, V> {
+    pub fn get(&mut self, key: K, keep: Keep, make: impl FnOnce() -> Result<V, Error>) -> Result<V, Error>
+    where
+        V: Clone,
+    {
+        match self.find(&key, keep) {
+            Some(value) => Ok(value.clone()),
+            None => Ok(self.insert(key, keep, make()?).clone()),
+        }
+    }
+
+    /// An entry that is there counts as used.
+    #[inline]
+    pub fn find(&mut self, key: &K, keep: Keep) -> Option<&V> {
+        let (value, sweeps) = self.entries.get_mut(key)?;
+        *sweeps = keep.sweeps();
+        Some(value)
+    }
+
+    pub fn insert(&mut self, key: K, keep: Keep, value: V) -> &V {
+        self.made += 1;
+        &self.entries.entry(key).insert_entry((value, keep.sweeps())).into_mut().0
     }
 
     /// Ends a scene.
     pub fn sweep(&mut self) {
-        self.entries.retain(|_, (_, sweeps)| sweeps.checked_sub(1).map(|left| *sweeps = left).is_some());
+        self.sweep_unless(|_| false);
+    }
+
+    /// Ends a scene, but keeps what `is_held` by something that was itself found in a cache, and so did not ask for it.
+    pub fn sweep_unless(&mut self, is_held: impl Fn(&V) -> bool) {
+        self.entries
+            .retain(|_, (value, sweeps)| sweeps.checked_sub(1).map(|left| *sweeps = left).is_some() || is_held(value));
     }
 
     pub fn clear(&mut self) {
@@ -75,5 +105,22 @@ impl<K: Eq + Hash, V: Clone> Cache<K, V> {
     /// How many values have ever been made.
     pub fn made(&self) -> usize {
         self.made
+    }
+}
+
+/// A key that is compared by its address, for what is too large to hash. Holding it keeps the address from reuse.
+pub(crate) struct ByAddress<T>(pub Arc<T>);
+
+impl<T> PartialEq for ByAddress<T> {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl<T> Eq for ByAddress<T> {}
+
+impl<T> Hash for ByAddress<T> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        Arc::as_ptr(&self.0).hash(state);
     }
 }

@@ -104,6 +104,15 @@ impl Canvas {
         Statistics { pictures: self.pictures, ..statistics }
     }
 
+    /// All that the GPU has been sent since the last call. The first call gives nothing, and starts the record.
+    #[doc(hidden)]
+    pub fn take_bytes_sent(&mut self) -> Vec<u8> {
+        match &mut self.painter {
+            Painter::Gpu(painter) => painter.take_bytes_sent(),
+            Painter::Cpu(_) => Vec::new(),
+        }
+    }
+
     pub(crate) fn gpu(&self) -> Option<&gpu::Painter> {
         match &self.painter {
             Painter::Gpu(painter) => Some(painter),

@@ -50,4 +50,4 @@ pub use glam;
 pub use image::RgbaImage;
 pub use program::Stage;
 pub use scene::{Batch, Blend, Edge, Entity, Frame, Mesh, Numbers, Shader, Texture};
-pub use window::{Button, Client, Display, Event, View, Window};
+pub use window::{Button, Client, Display, Event, OpenWindow, Window};

@@ -159,7 +159,7 @@ fn what_cannot_be_drawn_is_explained() {
         (format!("mkGroup({blank}, window(\"\", vec2(0.0, 0.0)))"), "x.png", "0 by 0 pixels is empty"),
         (format!("mkGroup({blank})"), "x.bmp", "must end in .png, .gif or .svg"),
         (format!("mkGroup({blank})"), "no/such/folder.png", "cannot write"),
-        ("mkGroup(constantD({ background = 1, batches = 2 }))".to_owned(), "x.png", "is not a Frame"),
+        ("mkGroup(constantD({ background = 1, batches = 2 }))".to_owned(), "x.png", "this program draws nothing"),
         ("mkGroup(constantD(indexedTriangles([1.0], [0, 0, 1])))".to_owned(), "x.png", "main.tesel:1:19"),
         ("mkGroup(constantD(pixelTexture(2, 2, [])))".to_owned(), "x.png", "0 colours do not fill 2 by 2 pixels"),
     ];
@@ -201,4 +201,14 @@ fn without_a_display_it_draws_to_a_new_file_and_names_it() {
     assert!(message.contains("there is no display") && message.contains("main-2.png"), "{message}");
     assert!(!message.contains("error"), "{message}");
     assert_eq!((project.read("main.png").as_str(), project.picture("main-2.png").dimensions()), ("older", (640, 480)));
+}
+
+#[test]
+fn stats_go_to_standard_error_and_only_when_asked_for() {
+    let project = Project::example("hello");
+    let messages = ends(0, &mut project.run(&["--frames", "3", "--out", "x.png", "--stats"]));
+    let line = messages.lines().find(|line| line.contains("frames a second")).expect(&messages);
+    let words = line.replace(|c: char| c.is_ascii_digit() || c == '.', "");
+    assert_eq!(words, " frames a second: signals  ms, hand-over  ms, drawing  ms");
+    assert!(!ends(0, &mut project.run(&["--frames", "3", "--out", "x.png"])).contains("frames a second"));
 }

@@ -14,11 +14,10 @@ on_both_renderers!(
     text_hangs_from_its_anchor_and_breaks_at_newlines,
     an_image_file_is_upright_and_is_averaged_when_it_is_small,
     a_sprite_has_no_dark_rim,
-    shapes_that_touch_leave_no_seam,
-    a_huge_circle_is_round,
     a_blend_or_cull_that_is_set_on_a_picture_counts,
     pictures_may_share_a_batch_and_frames_a_picture,
-    a_text_too_long_for_an_image_is_drawn_less_sharply,
+    large_shapes_keep_their_places_among_small_ones,
+    a_text_may_be_longer_than_any_image,
     a_picture_that_is_too_large_or_empty_is_refused,
 );
 
@@ -34,11 +33,11 @@ fn shown_in(folder: &Path, on: Renderer, frames: &str) -> Result<RgbaImage, Erro
     draw_on(on, &start(&source, folder).0, UVec2::splat(40))
 }
 
-fn shown(on: Renderer, frames: &str) -> RgbaImage {
+pub fn shown(on: Renderer, frames: &str) -> RgbaImage {
     shown_in(Path::new(""), on, frames).unwrap()
 }
 
-fn count(picture: &RgbaImage, test: impl Fn([u8; 4]) -> bool) -> usize {
+pub fn count(picture: &RgbaImage, test: impl Fn([u8; 4]) -> bool) -> usize {
     picture.pixels().filter(|pixel| test(pixel.0)).count()
 }
 
@@ -137,23 +136,6 @@ fn a_sprite_has_no_dark_rim(on: Renderer) {
     }
 }
 
-fn shapes_that_touch_leave_no_seam(on: Renderer) {
-    for (side, angle) in [("3.0", "0.0"), ("2.37", "0.0"), ("7.1", "0.5")] {
-        let tiles = format!(
-            "let tile(n) = p.rectangle(1.0, 1.0) |> p.move(vec2(float(n % 30) - 14.7, float(n / 30) - 14.4)) in
-            flat(p.layers(map(tile, range(0, 900))) |> p.scale({side}) |> p.rotate({angle}) |> p.fade(0.6))"
-        );
-        assert_eq!(count(&shown(on, &tiles), |pixel| pixel[0].abs_diff(153) > 1), 0, "{side} at {angle}");
-    }
-}
-
-fn a_huge_circle_is_round(on: Renderer) {
-    // Its edge runs through the middle of the picture, where a polygon of few sides would be far from it.
-    let circle = "flat(p.circle(20000.0) |> p.rotate(0.0327) |> p.move(vec2(20000.0, 0.0)))";
-    let found = area(&shown(on, circle));
-    assert!((found - 800.0).abs() < 5.0, "{found}");
-}
-
 fn a_blend_or_cull_that_is_set_on_a_picture_counts(on: Renderer) {
     let changed = |change: &str| {
         let shapes = "p.color(red * half, p.circle(9.0)) ++ p.color(green * half, p.rectangle(-8.0, 8.0))
@@ -186,7 +168,19 @@ fn pictures_may_share_a_batch_and_frames_a_picture(on: Renderer) {
     assert_pixel(&picture, (5, 5), WHITE);
 }
 
-fn a_text_too_long_for_an_image_is_drawn_less_sharply(on: Renderer) {
+fn large_shapes_keep_their_places_among_small_ones(on: Renderer) {
+    let picture = shown(
+        on,
+        "let round(r) = p.polygon(map(fun(i) => vec2(cos(float(i) / 7.0), sin(float(i) / 7.0)) * r, range(0, 44))) in
+        let wide = p.image(pixelTexture(2000, 1, repeat(2000, blue))) |> p.stretch(vec2(0.01, 20.0)) in
+        flat(p.color(red, round(19.0)) ++ p.color(green, p.circle(15.0)) ++ wide ++ round(6.0) ++ p.color(red, p.circle(3.0)))",
+    );
+    for (x, color) in [(37, RED), (32, GREEN), (28, BLUE), (24, WHITE), (20, RED)] {
+        assert_pixel(&picture, (x, 20), color);
+    }
+}
+
+fn a_text_may_be_longer_than_any_image(on: Renderer) {
     let long = format!("flat(p.text(60.0, \"{}\"))", "H".repeat(1_001));
     assert!(area(&shown(on, &long)) > 100.0);
 }

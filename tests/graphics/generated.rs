@@ -22,8 +22,12 @@ pub struct Generator {
 }
 
 impl Generator {
+    pub fn new(seed: u64, is_wild: bool) -> Self {
+        Self { dice: Rng::with_seed(seed), is_wild, is_for_svg: false }
+    }
+
     pub fn for_svg(seed: u64) -> Self {
-        Self { dice: Rng::with_seed(seed), is_wild: false, is_for_svg: true }
+        Self { is_for_svg: true, ..Self::new(seed, false) }
     }
 
     fn pick<'a>(&mut self, choices: &[&'a str]) -> &'a str {
@@ -108,6 +112,42 @@ impl Generator {
             mkGroup(window(\"\", vec2(200.0, 200.0)), {frames})"
         )
     }
+
+    fn entity(&mut self) -> String {
+        let mesh = self.pick(&["corner", "square", "filled([vec2(0.0, 0.0), vec2(t, 0.0), vec2(0.0, 1.0)])"]);
+        let texture = self.pick(&["checks", "fileTexture(\"rings.png\")", "pixelTexture(1, 1, [p.hue(t / 9.0)])"]);
+        let (at, color, count) = (self.point(-1.0, 1.0), self.color(), self.dice.i8(-3..9));
+        let spots = self.several(0..3, |this, _| this.point(0.0, 1.0));
+        format!("{{ mesh = {mesh}, uniforms = ({at} * t, {color}, {count}, t > 2.0, [{spots}], {texture}) }}")
+    }
+
+    /// A program with a still picture, one that moves, and entities of a shader that takes every kind of uniform.
+    pub fn scene(&mut self) -> String {
+        let [still, moving] = [(); 2].map(|()| self.several(0..9, |this, _| this.shape()));
+        let (entities, blend) = (self.several(0..7, |this, _| this.entity()), self.pick(&["Opaque", "Translucent"]));
+        format!(
+            "import controls
+            import picture as p
+            let corner = triangles([vec2(0.0, 0.0), vec2(1.0, 0.0), vec2(0.0, 1.0)])
+            let square = indexedTriangles([vec2(0.0, 0.0), vec2(1.0, 0.0), vec2(0.0, 1.0), vec2(1.0, 1.0)], [0, 1, 2, 1, 3, 2])
+            let checks = pixelTexture(2, 1, [rgb(1.0, 0.0, 0.0), rgb(0.0, 0.0, 1.0)])
+            let paint = shader(
+              fun(v: Vec2, (at, _, _, _, _, _)) => vec4(v.x + at.x, v.y + at.y, 0.5, 1.0),
+              fun(_, (_: Vec2, color, count: Int, flag, spots, texture)) =>
+                if flag then color * float(count) else texel(texture, fold(fun(a, b) => a + b, vec2(0.0, 0.0), spots)))
+            let flat(picture) = p.frame({}, vec2(200.0, 200.0), picture)
+            let solids(t): Frame = {{ background = {}, batches = [{{ batch(paint, [{entities}]) with blend = {blend} }}] }}
+            mkGroup(window(\"\", vec2(200.0, 200.0)), constantD(flat(p.layers([{still}]))), render(solids, controls.clock()),
+              render(fun(t) => flat(p.layers([{moving}]) |> p.rotate(t / 9.0)), controls.clock()))",
+            self.color(),
+            self.color()
+        )
+    }
+}
+
+/// How many cases a test generates, unless `TESEL_CASES` says.
+pub fn cases(usual: u64) -> u64 {
+    std::env::var("TESEL_CASES").map_or(usual, |count| count.parse().unwrap())
 }
 
 /// Saves the image file that the programs draw.
@@ -119,8 +159,8 @@ pub fn save_rings(folder: &Path) {
 fn pictures(is_wild: bool, test: impl Fn(&str, &[Frame])) {
     let folder = tempfile::tempdir().unwrap();
     save_rings(folder.path());
-    for seed in 0..std::env::var("TESEL_CASES").map_or(300, |count| count.parse().unwrap()) {
-        let program = Generator { dice: Rng::with_seed(seed), is_wild, is_for_svg: false }.program();
+    for seed in 0..cases(300) {
+        let program = Generator::new(seed, is_wild).program();
         test(&format!("seed {seed}: {program}"), &start(&program, folder.path()).0);
     }
 }

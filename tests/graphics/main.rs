@@ -19,6 +19,7 @@ mod command;
 mod drawing;
 #[cfg(target_os = "linux")]
 mod drivers;
+mod edges;
 #[cfg(target_os = "linux")]
 mod failing_driver;
 mod flat;
@@ -30,6 +31,7 @@ mod resources;
 mod shaders;
 mod studio;
 mod svg;
+mod views;
 #[cfg(target_os = "linux")]
 mod wayland;
 #[cfg(target_os = "linux")]

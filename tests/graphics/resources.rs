@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use tesel_render::glam::{UVec2, Vec4, vec2};
-use tesel_render::{Batch, Blend, Canvas, Entity, Frame, Mesh, Renderer, Shader, Texture};
+use tesel_render::{Batch, Blend, Canvas, Entity, Frame, Mesh, Renderer, Shader, Statistics, Texture};
 
-use crate::studio::{WHITE, share_apart, start};
+use crate::studio::{WHITE, draw_on, share_apart, start};
+use crate::views::Viewer;
 
 const SIZE: UVec2 = UVec2::splat(100);
 
@@ -33,6 +34,74 @@ fn ten_thousand_entities_of_one_mesh_are_one_draw_call() {
     assert_eq!(canvas.statistics().draw_calls, 1);
     let white = image::RgbImage::from_pixel(SIZE.x, SIZE.y, WHITE.into());
     assert_eq!(share_apart(&canvas.picture().unwrap(), &image::DynamicImage::from(white).into(), 0), 0.0);
+}
+
+/// The statistics after each of three frames of these members.
+fn costs(members: &str) -> [Statistics; 3] {
+    let source = format!(
+        "import controls
+        import picture as p
+        import solid
+        let crowd(count, shape) = p.layers(map(fun(i) => shape(i) |> p.move(vec2(float(i % 97), float(i % 89))), range(0, count)))
+        let flat(picture) = p.frame(vec4(0.0, 0.0, 0.0, 0.0), vec2(100.0, 100.0), picture)
+        let moving(picture) = render(fun(t) => flat(picture |> p.move(vec2(t, 0.0))), controls.clock())
+        mkGroup({members})"
+    );
+    let (mut viewer, mut canvas) = (Viewer::new(&source, Path::new("")), Canvas::with_renderer(Renderer::Gpu).unwrap());
+    [1, 2, 3].map(|t| canvas.draw(&viewer.at(t).unwrap(), SIZE).map(|()| canvas.statistics()).unwrap())
+}
+
+#[test]
+#[ignore = "needs a graphics driver"]
+fn any_mix_of_small_shapes_is_one_draw_call() {
+    let [first, _, last] = costs(
+        "moving(crowd(6000, fun(i) => [
+          p.circle(2.0), p.line(0.5, vec2(0.0, 0.0), vec2(3.0, 4.0)), p.text(9.0, toString(i)),
+          p.image(pixelTexture(1, 1, [p.hue(float(i % 50) / 50.0)])), p.image(textTexture(9, \"a\")),
+          p.polygon([vec2(1.0, 0.0), vec2(-1.0, 0.6), vec2(-0.6, 0.0), vec2(-1.0, -0.6)])][i % 6]))",
+    );
+    assert_eq!((last.draw_calls, last.tessellations, last.uploads), (1, 1, first.uploads));
+}
+
+#[test]
+#[ignore = "needs a graphics driver"]
+fn copies_of_a_large_polygon_share_a_mesh() {
+    let star =
+        "p.polygon(map(fun(k) => vec2(cos(float(k) / 8.0), sin(float(k) / 8.0)) * float(1 + k % 2), range(0, 50)))";
+    let [.., last] = costs(&format!("moving(crowd(100, fun(_) => {star}))"));
+    assert_eq!((last.draw_calls, last.tessellations), (1, 1));
+}
+
+#[test]
+#[ignore = "needs a graphics driver"]
+fn what_is_still_is_not_sent_again() {
+    let uniforms = "{ camera = identity, model = identity, color = rgb(1.0, 0.0, 0.0) }";
+    let [first, second, third] = costs(&format!(
+        "constantD({{ background = rgb(0.0, 0.0, 0.0), batches = [batch(solid.lit, repeat(9, {{ mesh = solid.cube, uniforms = {uniforms} }}))] }}),
+        constantD(flat(crowd(1000, fun(i) => p.text(9.0, toString(i))))), moving(p.rectangle(9.0, 9.0))"
+    ));
+    // One quad.
+    assert_eq!([second.bytes_sent - first.bytes_sent, third.bytes_sent - second.bytes_sent], [48, 48]);
+}
+
+/// The atlas grows twice or more, keeps what a still picture needs, and at last leaves images to textures of their own.
+#[test]
+#[ignore = "needs a graphics driver"]
+fn images_are_whole_however_many_there_are() {
+    let source = "import controls
+        import picture as p
+        let tile(n) = p.image(textTexture(500, \"WW\" ++ toString(n))) |> p.scale(0.01) |> p.move(vec2(float(n % 8), float(n / 8)) * 12.0)
+        let flat(picture) = p.frame(vec4(0.0, 0.0, 0.0, 0.0), vec2(100.0, 100.0), picture)
+        mkGroup(constantD(flat(p.text(30.0, \"still\") |> p.move(vec2(50.0, 80.0)))),
+          render(fun(t) => flat(p.layers(map(tile, range(int(t), int(t * t * t))))), controls.clock()))";
+    let (mut viewer, mut canvas) = (Viewer::new(source, Path::new("")), Canvas::with_renderer(Renderer::Gpu).unwrap());
+    for t in 1..=4 {
+        let frames = viewer.at(t).unwrap();
+        canvas.draw(&frames, SIZE).unwrap();
+        let apart = share_apart(&canvas.picture().unwrap(), &draw_on(Renderer::Cpu, &frames, SIZE).unwrap(), 3);
+        assert!(apart <= 0.005, "{apart} at {t}");
+    }
+    assert!(canvas.statistics().draw_calls > 2);
 }
 
 #[test]

@@ -159,7 +159,8 @@ fn a_recording_replays_to_the_windows_last_frame(on: Renderer) {
     session.until_recorded(r#"{"KeyUp": "q"}"#);
 
     let mut events: Vec<String> = session.events().into_iter().filter(|event| !event.contains("MouseMove")).collect();
-    // xdotool fakes the wheel by a button, whose press and release may each count as a turn.
+    // xdotool fakes the wheel by a button, whose press and release may each count as a turn, and may be merged.
+    events.iter_mut().for_each(|event| *event = event.replace("[0.0, 2.0]", "[0.0, 1.0]"));
     events.dedup_by(|a, b| a == b && a.contains("MouseWheel"));
     insta::allow_duplicates! { insta::assert_snapshot!(events.join("\n"), @"
     [240.0, 160.0]

@@ -8,17 +8,20 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use rustc_hash::FxHashMap;
 use tesel_lang::core::{InputId, TypeId};
+use tesel_lang::view::Schema;
 use tesel_lang::{FailureKind, Limit, Row, Value, limits};
 
 use super::convert::{Exporter, import};
 use super::kernel::CompiledKernel;
 use super::shape::CompiledShape;
+use super::view::{Viewed, Words};
 use super::{Account, Graph, Heap, Host, Image, Invocation, List, Object, raise, stack};
 use crate::graph::{Counts, Env, Fault, Kind, Moment, NodeId, Op, Options, Role, Shape};
 
 /// An image has one instance at a time, which owns what its globals refer to.
 pub(crate) struct Instance {
     exporter: Exporter,
+    viewed: Viewed,
     graph: Graph,
     image: Arc<Image>,
     /// In the order of the sites' externals.
@@ -28,6 +31,14 @@ pub(crate) struct Instance {
     accounts: Vec<Arc<Account>>,
     /// It is last, so that it is dropped last.
     _spares: Spares,
+}
+
+/// Where the values of the root group go.
+pub(crate) enum Outlet<'o> {
+    /// All are copied out.
+    Rows(&'o mut dyn FnMut(Row)),
+    /// Those of these types are kept for [`Instance::views`].
+    Views(&'o [&'o Schema]),
 }
 
 /// When dropped, gives back the memory that this thread keeps for later calls.
@@ -81,8 +92,8 @@ impl Instance {
             graph.pin(source, true);
             source
         });
-        let (sources, exporter) = (sources.collect(), Exporter::new(image.clone()));
-        Self { graph, exporter, image, sources, root: None, accounts, _spares: Spares }
+        let (sources, exporter, viewed) = (sources.collect(), Exporter::new(image.clone()), Viewed::new(image.clone()));
+        Self { graph, exporter, viewed, image, sources, root: None, accounts, _spares: Spares }
     }
 
     pub fn image(&self) -> &Image {
@@ -145,8 +156,13 @@ impl Instance {
         Ok(())
     }
 
-    pub fn run_period(&mut self, t: f64, sample: bool, emit: &mut dyn FnMut(Row)) -> Result<(), Fault> {
-        let Self { graph, exporter, image, root, .. } = self;
+    pub fn views(&self) -> impl DoubleEndedIterator<Item = Words<'_>> {
+        self.viewed.members()
+    }
+
+    pub fn run_period(&mut self, t: f64, sample: bool, outlet: &mut Outlet) -> Result<(), Fault> {
+        let Self { graph, exporter, viewed, image, root, .. } = self;
+        viewed.forget_unheld();
         let root = root.as_deref().expect("the program has been evaluated");
         graph.run_period(t, sample, &mut |graph, moment| {
             if image.interrupter.is_interrupted() {
@@ -159,17 +175,15 @@ impl Instance {
                 Moment::Child(_) | Moment::Changeover => return Ok(()),
             };
             root.iter().for_each(|&member| graph.storage.drop_previous(member));
-            exporter.begin_row();
-            let values = root.iter().map(|&member| {
-                let Some(value) = graph.read(member)? else { return Ok(None) };
-                let (span, item) = image.describe(graph.storage[member].op());
-                // SAFETY: the node holds a value of the type that its op carries.
-                let value = unsafe { exporter.export(value.cast(), item, graph.threads()) };
-                value.map(Some).map_err(|limit| raise(FailureKind::Limit(limit), span))
-            });
-            emit(Row::new(t, child, values.collect::<Result<_, Fault>>()?));
-            exporter.end_row();
-            Ok(())
+            match outlet {
+                Outlet::Rows(emit) => {
+                    exporter.begin_row();
+                    emit(Row::new(t, child, export(root, graph, image, exporter)?));
+                    exporter.end_row();
+                    Ok(())
+                }
+                Outlet::Views(wanted) => keep(root, graph, image, wanted, viewed),
+            }
         })?;
         graph.owner.clear();
         if graph.should_sweep() {
@@ -187,6 +201,35 @@ impl Drop for Instance {
         Heap::with(|heap| unsafe { clear_globals(&self.image, heap) });
         self.graph.owner.clear();
     }
+}
+
+fn export(
+    root: &[NodeId],
+    graph: &mut Graph,
+    image: &Image,
+    exporter: &mut Exporter,
+) -> Result<Vec<Option<Value>>, Fault> {
+    let values = root.iter().map(|&member| {
+        let Some(value) = graph.read(member)? else { return Ok(None) };
+        let (span, item) = image.describe(graph.storage[member].op());
+        // SAFETY: the node holds a value of the type that its op carries.
+        let value = unsafe { exporter.export(value.cast(), item, graph.threads()) };
+        value.map(Some).map_err(|limit| raise(FailureKind::Limit(limit), span))
+    });
+    values.collect()
+}
+
+fn keep(root: &[NodeId], graph: &mut Graph, image: &Image, wanted: &[&Schema], into: &mut Viewed) -> Result<(), Fault> {
+    for (position, &member) in root.iter().enumerate() {
+        let (_, item) = image.describe(graph.storage[member].op());
+        if wanted.iter().any(|schema| schema.describes(item, image.sites.program.types()))
+            && let Some(value) = graph.read(member)?
+        {
+            // SAFETY: the node holds a value of the type that its op carries.
+            unsafe { into.keep(position, value.cast(), item) };
+        }
+    }
+    Ok(())
 }
 
 /// Releases the values of the globals, and makes them zero again.

@@ -21,6 +21,7 @@ mod routines;
 mod shape;
 mod sites;
 mod stack;
+mod view;
 
 pub(crate) use account::Account;
 pub(crate) use code::{FunctionId, MachineCode};
@@ -30,7 +31,7 @@ use context::{Entry, Invocation};
 pub(crate) use heap::Heap;
 use image::raise;
 pub(crate) use image::{Copies, Globals, Image};
-pub(crate) use instance::Instance;
+pub(crate) use instance::{Instance, Outlet};
 pub(crate) use layout::{Class, Layout, Payloads, overlay};
 pub(crate) use list::List;
 use object::Retained;

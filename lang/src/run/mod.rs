@@ -4,6 +4,7 @@ mod failure;
 mod interrupter;
 mod period;
 mod value;
+pub mod view;
 
 pub use failure::{Failure, FailureKind, Limit};
 pub use interrupter::Interrupter;

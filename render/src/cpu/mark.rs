@@ -1,15 +1,13 @@
 //! A shape in the picture's pixels.
 
-use glam::{DAffine2, DVec2, UVec2, Vec4, dvec2};
-use tiny_skia::{Color, Path, PathBuilder};
+use glam::{DAffine2, DVec2, UVec2, Vec4};
+use tiny_skia::{Path, PathBuilder};
 
 use super::sprite::{Images, Sprite};
-use crate::raster::{SizeLimit, lettering};
-use crate::scene::{Figure, SQUARE, Shape, disc_corners, disc_sides, saturate};
-use crate::{Blend, Error};
+use crate::raster::{Brush, Ellipse, Style, clipped};
+use crate::scene::{Corners, SQUARE, Shared};
+use crate::{Blend, Error, Texture};
 
-/// Outlines are cut off this far outside the picture, which keeps their corners within what an `f32` holds exactly.
-const MARGIN: f64 = 16.0;
 /// tiny-skia's grid, in steps to a pixel. It would round corners towards zero, and so shift each shape.
 const GRID: f64 = 64.0;
 
@@ -17,48 +15,18 @@ pub(super) struct Mark {
     pub outline: Path,
     pub fill: Fill,
     pub blend: Blend,
-    /// From the picture's pixels to a [`SQUARE`] that lies within the outline, if one is known.
+    /// From the picture's pixels to a [`SQUARE`] that the mark covers fully, if one is known.
     to_inner_square: Option<DAffine2>,
 }
 
 pub(super) enum Fill {
-    Color(Color),
+    Color(Vec4),
+    /// The outline is only a box around it.
+    Ellipse(Ellipse, Vec4),
     Sprite(Box<Sprite>),
 }
 
 impl Mark {
-    /// `None` if nothing of the shape shows in a picture of `size`.
-    pub fn new(
-        shape: &Shape,
-        transform: DAffine2,
-        blend: Blend,
-        size: UVec2,
-        images: &mut Images,
-    ) -> Result<Option<Self>, Error> {
-        let (fill, transform) = match &shape.figure {
-            Figure::Image(texture) => Sprite::place(texture, DVec2::splat(0.5), transform, shape.color, images)?,
-            Figure::Text { words, anchor } => {
-                let (texture, transform) = lettering(words, transform, SizeLimit::WITHOUT_GPU);
-                Sprite::place(&texture, *anchor, transform, shape.color, images)?
-            }
-            _ => match plain(shape.color, blend) {
-                Some(fill) => (fill, transform),
-                None => return Ok(None),
-            },
-        };
-        let place = |corner| transform.transform_point2(corner);
-        let (corners, inner_square) = match &shape.figure {
-            Figure::Polygon(corners) => (corners.0.iter().copied().map(place).collect(), None),
-            Figure::Disc => {
-                let inner_square = transform * DAffine2::from_scale(DVec2::splat(1.4));
-                (disc_corners(disc_sides(transform)).map(place).collect(), Some(inner_square))
-            }
-            Figure::Square | Figure::Image(_) | Figure::Text { .. } => (SQUARE.map(place).into(), Some(transform)),
-        };
-        let to_inner_square = inner_square.as_ref().map(DAffine2::inverse);
-        Ok(outline(corners, size).map(|outline| Self { outline, fill, blend, to_inner_square }))
-    }
-
     /// Roughly how long it takes to draw, in pixels filled.
     pub fn cost(&self) -> f32 {
         const SETTING_OUT: f32 = 1_000.0;
@@ -71,50 +39,59 @@ impl Mark {
         bounds.left() < high.x && bounds.right() > low.x && bounds.top() < high.y && bounds.bottom() > low.y
     }
 
-    /// Whether it is certain to cover all of that box.
+    /// Whether it is certain to cover all the samples of that box, which are an eighth of a pixel from its sides.
     pub fn covers(&self, corner: UVec2, size: UVec2) -> bool {
-        let corners = SQUARE.map(|unit| corner.as_dvec2() + (unit + 0.5) * size.as_dvec2());
-        let is_within = |point: DVec2| point.abs().cmple(DVec2::splat(0.5 + 1e-9)).all();
+        let corners = SQUARE.map(|unit| corner.as_dvec2() + 0.1 + (unit + 0.5) * (size.as_dvec2() - 0.2));
+        let is_within = |point: DVec2| point.abs().cmple(DVec2::splat(0.5)).all();
         self.to_inner_square.is_some_and(|inverse| corners.iter().all(|&at| is_within(inverse.transform_point2(at))))
     }
 }
 
-fn plain(color: Vec4, blend: Blend) -> Option<Fill> {
-    let [red, green, blue, opacity] = blend.source(saturate(color)).to_array();
-    Color::from_rgba(red, green, blue, opacity).filter(|_| opacity > 0.0).map(Fill::Color)
+/// Adds a mark for each shape that shows.
+pub(super) struct Marker<'m> {
+    pub marks: &'m mut Vec<Mark>,
+    pub images: &'m mut Images,
+    pub style: Style,
 }
 
-/// The part of a polygon that is in or near a picture of `size`.
-fn outline(mut corners: Vec<DVec2>, size: UVec2) -> Option<Path> {
-    let (low, high) = (DVec2::splat(-MARGIN), size.as_dvec2() + MARGIN);
-    if !corners.iter().all(|corner| corner.cmpge(low).all() && corner.cmple(high).all()) {
-        for axis in [DVec2::X, DVec2::Y] {
-            corners = clip(&clip(&corners, axis, high.dot(axis)), -axis, MARGIN);
+impl Marker<'_> {
+    fn add(&mut self, corners: Vec<DVec2>, fill: Fill, inner_square: Option<DAffine2>) {
+        let corners = clipped(corners, self.style.pixels);
+        let mut path = PathBuilder::with_capacity(corners.len() + 1, corners.len());
+        for corner in corners {
+            let [x, y] = ((corner * GRID).round() / GRID).as_vec2().to_array();
+            if path.is_empty() { path.move_to(x, y) } else { path.line_to(x, y) }
         }
+        path.close();
+        let (blend, to_inner_square) = (self.style.blend, inner_square.as_ref().map(DAffine2::inverse));
+        self.marks.extend(path.finish().map(|outline| Mark { outline, fill, blend, to_inner_square }));
     }
-    let mut path = PathBuilder::with_capacity(corners.len() + 1, corners.len());
-    for corner in corners {
-        let [x, y] = ((corner.clamp(low, high) * GRID).round() / GRID).as_vec2().to_array();
-        if path.is_empty() { path.move_to(x, y) } else { path.line_to(x, y) }
-    }
-    path.close();
-    path.finish()
 }
 
-/// The part of a polygon that reaches at most `limit` in `direction`, by Sutherland and Hodgman's method.
-fn clip(corners: &[DVec2], direction: DVec2, limit: f64) -> Vec<DVec2> {
-    let mut kept = Vec::new();
-    for (&from, &to) in corners.iter().zip(corners.iter().cycle().skip(1)) {
-        let (near, far) = if from.dot(direction) <= to.dot(direction) { (from, to) } else { (to, from) };
-        let (least, most) = (near.dot(direction), far.dot(direction));
-        if from.dot(direction) <= limit {
-            kept.push(from);
-        }
-        if least <= limit && limit < most {
-            // Start from the nearer end whichever way the side runs, so that two shapes that share the side still meet.
-            let along = dvec2(direction.y, direction.x).abs();
-            kept.push(direction * limit + along * (near + (far - near) * ((limit - least) / (most - least))));
-        }
+fn placed(corners: &[DVec2], transform: DAffine2) -> Vec<DVec2> {
+    corners.iter().map(|&corner| transform.transform_point2(corner)).collect()
+}
+
+impl Brush for Marker<'_> {
+    fn square(&mut self, transform: DAffine2, color: Vec4) {
+        self.add(placed(&SQUARE, transform), Fill::Color(color), Some(transform));
     }
-    kept
+
+    fn ellipse(&mut self, ellipse: Ellipse, color: Vec4) {
+        self.add(placed(&SQUARE, ellipse.bounds()), Fill::Ellipse(ellipse, color), Some(ellipse.core()));
+    }
+
+    fn convex(&mut self, corners: Vec<DVec2>, color: Vec4) {
+        self.add(corners, Fill::Color(color), None);
+    }
+
+    fn polygon(&mut self, corners: &Shared<Corners>, transform: DAffine2, color: Vec4) {
+        self.add(placed(&corners.0, transform), Fill::Color(color), None);
+    }
+
+    fn image(&mut self, texture: &Texture, transform: DAffine2, tint: Vec4) -> Result<(), Error> {
+        let (sprite, square) = Sprite::place(texture, transform, tint, self.images)?;
+        self.add(placed(&SQUARE, square), Fill::Sprite(Box::new(sprite)), Some(square));
+        Ok(())
+    }
 }

@@ -9,44 +9,46 @@ mod tile;
 use std::sync::{LazyLock, Mutex, PoisonError};
 use std::thread;
 
-use glam::{DAffine2, UVec2, Vec4, uvec2};
+use glam::{UVec2, Vec4, uvec2};
 use image::RgbaImage;
-use mark::Mark;
+use mark::{Mark, Marker};
 use sprite::Images;
 use tile::Tile;
 
 use crate::cache::Statistics;
-use crate::raster::SizeLimit;
-use crate::scene::{Figure, Shape};
+use crate::raster::{self, SizeLimit, Style, Typesetter};
+use crate::scene::Shapes;
 use crate::{Blend, Error, Frame};
 
 pub(crate) struct Painter {
     /// The error to give for a frame that has a shader.
     no_gpu: Error,
     images: Images,
+    typesetter: Typesetter,
     picture: RgbaImage,
 }
 
 impl Painter {
     pub fn new(no_gpu: Error) -> Self {
-        Self { no_gpu, images: Images::default(), picture: RgbaImage::default() }
+        Self { no_gpu, images: Images::default(), typesetter: Typesetter::default(), picture: RgbaImage::default() }
     }
 
     pub fn draw(&mut self, frames: &[Frame], size: UVec2) -> Result<(), Error> {
         SizeLimit::WITHOUT_GPU.admit("a picture", size)?;
         let mut marks = Vec::new();
+        let mut add = |shapes: &Shapes, blend, cull| {
+            let style = Style { pixels: size, blend, cull };
+            let mut marker = Marker { marks: &mut marks, images: &mut self.images, style };
+            raster::trace(shapes, style, &mut self.typesetter, &mut marker)
+        };
         for (index, frame) in frames.iter().enumerate() {
             if index > 0 {
-                let transform = DAffine2::from_scale_angle_translation(size.as_dvec2(), 0.0, size.as_dvec2() / 2.0);
-                let wash = Shape { figure: Figure::Square, transform, color: frame.background };
-                marks.extend(Mark::new(&wash, transform, Blend::Translucent, size, &mut self.images)?);
+                add(&Shapes::wash(frame.background), Blend::Translucent, false)?;
             }
-            for (batch, shapes) in frame.flat().ok_or_else(|| self.no_gpu.clone())? {
-                for (shape, transform) in shapes.placed(size, batch.cull) {
-                    marks.extend(Mark::new(shape, transform, batch.blend, size, &mut self.images)?);
-                }
-            }
+            let batches = frame.flat().ok_or_else(|| self.no_gpu.clone())?;
+            batches.into_iter().try_for_each(|(batch, shapes)| add(shapes, batch.blend, batch.cull))?;
         }
+        self.typesetter.sweep();
         self.images.sweep();
         if self.picture.dimensions() != size.into() {
             self.picture = RgbaImage::new(size.x, size.y);

@@ -7,7 +7,6 @@ use std::sync::Arc;
 use glam::{DAffine2, DVec2, I64Vec2, U8Vec2, U8Vec4, UVec2, Vec4};
 use image::RgbaImage;
 
-use super::mark::Fill;
 use crate::cache::Cache;
 use crate::raster::{self, SizeLimit};
 use crate::scene::{Image, Sampler, Shared, saturate};
@@ -32,25 +31,21 @@ pub(super) struct Sprite {
 }
 
 impl Sprite {
-    /// The fill of an image whose point `anchor` is at the origin, and the transform of the square that it fills.
+    /// An image around the origin, and the transform of the unit square that it fills.
     pub fn place(
         texture: &Texture,
-        anchor: DVec2,
         transform: DAffine2,
         tint: Vec4,
         images: &mut Images,
-    ) -> Result<(Fill, DAffine2), Error> {
+    ) -> Result<(Self, DAffine2), Error> {
         let Texture { image, sampler } = texture;
         let read = || Ok(raster::levels(image, SizeLimit::WITHOUT_GPU)?.into_iter().map(|l| l.into_owned()).collect());
         let levels = images.get(image.clone(), image.keep(), read)?;
 
-        let size = UVec2::from(levels[0].dimensions()).as_dvec2();
-        let from_uv = transform * DAffine2::from_scale_angle_translation(size, 0.0, -anchor * size);
-        let step = transform.matrix2.inverse();
-        let detail = step.x_axis.length().max(step.y_axis.length()).log2().max(0.0).min(levels.len() as f64 - 1.0);
-        let detail = if sampler.smooth { detail } else { detail.round() } as f32;
-        let sprite = Self { levels, sampler: *sampler, to_uv: from_uv.inverse(), detail, tint };
-        Ok((Fill::Sprite(Box::new(sprite)), from_uv * DAffine2::from_translation(DVec2::splat(0.5))))
+        let square = transform * DAffine2::from_scale(UVec2::from(levels[0].dimensions()).as_dvec2());
+        let to_uv = DAffine2::from_translation(DVec2::splat(0.5)) * square.inverse();
+        let detail = raster::detail(transform, levels.len(), sampler.smooth);
+        Ok((Self { levels, sampler: *sampler, to_uv, detail, tint }, square))
     }
 
     /// Fills a row of pixels that starts at `first`. Each colour is multiplied by its opacity, as tiny-skia wants.

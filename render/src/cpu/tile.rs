@@ -3,7 +3,7 @@
 //! Antialiasing by coverage would leave a faint seam wherever two shapes touch. So each sample has a plane of its own,
 //! which is drawn with hard edges, and the planes are averaged.
 
-use glam::{UVec2, Vec2, Vec4, vec2};
+use glam::{U8Vec4, UVec2, Vec2, Vec4, uvec2, vec2};
 use tiny_skia::{
     BlendMode, Color, FillRule, FilterQuality, Paint, Pattern, Pixmap, Rect, Shader, SpreadMode, Transform,
 };
@@ -11,6 +11,7 @@ use tiny_skia::{
 use super::mark::{Fill, Mark};
 use super::sprite::Sprite;
 use crate::Blend;
+use crate::raster::Ellipse;
 use crate::scene::saturate;
 
 /// Where the samples lie in a pixel, as Vulkan, Metal and Direct3D all have them.
@@ -40,17 +41,19 @@ impl Tile {
     pub fn begin(&mut self, corner: UVec2, size: UVec2, background: Vec4) {
         (self.corner, self.size, self.has_edges) = (corner, size, false);
         let background = saturate(background);
-        let [red, green, blue, _] = (background * background.w).to_array();
-        self.planes[0].fill(Color::from_rgba(red, green, blue, 1.0).expect("it is saturated"));
+        self.planes[0].fill(skia((background * background.w).with_w(1.0)));
     }
 
     pub fn draw(&mut self, mark: &Mark) {
-        if let Fill::Sprite(sprite) = &mark.fill {
-            self.sample(sprite, mark);
+        let covers_all = mark.covers(self.corner, self.size);
+        match &mark.fill {
+            Fill::Sprite(sprite) => self.sample(sprite, mark),
+            Fill::Ellipse(ellipse, color) if !covers_all => return self.shade(ellipse, *color, mark),
+            _ => {}
         }
         let paint = Paint {
             shader: match &mark.fill {
-                Fill::Color(color) => Shader::SolidColor(*color),
+                Fill::Color(color) | Fill::Ellipse(_, color) => Shader::SolidColor(skia(*color)),
                 Fill::Sprite(_) => {
                     let sampled = self.sampled.as_ref();
                     Pattern::new(sampled, SpreadMode::Pad, FilterQuality::Nearest, 1.0, Transform::identity())
@@ -63,7 +66,7 @@ impl Tile {
             ..Paint::default()
         };
 
-        if mark.covers(self.corner, self.size) {
+        if covers_all {
             let whole = Rect::from_xywh(0.0, 0.0, self.size.x as f32, self.size.y as f32).expect("a tile has pixels");
             let planes = if self.has_edges { &mut self.planes[..] } else { &mut self.planes[..1] };
             return planes.iter_mut().for_each(|plane| plane.fill_rect(whole, &paint, Transform::identity(), None));
@@ -81,11 +84,35 @@ impl Tile {
         }
     }
 
-    fn sample(&mut self, sprite: &Sprite, mark: &Mark) {
+    /// The first of the tile's pixels that a mark may touch, and the one past the last.
+    fn span(&self, mark: &Mark) -> (UVec2, UVec2) {
         let bounds = mark.outline.bounds();
         let within = |at: Vec2| (at - self.corner.as_vec2()).as_uvec2().min(self.size);
-        let (low, high) =
-            (within(vec2(bounds.left(), bounds.top())), within(vec2(bounds.right(), bounds.bottom()) + 1.0));
+        (within(vec2(bounds.left(), bounds.top())), within(vec2(bounds.right(), bounds.bottom()) + 1.0))
+    }
+
+    /// Blends all the samples of each pixel alike, by how much of it the ellipse covers.
+    fn shade(&mut self, ellipse: &Ellipse, color: Vec4, mark: &Mark) {
+        let ((low, high), full) = (self.span(mark), color.with_w(1.0) * 255.0);
+        let planes = if self.has_edges { &mut self.planes[..] } else { &mut self.planes[..1] };
+        let mut opacities = [0.0; Self::SIDE as usize];
+        for y in low.y..high.y {
+            let opacities = &mut opacities[low.x as usize..high.x as usize];
+            for (x, opacity) in (low.x..).zip(&mut *opacities) {
+                *opacity = color.w * ellipse.coverage((self.corner + uvec2(x, y)).as_dvec2() + 0.5);
+            }
+            for plane in &mut *planes {
+                let row = &mut plane.data_mut().as_chunks_mut().0[(y * Self::SIDE + low.x) as usize..];
+                for (pixel, &opacity) in row.iter_mut().zip(&*opacities).filter(|(_, opacity)| **opacity > 0.0) {
+                    let kept = if mark.blend == Blend::Additive { 1.0 } else { 1.0 - opacity };
+                    *pixel = (U8Vec4::from(*pixel).as_vec4() * kept + full * opacity + 0.5).as_u8vec4().to_array();
+                }
+            }
+        }
+    }
+
+    fn sample(&mut self, sprite: &Sprite, mark: &Mark) {
+        let (low, high) = self.span(mark);
         let rows = self.sampled.data_mut().as_chunks_mut().0.chunks_mut(Self::SIDE as usize);
         for (y, row) in (0..high.y).zip(rows).skip(low.y as usize) {
             sprite.sample_row(self.corner + low.with_y(y), mark.blend, &mut row[low.x as usize..high.x as usize]);
@@ -106,4 +133,9 @@ impl Tile {
             }
         }
     }
+}
+
+fn skia(color: Vec4) -> Color {
+    let [red, green, blue, opacity] = saturate(color).to_array();
+    Color::from_rgba(red, green, blue, opacity).expect("it is saturated")
 }

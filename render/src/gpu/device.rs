@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use glam::UVec2;
 use pollster::block_on;
+use wgpu::{BindGroup, BindGroupLayout, BindingResource};
 
 use crate::Error;
 use crate::raster::SizeLimit;
@@ -14,6 +15,7 @@ use crate::raster::SizeLimit;
 pub(crate) struct Device {
     pub adapter: wgpu::Adapter,
     pub queue: wgpu::Queue,
+    pub limits: wgpu::Limits,
     device: wgpu::Device,
     /// Why the device is gone, once it is.
     lost: Arc<OnceLock<String>>,
@@ -55,7 +57,7 @@ impl Device {
         let lost = Arc::new(OnceLock::new());
         let report = lost.clone();
         device.set_device_lost_callback(move |_, reason| drop(report.set(reason)));
-        Ok(Self { adapter, queue, device, lost })
+        Ok(Self { adapter, queue, limits: device.limits(), device, lost })
     }
 
     /// Does `work`, and fails if the device refused any of it.
@@ -88,27 +90,27 @@ impl Device {
         }
     }
 
-    pub fn buffer(&self, what: &str, usage: wgpu::BufferUsages, bytes: &[u8]) -> Result<wgpu::Buffer, Error> {
-        let buffer = self.empty_buffer(what, usage, bytes.len() as u64)?;
-        self.queue.write_buffer(&buffer, 0, bytes);
-        Ok(buffer)
+    /// Checks that `what` can take `size` bytes.
+    pub fn admit(what: &str, size: u64, limit: u64) -> Result<(), Error> {
+        let over = || Error::TooLarge(format!("{what} would take {size} bytes, over this device's limit of {limit}"));
+        (size <= limit).then_some(()).ok_or_else(over)
     }
 
-    pub fn empty_buffer(&self, what: &str, usage: wgpu::BufferUsages, size: u64) -> Result<wgpu::Buffer, Error> {
-        let wgpu::Limits { max_buffer_size, max_storage_buffer_binding_size, .. } = self.limits();
-        let limit =
-            if usage == wgpu::BufferUsages::STORAGE { max_storage_buffer_binding_size } else { max_buffer_size };
-        if size > limit {
-            return Err(Error::TooLarge(format!(
-                "{what} would take {size} bytes, over this device's limit of {limit}"
-            )));
-        }
+    /// A buffer that can be copied to.
+    pub fn buffer(&self, usage: wgpu::BufferUsages, size: u64) -> wgpu::Buffer {
         let usage = usage | wgpu::BufferUsages::COPY_DST;
-        Ok(self.create_buffer(&wgpu::BufferDescriptor { label: Some(what), size, usage, mapped_at_creation: false }))
+        self.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false })
+    }
+
+    /// A bind group that has these resources at the bindings from 0 on.
+    pub fn bind<'r>(&self, layout: &BindGroupLayout, all: impl IntoIterator<Item = BindingResource<'r>>) -> BindGroup {
+        let entries: Vec<_> =
+            (0..).zip(all).map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource }).collect();
+        self.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
     }
 
     pub fn size_limit(&self) -> SizeLimit {
-        SizeLimit { side: self.limits().max_texture_dimension_2d }
+        SizeLimit { side: self.limits.max_texture_dimension_2d }
     }
 }
 

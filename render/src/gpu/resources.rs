@@ -1,71 +1,135 @@
 //! What stays on the device from one picture to the next.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
+use image::RgbaImage;
 use wgpu::util::DeviceExt;
-use wgpu::{AddressMode, BufferUsages, FilterMode, MipmapFilterMode, TextureUsages};
+use wgpu::{AddressMode, FilterMode, MipmapFilterMode, TextureUsages};
 
+use super::arena::{Arena, Block};
+use super::atlas::{Atlas, Region};
 use super::device::{Device, flat_texture};
-use super::pipeline::Pipeline;
+use super::pipeline::{Pipeline, Recipe};
+use super::quads;
+use super::staging::Staging;
 use super::target::COLOR;
 use crate::cache::{Cache, Keep};
-use crate::scene::{Corners, Image, Packing, Rows, Sampler, Shared};
-use crate::{Blend, Edge, Error, Mesh, Shader, Texture, raster};
+use crate::scene::{Image, Packing, Rows, Sampler, Shared};
+use crate::{Edge, Error, Mesh, Texture, raster};
 
 #[derive(Default)]
 pub(super) struct Resources {
-    pub pipelines: Cache<(Shader, Blend, bool), Pipeline>,
-    pub meshes: Cache<(Mesh, Arc<Packing>), Buffers>,
-    pub lists: Cache<(Rows, Arc<Packing>), wgpu::Buffer>,
-    pub images: Cache<Shared<Image>, wgpu::TextureView>,
+    pipelines: Cache<Recipe, Arc<Pipeline>>,
+    meshes: Cache<(Mesh, Arc<Packing>), Option<Arc<Triangles>>>,
+    lists: Cache<(Rows, Arc<Packing>), Arc<Block>>,
+    images: Cache<Shared<Image>, wgpu::TextureView>,
+    /// By the image, and whether it repeats. `None` for one that the atlas did not take.
+    sprites: Cache<(Shared<Image>, bool), Option<Arc<[Region]>>>,
     samplers: Cache<Sampler, wgpu::Sampler>,
-    pub polygons: Cache<Shared<Corners>, Mesh>,
-    /// Keyed by the number of sides.
-    pub discs: Cache<u32, Mesh>,
+    arena: Arena,
+    atlas: Option<Atlas>,
+    /// Those of so many quads.
+    quad_indices: Option<(u32, Arc<Block>)>,
+    pub staging: Staging,
 }
 
-#[derive(Clone)]
-pub(super) struct Buffers {
-    /// None if the vertices hold no numbers.
-    pub vertices: Option<wgpu::Buffer>,
-    pub indices: Option<wgpu::Buffer>,
+/// A mesh that has some.
+pub(super) struct Triangles {
+    /// The vertices and then the indices, unless there is neither a number in a vertex nor an index.
+    pub block: Option<Block>,
+    /// Where the indices begin, in bytes.
+    pub indices: Option<u64>,
     /// The number of vertices to draw: three for each triangle.
     pub corners: u32,
 }
 
 impl Resources {
-    pub fn pipeline(&mut self, device: &Device, shader: &Shader, blend: Blend, cull: bool) -> Result<Pipeline, Error> {
-        let make = || device.guarded(|| Ok(Pipeline::new(device, shader, blend, cull)));
-        self.pipelines.get((shader.clone(), blend, cull), Keep::AWhile, make)
+    pub fn pipeline(&mut self, device: &Device, recipe: Recipe) -> Result<Arc<Pipeline>, Error> {
+        let make = || device.guarded(|| Ok(Arc::new(Pipeline::new(device, &recipe))));
+        self.pipelines.get(recipe.clone(), Keep::AWhile, make)
     }
 
-    pub fn mesh(&mut self, device: &Device, mesh: &Mesh, packing: &Arc<Packing>) -> Result<Buffers, Error> {
+    pub fn mesh(
+        &mut self,
+        device: &Device,
+        mesh: &Mesh,
+        packing: &Arc<Packing>,
+    ) -> Result<Option<Arc<Triangles>>, Error> {
         self.meshes.get((mesh.clone(), packing.clone()), Keep::WhileUsed, || {
-            let (count, vertices) = mesh.vertices.pack(packing, "vertex")?;
-            let indices = mesh.indices.iter().flat_map(|all| all.iter()).flat_map(|index| index.to_le_bytes());
-            let indices: Vec<u8> = indices.collect();
-            let upload = |usage, bytes: &[u8]| (!bytes.is_empty()).then(|| device.buffer("a mesh", usage, bytes));
-            Ok(Buffers {
-                vertices: upload(BufferUsages::VERTEX, &vertices).transpose()?,
-                indices: upload(BufferUsages::INDEX, &indices).transpose()?,
-                corners: mesh.corners(count)? as u32,
-            })
+            let mut words = Vec::new();
+            let corners = mesh.corners(mesh.vertices.pack(packing, "vertex", &mut words)?)? as u32;
+            let indices = mesh.indices.as_ref().map(|_| size_of_val(&*words) as u64);
+            words.extend(mesh.indices.iter().flat_map(|all| all.iter()));
+            let store =
+                || self.arena.store(device, &mut self.staging, ("a mesh", u64::MAX), bytemuck::cast_slice(&words));
+            let block = (!words.is_empty()).then(store).transpose()?;
+            Ok((corners > 0).then(|| Arc::new(Triangles { block, indices, corners })))
         })
     }
 
-    pub fn list(&mut self, device: &Device, items: &Rows, packing: &Arc<Packing>) -> Result<wgpu::Buffer, Error> {
+    pub fn list(&mut self, device: &Device, items: &Rows, packing: &Arc<Packing>) -> Result<Arc<Block>, Error> {
         self.lists.get((items.clone(), packing.clone()), Keep::WhileUsed, || {
-            let (_, mut bytes) = items.pack(packing, "item of a list")?;
+            let mut words = Vec::new();
+            items.pack(packing, "item of a list", &mut words)?;
             // An empty buffer cannot be bound.
-            bytes.resize(bytes.len().max(packing.stride as usize), 0);
-            device.buffer("a list", BufferUsages::STORAGE, &bytes)
+            words.resize(words.len().max(packing.words()), 0);
+            let limit = ("a list", device.limits.max_storage_buffer_binding_size);
+            self.arena.store(device, &mut self.staging, limit, bytemuck::cast_slice(&words)).map(Arc::new)
         })
+    }
+
+    /// Bytes for a shader to read as an array, unless there are none.
+    pub fn store(&mut self, device: &Device, what: &str, bytes: &[u8]) -> Result<Option<Block>, Error> {
+        let limit = (what, device.limits.max_storage_buffer_binding_size);
+        (!bytes.is_empty()).then(|| self.arena.store(device, &mut self.staging, limit, bytes)).transpose()
+    }
+
+    /// The indices of at least this many quads.
+    pub fn quad_indices(&mut self, device: &Device, count: u32) -> Result<Arc<Block>, Error> {
+        if let Some((_, block)) = self.quad_indices.as_ref().filter(|(enough, _)| count <= *enough) {
+            return Ok(block.clone());
+        }
+        let (count, limit) = (count.next_power_of_two(), ("a picture's indices", u64::MAX));
+        let block = self.arena.store(device, &mut self.staging, limit, bytemuck::cast_slice(&quads::indices(count)))?;
+        Ok(self.quad_indices.insert((count, Arc::new(block))).1.clone())
     }
 
     pub fn texture(&mut self, device: &Device, texture: &Texture) -> Result<(wgpu::TextureView, wgpu::Sampler), Error> {
-        let view = self.images.get(texture.image.clone(), texture.image.keep(), || upload(device, &texture.image))?;
-        let sampler = self.samplers.get(texture.sampler, Keep::AWhile, || Ok(sampler(device, texture.sampler)))?;
-        Ok((view, sampler))
+        let Texture { image, sampler } = texture;
+        let make = || Ok(upload(device, &mut self.staging, &raster::levels(image, device.size_limit())?));
+        Ok((self.images.get(image.clone(), image.keep(), make)?, self.sampler(device, *sampler)?))
+    }
+
+    fn sampler(&mut self, device: &Device, wanted: Sampler) -> Result<wgpu::Sampler, Error> {
+        self.samplers.get(wanted, Keep::AWhile, || Ok(sampler(device, wanted)))
+    }
+
+    /// Where an image's levels are in the atlas. `None` if it needs a [`texture`](Self::texture) of its own.
+    pub fn sprite(&mut self, device: &Device, texture: &Texture) -> Result<Option<Arc<[Region]>>, Error> {
+        let (image, repeats) = (&texture.image, texture.sampler.edge == Edge::Repeat);
+        self.sprites.get((image.clone(), repeats), image.keep(), || {
+            let levels = raster::levels(image, device.size_limit())?;
+            let atlas = self.atlas.get_or_insert_with(|| Atlas::new(device));
+            let regions = atlas.add(device, &mut self.staging, &levels, repeats);
+            if regions.is_none() {
+                self.images.get(image.clone(), image.keep(), || Ok(upload(device, &mut self.staging, &levels)))?;
+            }
+            Ok(regions)
+        })
+    }
+
+    /// The atlas as it is now. Adding a sprite may replace it.
+    pub fn atlas(&mut self, device: &Device) -> Result<(wgpu::TextureView, wgpu::Sampler), Error> {
+        let view = self.atlas.get_or_insert_with(|| Atlas::new(device)).view.clone();
+        Ok((view, self.sampler(device, Sampler { smooth: true, edge: Edge::Clamp })?))
+    }
+
+    /// How many pipelines, meshes, lists and images have ever been made, and how many are held.
+    pub fn counts(&self) -> (usize, usize) {
+        let Self { pipelines, meshes, lists, images, sprites, .. } = self;
+        let made = pipelines.made() + meshes.made() + lists.made() + images.made() + sprites.made();
+        (made, pipelines.len() + meshes.len() + lists.len() + images.len() + sprites.len())
     }
 
     /// Ends a picture, and drops what has gone unused for too long.
@@ -74,9 +138,9 @@ impl Resources {
         self.meshes.sweep();
         self.lists.sweep();
         self.images.sweep();
+        self.sprites.sweep_unless(|regions| regions.as_ref().is_some_and(|regions| Arc::strong_count(regions) > 1));
         self.samplers.sweep();
-        self.polygons.sweep();
-        self.discs.sweep();
+        self.arena.sweep();
     }
 
     pub fn clear(&mut self) {
@@ -84,17 +148,20 @@ impl Resources {
         self.meshes.clear();
         self.lists.clear();
         self.images.clear();
+        self.sprites.clear();
         self.samplers.clear();
+        self.staging.clear();
+        (self.arena, self.atlas, self.quad_indices) = Default::default();
     }
 }
 
-fn upload(device: &Device, image: &Image) -> Result<wgpu::TextureView, Error> {
-    let levels = raster::levels(image, device.size_limit())?;
+fn upload(device: &Device, staging: &mut Staging, levels: &[Cow<RgbaImage>]) -> wgpu::TextureView {
     let flat = flat_texture(levels[0].dimensions().into(), COLOR, TextureUsages::TEXTURE_BINDING);
     let described = wgpu::TextureDescriptor { mip_level_count: levels.len() as u32, ..flat };
     let bytes = levels.iter().map(|level| level.as_raw().as_slice()).collect::<Vec<_>>().concat();
+    staging.count(&bytes);
     let texture = device.create_texture_with_data(&device.queue, &described, Default::default(), &bytes);
-    Ok(texture.create_view(&Default::default()))
+    texture.create_view(&Default::default())
 }
 
 fn sampler(device: &Device, Sampler { smooth, edge }: Sampler) -> wgpu::Sampler {

@@ -3,10 +3,13 @@
 use std::path::PathBuf;
 
 use glam::DVec2;
+use tesel_lang::view::{Schema, View};
 use tesel_lang::{Row, Value};
 
-use super::decode::{Decoder, is_frame, vector};
+use super::decode::{Decoder, FRAME};
 use crate::{Error, Frame};
+
+const WINDOW: Schema = Schema::Record(&[("size", Schema::Vector(2)), ("title", Schema::String)]);
 
 /// Follows the root group of a Tesel program, and gives the frames and the window among its members.
 pub struct Stage {
@@ -31,25 +34,41 @@ impl Stage {
 
     /// Whether any member has given a frame.
     pub fn has_frames(&self) -> bool {
-        self.members.iter().flatten().any(is_frame)
+        Self::has_frames_among(self.members.iter().flatten())
     }
 
     /// The members that are frames, in order.
     pub fn frames(&mut self) -> Result<Vec<Frame>, Error> {
-        self.decoder.frames(self.members.iter().flatten().filter(|value| is_frame(value)))
-    }
-
-    /// The image files that its frames have named for the first time since the last call.
-    #[doc(hidden)]
-    pub fn take_new_images(&mut self) -> Vec<PathBuf> {
-        std::mem::take(&mut self.decoder.new_files)
+        self.decoder.frames(self.members.iter().flatten().filter(|member| member.is(&FRAME)))
     }
 
     /// The title and the size that the last member of type `Window` asks for.
     pub fn window(&self) -> Option<(&str, DVec2)> {
-        self.members.iter().flatten().rev().find_map(|value| match (value.field("title")?, value.field("size")?) {
-            (Value::String(title), size) => Some((&**title, vector(size).ok()?.into())),
-            _ => None,
-        })
+        Self::window_among(self.members.iter().flatten())
+    }
+}
+
+/// The same, for a run that keeps its members' latest values itself, and lends them as views.
+#[doc(hidden)]
+impl Stage {
+    /// The types of the members that it must keep.
+    pub const MEMBERS: &[&Schema] = &[&FRAME, &WINDOW];
+
+    pub fn has_frames_among<'a>(mut members: impl Iterator<Item: View<'a>>) -> bool {
+        members.any(|member| member.is(&FRAME))
+    }
+
+    pub fn frames_among<'a>(&mut self, members: impl Iterator<Item: View<'a>>) -> Result<Vec<Frame>, Error> {
+        self.decoder.frames(members.filter(|member| member.is(&FRAME)))
+    }
+
+    pub fn window_among<'a>(mut members: impl DoubleEndedIterator<Item: View<'a>>) -> Option<(&'a str, DVec2)> {
+        let [size, title] = members.rfind(|member| member.is(&WINDOW))?.parts()?;
+        Some((title.text()?, size.floats()?.into()))
+    }
+
+    /// The image files that its frames have named for the first time since the last call.
+    pub fn take_new_images(&mut self) -> Vec<PathBuf> {
+        std::mem::take(&mut self.decoder.new_files)
     }
 }

@@ -1,100 +1,16 @@
-//! The pixels of a texture's image, which are the same for every renderer.
+//! What the renderers share: shapes in a picture's pixels, and the pixels of images and of type.
 
+mod brush;
+mod clip;
+mod ellipse;
+mod hairline;
+mod image;
+mod size;
 mod text;
 
-use std::borrow::Cow;
-use std::path::Path;
-
-use glam::UVec2;
-use image::{DynamicImage, ImageDecoder, ImageReader, Rgba, RgbaImage};
-pub(crate) use text::{FONT_FILE, Lines, lettering};
-
-use crate::Error;
-use crate::scene::Image;
-
-/// How large a renderer's pictures and images may be.
-#[derive(Clone, Copy)]
-pub(crate) struct SizeLimit {
-    pub side: u32,
-}
-
-impl SizeLimit {
-    /// The limit of most GPUs, so that whatever draws on a GPU also draws without one.
-    pub const WITHOUT_GPU: Self = Self { side: 16_384 };
-    /// The most pixels in all. A device may allow sides so long that the picture, at 36 bytes a pixel, fits no memory.
-    const PIXELS: u64 = 8192 * 8192;
-
-    /// Checks that `what` can have this size.
-    pub fn admit(self, what: &str, UVec2 { x, y }: UVec2) -> Result<(), Error> {
-        let over = |limit| Err(Error::TooLarge(format!("{what} of {x} by {y} pixels is over {limit}")));
-        if x == 0 || y == 0 {
-            Err(Error::Scene(format!("{what} of {x} by {y} pixels is empty")))
-        } else if x.max(y) > self.side {
-            over(format!("this device's limit of {} a side", self.side))
-        } else if u64::from(x) * u64::from(y) > Self::PIXELS {
-            over(format!("the limit of {} in all", Self::PIXELS))
-        } else {
-            Ok(())
-        }
-    }
-}
-
-/// The image's levels of detail, largest first. Only a file has more than one: the others are made at
-/// the size that the program wants, and often anew in each frame.
-pub(crate) fn levels(image: &Image, limit: SizeLimit) -> Result<Vec<Cow<'_, RgbaImage>>, Error> {
-    Ok(match image {
-        Image::Pixels(pixels) => {
-            limit.admit("a texture", pixels.dimensions().into())?;
-            vec![Cow::Borrowed(pixels)]
-        }
-        Image::Text { text, line_height } => {
-            let lines = Lines::new(text, *line_height);
-            limit.admit("a text", lines.size)?;
-            vec![Cow::Owned(lines.draw())]
-        }
-        Image::File(path) => {
-            let full = read(path, limit).map_err(|e| Error::Image { path: path.clone(), reason: e.to_string() })?;
-            mipmaps(full).into_iter().map(Cow::Owned).collect()
-        }
-    })
-}
-
-fn read(path: &Path, limit: SizeLimit) -> Result<RgbaImage, Box<dyn std::error::Error>> {
-    let mut decoder = ImageReader::open(path)?.with_guessed_format()?.into_decoder()?;
-    limit.admit("a texture", decoder.dimensions().into())?;
-    let orientation = decoder.orientation()?;
-    let mut image = DynamicImage::from_decoder(decoder)?;
-    image.apply_orientation(orientation);
-    Ok(image.into_rgba8())
-}
-
-/// An image and its halvings. A clear pixel takes the colour of what is near it, since smoothing mixes in its
-/// colour too, and would give a sprite a dark rim.
-fn mipmaps(full: RgbaImage) -> Vec<RgbaImage> {
-    let mut levels: Vec<RgbaImage> = std::iter::successors(Some(full), halved).collect();
-    for level in (1..levels.len()).rev() {
-        let [.., fine, coarse] = &mut levels[..=level] else { unreachable!("there are two") };
-        for (x, y, pixel) in fine.enumerate_pixels_mut().filter(|(.., pixel)| pixel[3] == 0) {
-            pixel.0[..3].copy_from_slice(&clamped(coarse, x / 2, y / 2).0[..3]);
-        }
-    }
-    levels
-}
-
-/// Each pixel is the mean of four, in which a colour counts by its opacity.
-fn halved(image: &RgbaImage) -> Option<RgbaImage> {
-    let mean = |x: u32, y: u32| {
-        let four =
-            [(0, 0), (1, 0), (0, 1), (1, 1)].map(|(dx, dy)| clamped(image, 2 * x + dx, 2 * y + dy).0.map(u32::from));
-        let opacity: u32 = four.iter().map(|pixel| pixel[3]).sum();
-        let channel =
-            |c: usize| (four.iter().map(|pixel| pixel[c] * pixel[3]).sum::<u32>() + opacity / 2) / opacity.max(1);
-        Rgba([channel(0), channel(1), channel(2), opacity.div_ceil(4)].map(|level| level as u8))
-    };
-    let (width, height) = image.dimensions();
-    (width.max(height) > 1).then(|| RgbaImage::from_fn((width / 2).max(1), (height / 2).max(1), mean))
-}
-
-fn clamped(image: &RgbaImage, x: u32, y: u32) -> &Rgba<u8> {
-    image.get_pixel(x.min(image.width() - 1), y.min(image.height() - 1))
-}
+pub(crate) use brush::{Brush, Style, trace};
+pub(crate) use clip::clipped;
+pub(crate) use ellipse::Ellipse;
+pub(crate) use image::{detail, levels};
+pub(crate) use size::SizeLimit;
+pub(crate) use text::{FONT_FILE, Lines, Typesetter};

@@ -1,28 +1,89 @@
 //! Text as pixels.
 
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
-use ab_glyph::{Font, FontRef, Glyph, GlyphId, ScaleFont, point};
-use glam::{DAffine2, DVec2, UVec2, Vec2, vec2};
+use ab_glyph::{Font, FontRef, Glyph, GlyphId, OutlinedGlyph, ScaleFont, point};
+use glam::{DAffine2, DVec2, UVec2, Vec2, dvec2, vec2};
 use image::{Rgba, RgbaImage};
 
-use super::SizeLimit;
-use crate::Texture;
+use crate::cache::{Cache, Keep};
+use crate::scene::Image;
+use crate::{Error, Texture};
 
 pub(crate) const FONT_FILE: &[u8] = epaint_default_fonts::UBUNTU_LIGHT;
 
 static FONT: LazyLock<FontRef> =
     LazyLock::new(|| FontRef::try_from_slice(FONT_FILE).expect("the bundled font is sound"));
 
-/// The image that shows `words` sharply under `transform`, and the transform that takes its pixels to the same place.
-pub(crate) fn lettering(words: &str, transform: DAffine2, limit: SizeLimit) -> (Texture, DAffine2) {
-    const SMALLEST: u32 = 4;
-    // The text is drawn at twice its size, since two of its pixels to one of the picture's average well at any offset.
-    let mut line_height = ((2.0 * transform.y_axis.length()).round() as u32).clamp(SMALLEST, 512);
-    while line_height > SMALLEST && limit.admit("a text", Lines::new(words, line_height).size).is_err() {
-        line_height = SMALLEST.max(line_height * 3 / 4);
+/// Sets labels glyph by glyph. It keeps their layouts and the glyphs' images while they are used.
+#[derive(Default)]
+pub(crate) struct Typesetter {
+    layouts: Cache<Arc<str>, Lines>,
+    /// By the glyph and the height of a line in pixels. A blank one has no image.
+    glyphs: Cache<(GlyphId, u32), Option<Stamp>>,
+}
+
+struct Stamp {
+    texture: Texture,
+    /// From the pen to the image's centre, in its pixels.
+    centre: DVec2,
+}
+
+impl Typesetter {
+    /// Gives `draw` the image of each glyph that can show in a picture of `size`, and the transform of its pixels.
+    pub fn set(
+        &mut self,
+        words: &Arc<str>,
+        anchor: DVec2,
+        transform: DAffine2,
+        size: UVec2,
+        mut draw: impl FnMut(&Texture, DAffine2) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let lines = match self.layouts.find(words, Keep::WhileUsed) {
+            Some(lines) => lines,
+            None => self.layouts.insert(words.clone(), Keep::WhileUsed, Lines::new(words, Lines::LABEL)),
+        };
+        // A glyph is drawn at twice its size, since two of its pixels to one of the picture's average well at any offset.
+        let line_height = ((2.0 * transform.y_axis.length() + 0.5) as u32).clamp(4, Lines::LABEL);
+        let of_pixels = transform.matrix2 / f64::from(line_height);
+        // No glyph reaches further than two lines from its pen.
+        let reach = 2.0 * (transform.x_axis.abs() + transform.y_axis.abs());
+        for glyph in lines.lines.iter().flat_map(|line| &line.glyphs) {
+            let pen = dvec2(glyph.position.x.into(), glyph.position.y.into()) - anchor * lines.size.as_dvec2();
+            let pen = transform.transform_point2(pen / f64::from(Lines::LABEL));
+            if !(pen.cmpge(-reach) & pen.cmple(size.as_dvec2() + reach)).all() {
+                continue;
+            }
+            let key = (glyph.id, line_height);
+            let stamp = match self.glyphs.find(&key, Keep::WhileUsed) {
+                Some(stamp) => stamp,
+                None => self.glyphs.insert(key, Keep::WhileUsed, Stamp::new(glyph.id, line_height)),
+            };
+            if let Some(Stamp { texture, centre }) = stamp {
+                draw(texture, DAffine2::from_mat2_translation(of_pixels, pen + of_pixels * *centre))?;
+            }
+        }
+        Ok(())
     }
-    (Texture::text(line_height, words), transform * DAffine2::from_scale(DVec2::splat(f64::from(line_height).recip())))
+
+    /// Ends a picture.
+    pub fn sweep(&mut self) {
+        self.layouts.sweep();
+        self.glyphs.sweep();
+    }
+}
+
+impl Stamp {
+    fn new(id: GlyphId, line_height: u32) -> Option<Self> {
+        /// Clear pixels around the ink, so that the image's border cuts no pixel that smoothing has spread it to.
+        const MARGIN: f32 = 2.0;
+        let outline = FONT.outline_glyph(id.with_scale(line_height as f32))?;
+        let bounds = outline.px_bounds();
+        let (corner, size) = (vec2(bounds.min.x, bounds.min.y) - MARGIN, vec2(bounds.width(), bounds.height()));
+        let mut image = blank((size + 2.0 * MARGIN).as_uvec2());
+        ink(&mut image, &outline, corner);
+        Some(Self { texture: Texture::new(Image::Pixels(image)), centre: (corner + MARGIN + size / 2.0).as_dvec2() })
+    }
 }
 
 /// Lines of text, laid out from the left.
@@ -49,6 +110,9 @@ impl Line {
 }
 
 impl Lines {
+    /// A label is laid out with lines of this many pixels, and scaled.
+    pub const LABEL: u32 = 512;
+
     pub fn new(text: &str, line_height: u32) -> Self {
         let font = FONT.as_scaled(line_height as f32);
         // Some letters reach beyond their own width.
@@ -70,19 +134,26 @@ impl Lines {
         Self { lines, size: extent.ceil().as_uvec2(), em }
     }
 
-    /// Clear pixels are white too, so that smoothing does not darken the edges.
     pub fn draw(self) -> RgbaImage {
-        let mut image = RgbaImage::from_pixel(self.size.x, self.size.y, Rgba([255, 255, 255, 0]));
+        let mut image = blank(self.size);
         let glyphs = self.lines.into_iter().flat_map(|line| line.glyphs);
-        for outline in glyphs.filter_map(|glyph| FONT.outline_glyph(glyph)) {
-            let corner = outline.px_bounds().min;
-            outline.draw(|x, y, coverage| {
-                let (x, y) = (x.wrapping_add_signed(corner.x as i32), y.wrapping_add_signed(corner.y as i32));
-                if let Some(Rgba([.., opacity])) = image.get_pixel_mut_checked(x, y) {
-                    *opacity = opacity.saturating_add((coverage * 255.0).round() as u8);
-                }
-            });
-        }
+        glyphs.filter_map(|glyph| FONT.outline_glyph(glyph)).for_each(|outline| ink(&mut image, &outline, Vec2::ZERO));
         image
     }
+}
+
+/// Clear pixels are white too, so that smoothing does not darken the edges.
+fn blank(size: UVec2) -> RgbaImage {
+    RgbaImage::from_pixel(size.x, size.y, Rgba([255, 255, 255, 0]))
+}
+
+/// Adds a glyph to an image whose top left is at `corner`.
+fn ink(image: &mut RgbaImage, outline: &OutlinedGlyph, corner: Vec2) {
+    let start = (vec2(outline.px_bounds().min.x, outline.px_bounds().min.y) - corner).as_ivec2();
+    outline.draw(|x, y, coverage| {
+        let pixel = image.get_pixel_mut_checked(x.wrapping_add_signed(start.x), y.wrapping_add_signed(start.y));
+        if let Some(Rgba([.., opacity])) = pixel {
+            *opacity = opacity.saturating_add((coverage * 255.0).round() as u8);
+        }
+    });
 }

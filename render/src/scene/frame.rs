@@ -1,10 +1,10 @@
-//! Entities, batches and frames.
+//! Batches and frames.
 
 use std::sync::Arc;
 
 use glam::Vec4;
 
-use super::{Mesh, Numbers, Rows, Shader, Shapes, Texture};
+use super::{Entity, Instances, Shader, Shapes};
 
 /// A picture: a background, and batches that are drawn on it in order.
 ///
@@ -25,7 +25,7 @@ impl Frame {
     pub(crate) fn flat(&self) -> Option<Vec<(&Batch, &Shapes)>> {
         let drawn = self.batches.iter().filter_map(|batch| match &batch.content {
             Content::Shapes(shapes) => Some(Some((batch, shapes))),
-            Content::Entities(_, entities) => (!entities.is_empty()).then_some(None),
+            Content::Entities(entities) => (!entities.runs.is_empty()).then_some(None),
         });
         drawn.collect()
     }
@@ -41,7 +41,7 @@ pub struct Batch {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Content {
-    Entities(Shader, Vec<Entity>),
+    Entities(Arc<Instances>),
     /// What `picture.frame` makes.
     Shapes(Shapes),
 }
@@ -71,7 +71,7 @@ impl Blend {
 impl Batch {
     /// An opaque batch that shows both sides of its triangles.
     pub fn new(shader: &Shader, entities: impl IntoIterator<Item = Entity>) -> Self {
-        let content = Content::Entities(shader.clone(), entities.into_iter().collect());
+        let content = Content::Entities(Arc::new(Instances::of(shader, entities)));
         Self { content, blend: Blend::Opaque, cull: false }
     }
 
@@ -85,42 +85,5 @@ impl Batch {
     #[must_use]
     pub fn cull(self, cull: bool) -> Self {
         Self { cull, ..self }
-    }
-}
-
-/// A mesh, with what its shader needs to place and colour it.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Entity {
-    pub(crate) mesh: Mesh,
-    pub(crate) uniforms: Vec<f64>,
-    pub(crate) lists: Vec<Rows>,
-    pub(crate) textures: Vec<Texture>,
-}
-
-impl Entity {
-    /// An entity without lists or textures.
-    pub fn new(mesh: &Mesh, uniforms: impl Numbers) -> Self {
-        let mut entity = Self { mesh: mesh.clone(), uniforms: Vec::new(), lists: Vec::new(), textures: Vec::new() };
-        uniforms.append_to(&mut entity.uniforms);
-        entity
-    }
-
-    /// Adds the shader's next list. A shader in Tesel also takes the length, at the list's place in the uniforms.
-    #[must_use]
-    pub fn list(mut self, items: impl IntoIterator<Item: Numbers>) -> Self {
-        self.lists.push(Rows::of(items));
-        self
-    }
-
-    /// What entities must share to be instances of one draw call.
-    pub(crate) fn bindings(&self) -> (&Mesh, &[Rows], &[Texture]) {
-        (&self.mesh, &self.lists, &self.textures)
-    }
-
-    /// Adds the shader's next texture.
-    #[must_use]
-    pub fn texture(mut self, texture: &Texture) -> Self {
-        self.textures.push(texture.clone());
-        self
     }
 }

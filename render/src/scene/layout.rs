@@ -17,8 +17,20 @@ pub(crate) struct Layout {
 /// Where each number of a row lies in a buffer's element.
 #[derive(Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Packing {
-    slots: Vec<(u32, Storage)>,
+    stretches: Vec<Stretch>,
+    /// How many numbers a row has.
+    pub width: usize,
+    /// In bytes.
     pub stride: u32,
+}
+
+/// Numbers that are stored alike, one after the other.
+#[derive(Debug, PartialEq, Eq, Hash)]
+struct Stretch {
+    /// In words, from the start of the element.
+    first: usize,
+    count: usize,
+    storage: Storage,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -52,10 +64,11 @@ impl Layout {
 
         let (mut layout, mut packing) = (Self::default(), Packing::default());
         for (shader_location, ty) in locations {
-            let (first, offset) = (packing.slots.len(), packing.stride);
+            let (first, offset) = (packing.width, packing.stride);
             packing.add(module, ty, offset)?;
-            packing.stride = WORD * packing.slots.len() as u32;
-            let format = vertex_format(packing.slots[first].1, packing.slots.len() - first);
+            packing.stride = WORD * packing.width as u32;
+            let storage = packing.stretches.last().map_or(Storage::Float, |last| last.storage);
+            let format = vertex_format(storage, packing.width - first);
             layout.attributes.push(VertexAttribute { format, offset: offset.into(), shader_location });
         }
         layout.vertex = Arc::new(packing);
@@ -102,27 +115,29 @@ impl Layout {
 
 impl Packing {
     fn of(module: &Module, element: Handle<Type>, stride: u32) -> Result<Self, String> {
-        let mut packing = Self { slots: Vec::new(), stride };
+        let mut packing = Self { stride, ..Self::default() };
         packing.add(module, element, 0).map(|()| packing)
     }
 
-    /// How many numbers a row has.
-    pub fn width(&self) -> usize {
-        self.slots.len()
+    /// How many words an element has.
+    pub fn words(&self) -> usize {
+        (self.stride / WORD) as usize
     }
 
-    /// Appends an element that holds the next [`width`](Self::width) of `numbers`.
-    pub fn pack(&self, numbers: &mut impl Iterator<Item = f64>, buffer: &mut Vec<u8>) {
-        let start = buffer.len();
-        buffer.resize(start + self.stride as usize, 0);
-        for (&(offset, storage), number) in self.slots.iter().zip(numbers) {
-            let bytes = match storage {
-                Storage::Float => (number as f32).to_le_bytes(),
-                Storage::Signed => (number as i32).to_le_bytes(),
-                Storage::Unsigned => (number as u32).to_le_bytes(),
-            };
-            buffer[start + offset as usize..][..bytes.len()].copy_from_slice(&bytes);
+    /// Appends the element that holds `row`, which has [`width`](Self::width) numbers.
+    #[inline]
+    pub fn pack(&self, mut row: &[f64], words: &mut Vec<u32>) {
+        let start = words.len();
+        for &Stretch { first, count, storage } in &self.stretches {
+            let numbers = row.split_off(..count).unwrap_or_default().iter();
+            words.resize(start + first, 0);
+            match storage {
+                Storage::Float => words.extend(numbers.map(|&x| single(x).to_bits())),
+                Storage::Signed => words.extend(numbers.map(|&x| x as i32 as u32)),
+                Storage::Unsigned => words.extend(numbers.map(|&x| x as u32)),
+            }
         }
+        words.resize(start + self.words(), 0);
     }
 
     fn add(&mut self, module: &Module, ty: Handle<Type>, offset: u32) -> Result<(), String> {
@@ -146,15 +161,27 @@ impl Packing {
 
     fn add_scalars(&mut self, scalar: Scalar, count: u32, offset: u32) -> Result<(), String> {
         let storage = match scalar {
-            _ if self.width() >= MOST_NUMBERS => return Err(format!("uniforms have at most {MOST_NUMBERS} numbers")),
+            _ if self.width >= MOST_NUMBERS => return Err(format!("uniforms have at most {MOST_NUMBERS} numbers")),
             Scalar::F32 => Storage::Float,
             Scalar::I32 => Storage::Signed,
             Scalar::U32 => Storage::Unsigned,
             _ => return Err("a shader's inputs are made of f32, i32 and u32".to_owned()),
         };
-        self.slots.extend((0..count).map(|index| (offset + WORD * index, storage)));
+        let (first, count) = ((offset / WORD) as usize, count as usize);
+        match self.stretches.last_mut() {
+            Some(last) if last.storage == storage && last.first + last.count == first => last.count += count,
+            _ => self.stretches.push(Stretch { first, count, storage }),
+        }
+        self.width += count;
         Ok(())
     }
+}
+
+/// All NaNs are one to a program, so they are one to its shaders.
+#[inline]
+fn single(number: f64) -> f32 {
+    let single = number as f32;
+    if single.is_nan() { f32::NAN } else { single }
 }
 
 fn vertex_format(storage: Storage, size: usize) -> VertexFormat {

@@ -25,11 +25,7 @@ impl Mesh {
 
     /// The inside of a polygon, which need not be convex but whose edges do not cross. Its vertices are the corners.
     pub fn filled(corners: &[DVec2]) -> Self {
-        let mut indices = Vec::new();
-        if corners.iter().all(|corner| corner.is_finite()) {
-            earcut::Earcut::new().earcut(corners.iter().map(DVec2::to_array), &[], &mut indices);
-        }
-        Self::new(Rows::of(corners), Some(indices))
+        Self::new(Rows::of(corners), Some(triangulate(corners)))
     }
 
     pub(crate) fn new(vertices: Rows, indices: Option<Vec<u32>>) -> Self {
@@ -50,4 +46,13 @@ impl Mesh {
             (corners, what) => Err(Error::Scene(format!("triangles need three {what} each, but there are {corners}"))),
         }
     }
+}
+
+/// Three indices into `corners` for each triangle of the polygon's inside.
+pub(crate) fn triangulate(corners: &[DVec2]) -> Vec<u32> {
+    let mut indices = Vec::new();
+    if corners.iter().all(|corner| corner.is_finite()) {
+        earcut::Earcut::new().earcut(corners.iter().map(DVec2::to_array), &[], &mut indices);
+    }
+    indices
 }

@@ -19,23 +19,27 @@ impl Rows {
             row.append_to(&mut numbers);
             count += 1;
         }
-        Self { count: Some(count), ..Self::flat(numbers) }
+        Self { count: Some(count), ..Self::flat(&numbers) }
     }
 
-    pub fn flat(numbers: Vec<f64>) -> Self {
-        Self { numbers: Shared::new(numbers.into_iter().map(f64::to_bits).collect()), count: None }
+    pub fn flat(numbers: &[f64]) -> Self {
+        Self { numbers: Shared::new(bytemuck::cast_slice(numbers).to_vec()), count: None }
     }
 
-    /// How many rows there are, and their bytes.
-    pub fn pack(&self, packing: &Packing, row: &str) -> Result<(usize, Vec<u8>), Error> {
-        let (total, width) = (self.numbers.len(), packing.width());
+    pub fn has_clones(&self) -> bool {
+        self.numbers.has_clones()
+    }
+
+    /// Appends the rows to `words`, and says how many there are.
+    pub fn pack(&self, packing: &Packing, row: &str, words: &mut Vec<u32>) -> Result<usize, Error> {
+        let (total, width) = (self.numbers.len(), packing.width);
         let count = self.count.unwrap_or(total.checked_div(width).unwrap_or(0));
         if count * width != total {
             let message = format!("a shader takes {width} numbers for each {row}, but gets {total} for {count}");
             return Err(Error::Scene(message));
         }
-        let (mut numbers, mut bytes) = (self.numbers.iter().map(|&bits| f64::from_bits(bits)), Vec::new());
-        (0..count).for_each(|_| packing.pack(&mut numbers, &mut bytes));
-        Ok((count, bytes))
+        let numbers: &[f64] = bytemuck::cast_slice(&self.numbers);
+        numbers.chunks(width.max(1)).for_each(|row| packing.pack(row, words));
+        Ok(count)
     }
 }

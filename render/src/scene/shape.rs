@@ -1,6 +1,5 @@
 //! Flat pictures: lists of shapes, which the GPU, the CPU and SVG all draw.
 
-use std::f64::consts::{PI, TAU};
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
@@ -11,20 +10,32 @@ use super::{Shared, Texture};
 /// The corners of [`Figure::Square`].
 pub(crate) const SQUARE: [DVec2; 4] = [dvec2(-0.5, -0.5), dvec2(0.5, -0.5), dvec2(0.5, 0.5), dvec2(-0.5, 0.5)];
 
-/// Shapes in a window of `size` units. Later ones cover earlier ones.
+/// Shapes in a window of `size` units.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Shapes {
     pub size: DVec2,
-    pub items: Vec<Shape>,
+    pub list: Arc<ShapeList>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+/// Later shapes cover earlier ones.
+#[derive(Debug, PartialEq)]
+pub(crate) struct ShapeList {
+    /// Each is here once, however many shapes have it.
+    pub figures: Vec<Figure>,
+    pub shapes: Vec<Shape>,
+}
+
+/// No number in it is NaN. Being `Eq` lets an `Arc` of a list be compared by its address first.
+impl Eq for ShapeList {}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Shape {
-    pub figure: Figure,
-    /// From the figure's own coordinates to the window's units.
+    /// A position in [`ShapeList::figures`].
+    pub figure: u32,
+    /// From the figure's own coordinates to the window's units. It is finite.
     pub transform: DAffine2,
-    /// The fill, or the tint that multiplies an image or a text.
-    pub color: Vec4,
+    /// The fill, or the tint that multiplies an image or a text. It is finite and not negative.
+    pub color: [f32; 4],
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -47,6 +58,14 @@ pub(crate) enum Figure {
 #[derive(Debug, PartialEq)]
 pub(crate) struct Corners(pub Vec<DVec2>);
 
+impl Corners {
+    /// From each corner's x and y. `None` if they enclose nothing that can be drawn.
+    pub fn new(numbers: &[f64]) -> Option<Shared<Self>> {
+        let is_sound = numbers.len() >= 6 && numbers.iter().all(|number| number.is_finite());
+        is_sound.then(|| Shared::new(Self(numbers.chunks_exact(2).map(DVec2::from_slice).collect())))
+    }
+}
+
 impl Eq for Corners {}
 
 impl Hash for Corners {
@@ -56,41 +75,45 @@ impl Hash for Corners {
     }
 }
 
-impl Figure {
-    /// `None` if the corners enclose nothing that can be drawn.
-    pub fn polygon(corners: Vec<DVec2>) -> Option<Self> {
-        let is_sound = corners.len() >= 3 && corners.iter().all(|corner| corner.is_finite());
-        is_sound.then(|| Self::Polygon(Shared::new(Corners(corners))))
+impl Shape {
+    /// `None` if it has no place.
+    #[inline]
+    pub fn new(figure: u32, transform: DAffine2, color: Vec4) -> Option<Self> {
+        let color = Vec4::select(color.cmpgt(Vec4::ZERO), color.min(Vec4::MAX), Vec4::ZERO).to_array();
+        is_finite(transform).then_some(Self { figure, transform, color })
     }
 }
 
 impl Shapes {
-    /// The shapes that can show in a picture of `pixels`, each with its transform to those pixels.
+    /// One colour all over the window.
+    pub fn wash(color: Vec4) -> Self {
+        let shapes = Shape::new(0, DAffine2::from_translation(DVec2::splat(0.5)), color).into_iter().collect();
+        Self { size: DVec2::ONE, list: Arc::new(ShapeList { figures: vec![Figure::Square], shapes }) }
+    }
+
+    /// The shapes that can show in a picture of `pixels`, each as its figure, its transform to those pixels, and its colour.
     ///
     /// A shape counts as clockwise, and so is left out by `cull`, unless it is mirrored.
-    pub fn placed(&self, pixels: UVec2, cull: bool) -> impl Iterator<Item = (&Shape, DAffine2)> {
-        let to_pixels = DAffine2::from_scale(pixels.as_dvec2() / self.size);
-        self.items.iter().map(move |shape| (shape, to_pixels * shape.transform)).filter(move |(_, transform)| {
+    #[inline]
+    pub fn placed(&self, pixels: UVec2, cull: bool) -> impl Iterator<Item = (&Figure, DAffine2, Vec4)> {
+        let scale = pixels.as_dvec2() / self.size;
+        self.list.shapes.iter().filter_map(move |&Shape { figure, transform: own, color }| {
+            let transform = DAffine2::from_cols(own.x_axis * scale, own.y_axis * scale, own.translation * scale);
             let area = transform.matrix2.determinant();
-            transform.is_finite() && (area < 0.0 || area > 0.0 && !cull)
+            let can_show = is_finite(transform) && (area < 0.0 || area > 0.0 && !cull);
+            can_show.then(|| (&self.list.figures[figure as usize], transform, color.into()))
         })
     }
 }
 
-/// How many sides make a disc look round under `transform`. It is a power of two, so that few meshes serve all discs.
-pub(crate) fn disc_sides(transform: DAffine2) -> u32 {
-    /// The most, in pixels, by which a side may fall short of the circle.
-    const TOLERANCE: f64 = 1.0 / 32.0;
-    let radius = transform.x_axis.length().max(transform.y_axis.length());
-    ((PI * (radius / (2.0 * TOLERANCE)).sqrt()).clamp(16.0, 16_384.0) as u32).next_power_of_two()
-}
-
-pub(crate) fn disc_corners(sides: u32) -> impl Iterator<Item = DVec2> {
-    let turn = DVec2::from_angle(TAU / f64::from(sides));
-    std::iter::successors(Some(DVec2::X), move |&corner| Some(turn.rotate(corner))).take(sides as usize)
+/// As glam's, with one branch for six.
+#[inline]
+fn is_finite(transform: DAffine2) -> bool {
+    (transform.x_axis * 0.0 + transform.y_axis * 0.0 + transform.translation * 0.0).element_sum() == 0.0
 }
 
 /// A colour as a picture can hold it. NaN is 0.
+#[inline]
 pub(crate) fn saturate(color: Vec4) -> Vec4 {
     Vec4::select(color.cmpgt(Vec4::ZERO), color.min(Vec4::ONE), Vec4::ZERO)
 }

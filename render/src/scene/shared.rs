@@ -1,8 +1,10 @@
 //! Large values that are compared by content, at the price of a pointer.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::ops::Deref;
 use std::sync::Arc;
+
+use rustc_hash::FxBuildHasher;
 
 #[derive(Debug)]
 pub(crate) struct Shared<T> {
@@ -12,9 +14,12 @@ pub(crate) struct Shared<T> {
 
 impl<T: Hash> Shared<T> {
     pub fn new(value: T) -> Self {
-        let mut hasher = DefaultHasher::new();
-        value.hash(&mut hasher);
-        Self { digest: hasher.finish(), value: Arc::new(value) }
+        Self { digest: FxBuildHasher.hash_one(&value), value: Arc::new(value) }
+    }
+
+    /// Whether a clone of it is alive.
+    pub fn has_clones(&self) -> bool {
+        Arc::strong_count(&self.value) > 1
     }
 }
 

@@ -81,7 +81,7 @@ impl Texture {
         self
     }
 
-    fn new(image: Image) -> Self {
+    pub(crate) fn new(image: Image) -> Self {
         Self { image: Shared::new(image), sampler: Sampler { smooth: true, edge: Edge::Clamp } }
     }
 }

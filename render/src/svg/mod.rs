@@ -10,7 +10,7 @@ use std::fmt::{self, Display};
 use glam::{DAffine2, DMat2, DVec2, UVec2, Vec4};
 
 use crate::raster::SizeLimit;
-use crate::scene::{Figure, Shape, saturate};
+use crate::scene::{Figure, saturate};
 use crate::{Blend, Error, Frame};
 
 /// The document that shows `frames` over each other on black, in a picture of `size` pixels.
@@ -26,8 +26,8 @@ pub(crate) fn document(frames: &[Frame], size: UVec2) -> Result<String, Error> {
         writer.elements.extend((background.w > 0.0).then(|| ground(background)));
         let needs_gpu = || Error::Scene("SVG holds only flat pictures, and this frame has a shader".to_owned());
         for (batch, shapes) in frame.flat().ok_or_else(needs_gpu)? {
-            for (shape, transform) in shapes.placed(size, batch.cull) {
-                writer.shape(shape, transform, batch.blend)?;
+            for (figure, transform, tint) in shapes.placed(size, batch.cull) {
+                writer.shape(figure, transform, tint, batch.blend)?;
             }
         }
     }
@@ -49,14 +49,14 @@ struct Writer {
 }
 
 impl Writer {
-    fn shape(&mut self, shape: &Shape, transform: DAffine2, blend: Blend) -> Result<(), Error> {
-        let color = blend.source(saturate(shape.color));
+    fn shape(&mut self, figure: &Figure, transform: DAffine2, tint: Vec4, blend: Blend) -> Result<(), Error> {
+        let color = blend.source(saturate(tint));
         let extent = DVec2::new(transform.x_axis.length(), transform.y_axis.length());
         let style = if blend == Blend::Additive { r#" style="mix-blend-mode:plus-lighter""# } else { "" };
         // The remaining attributes of an element whose geometry is already scaled by `extent`.
         let rest = |extent: DVec2| format!("{}{style}", Placement(transform * DAffine2::from_scale(extent.recip())));
         let ([x, y], fill) = (extent.to_array().map(Number), Fill(color));
-        let element = match &shape.figure {
+        let element = match figure {
             Figure::Square => {
                 let [left, top] = (-extent / 2.0).to_array().map(Number);
                 format!(r#"<rect x="{left}" y="{top}" width="{x}" height="{y}"{fill}{}/>"#, rest(extent))
@@ -69,8 +69,8 @@ impl Writer {
                 format!(r#"<polygon points="{}"{fill}{}/>"#, points.join(" "), rest(extent))
             }
             Figure::Image(texture) => {
-                let id = self.images.define(texture, shape.color, blend)?;
-                format!(r##"<use xlink:href="#{id}"{}{}/>"##, image::opacity(shape.color, blend), rest(DVec2::ONE))
+                let id = self.images.define(texture, tint, blend)?;
+                format!(r##"<use xlink:href="#{id}"{}{}/>"##, image::opacity(tint, blend), rest(DVec2::ONE))
             }
             Figure::Text { words, anchor } => {
                 self.has_text = true;

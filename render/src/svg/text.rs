@@ -8,9 +8,6 @@ use glam::DVec2;
 use super::Number;
 use crate::raster::{FONT_FILE, Lines};
 
-/// Text is laid out with lines of this many pixels, and scaled.
-const LINE_HEIGHT: u32 = 512;
-
 /// The font, and a layout as plain as that of the other renderers.
 pub(super) fn style() -> String {
     format!(
@@ -24,7 +21,7 @@ pub(super) fn style() -> String {
 }
 
 pub(super) fn element(words: &str, anchor: DVec2, line_height: f64, attributes: impl Display) -> String {
-    let (layout, scale) = (Lines::new(words, LINE_HEIGHT), line_height / f64::from(LINE_HEIGHT));
+    let (layout, scale) = (Lines::new(words, Lines::LABEL), line_height / f64::from(Lines::LABEL));
     let spans = layout.lines.iter().filter(|line| !line.text.is_empty()).map(|line| {
         let [x, y] = ((line.start.as_dvec2() - anchor * layout.size.as_dvec2()) * scale).to_array().map(Number);
         // `textLength` holds a line in place in a viewer that uses another font. A missing glyph's width is unknown.

@@ -9,7 +9,7 @@ use winit::event_loop::{self, ActiveEventLoop, EventLoop};
 use winit::window::WindowId;
 
 use super::host::Host;
-use super::{Event, View, without_origin};
+use super::{Event, OpenWindow, without_origin};
 use crate::{Error, Renderer};
 
 /// A connection to the window system. A process can make one, on its main thread.
@@ -22,7 +22,7 @@ pub trait Client {
     type Error: From<Error>;
 
     /// Takes the next event. `Break` closes the window.
-    fn take(&mut self, event: Event, view: &mut View) -> Result<ControlFlow<()>, Self::Error>;
+    fn take(&mut self, event: Event, view: &mut OpenWindow) -> Result<ControlFlow<()>, Self::Error>;
 
     /// Finishes the work, however the window ended. After Cmd-Q on macOS, the process ends as soon as this returns.
     fn end(self, outcome: Result<(), Self::Error>) -> Result<(), Self::Error>;

@@ -8,16 +8,16 @@ use winit::event::WindowEvent;
 use winit::event_loop::ActiveEventLoop;
 use winit::window::{WindowAttributes, WindowId};
 
+use super::open::{OpenWindow, logical, printable};
 use super::screen::Screen;
-use super::view::{View, logical, printable};
 use super::without_origin;
 use crate::{Error, Renderer};
 
-/// Opens a window when winit allows it, and keeps its [`View`] up to date.
+/// Opens a window when winit allows it, and keeps its [`OpenWindow`] up to date.
 pub(super) struct Host {
     wanted: Option<WindowAttributes>,
     renderer: Option<Renderer>,
-    pub view: Option<View>,
+    pub view: Option<OpenWindow>,
     /// What went wrong in opening the window or in presenting a picture.
     pub failure: Option<Error>,
 }
@@ -48,7 +48,7 @@ impl Host {
 impl ApplicationHandler for Host {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
         match self.wanted.take().map(|wanted| self.open(event_loop, wanted)) {
-            Some(Ok(screen)) => self.view = Some(View::new(screen)),
+            Some(Ok(screen)) => self.view = Some(OpenWindow::new(screen)),
             Some(Err(error)) => self.failure = Some(error),
             None => {}
         }

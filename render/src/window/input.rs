@@ -1,6 +1,7 @@
 //! From the window system's events to ours.
 
 use std::collections::VecDeque;
+use std::mem::discriminant;
 
 use glam::{DVec2, UVec2, dvec2, uvec2};
 use winit::event::{ElementState, MouseButton, MouseScrollDelta, WindowEvent};
@@ -8,7 +9,8 @@ use winit::keyboard::{Key, PhysicalKey};
 
 /// Something that happens to a [`Window`](crate::Window). Positions are in its units, from its top left corner.
 ///
-/// Each press is followed by its release, at the latest when the window loses the focus.
+/// Each press is followed by its release, at the latest when the window loses the focus. Moves that wait behind
+/// one another become the last of them, as do resizes, and turns of the wheel become their sum.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Event {
@@ -101,10 +103,10 @@ impl Input {
             },
             WindowEvent::CursorMoved { position, .. } => self.point(dvec2(position.x, position.y) / self.scale),
             WindowEvent::MouseInput { state, button, .. } => self.click(button, state),
-            WindowEvent::MouseWheel { delta, .. } => self.queue.push_back(Event::MouseWheel(match delta {
+            WindowEvent::MouseWheel { delta, .. } => self.scroll(match delta {
                 MouseScrollDelta::LineDelta(x, y) => dvec2(x.into(), y.into()),
                 MouseScrollDelta::PixelDelta(pixels) => dvec2(pixels.x, pixels.y) / (self.scale * LINE),
-            })),
+            }),
             WindowEvent::Focused(false) => {
                 self.queue.extend(self.keys.drain(..).map(|(_, name)| Event::KeyUp(name)));
                 self.queue.extend(self.buttons.drain(..).map(|button| Event::MouseUp(button, self.pointer)));
@@ -122,7 +124,7 @@ impl Input {
         let is_new = (self.size * self.scale).round().as_uvec2() != self.pixels;
         if is_new && self.rescaling == 0 && self.pixels.min_element() > 0 {
             self.size = self.pixels.as_dvec2() / self.scale;
-            self.queue.push_back(Event::Resize(self.size));
+            self.merge(Event::Resize(self.size));
         }
     }
 
@@ -145,8 +147,27 @@ impl Input {
 
     fn point(&mut self, at: DVec2) {
         if std::mem::replace(&mut self.pointer, at) != at {
-            self.queue.push_back(if self.buttons.is_empty() { Event::MouseMove(at) } else { Event::MouseDrag(at) });
+            self.merge(if self.buttons.is_empty() { Event::MouseMove(at) } else { Event::MouseDrag(at) });
         }
+    }
+
+    fn scroll(&mut self, lines: DVec2) {
+        if let Some(Event::MouseWheel(earlier)) = self.merge(Event::MouseWheel(lines)) {
+            *self.queue.back_mut().expect("it has just been added") = Event::MouseWheel(earlier + lines);
+        }
+    }
+
+    /// Adds an event of a kind that comes in floods, and takes out the last of that kind if it still waits, with no
+    /// press, release or frame after it. So a program that is slower than the mouse still gets its frames.
+    fn merge(&mut self, event: Event) -> Option<Event> {
+        let floods = |event: &&Event| {
+            matches!(event, Event::MouseMove(_) | Event::MouseDrag(_) | Event::MouseWheel(_) | Event::Resize(_))
+        };
+        let is_alike = |other| discriminant(other) == discriminant(&event);
+        let from_back = self.queue.iter().rev().take_while(floods).position(is_alike);
+        let earlier = from_back.and_then(|from_back| self.queue.remove(self.queue.len() - 1 - from_back));
+        self.queue.push_back(event);
+        earlier
     }
 
     fn click(&mut self, button: MouseButton, state: ElementState) {
@@ -222,6 +243,35 @@ mod tests {
             input.frame();
         });
         assert_eq!(found, [down("Space"), up("Space"), down("Space"), up("Space"), Event::Frame]);
+    }
+
+    #[test]
+    fn moves_that_wait_are_merged_but_never_across_a_press_or_a_frame() {
+        let found = events(|input| {
+            let sweep = |input: &mut Input, y| (1..=3).for_each(|x| input.take(&moved(x.into(), y)));
+            sweep(input, 1.0);
+            input.press(ONE, &Key::Character("1".into()));
+            sweep(input, 2.0);
+            input.take(&left(ElementState::Pressed));
+            sweep(input, 3.0);
+            input.frame();
+            for y in [4.0, 5.0] {
+                input.scroll(dvec2(0.0, y));
+                sweep(input, y);
+            }
+        });
+        let at = |y| dvec2(3.0, y);
+        let wanted = [
+            Event::MouseMove(at(1.0)),
+            down("1"),
+            Event::MouseMove(at(2.0)),
+            Event::MouseDown(Button::Left, at(2.0)),
+            Event::MouseDrag(at(3.0)),
+            Event::Frame,
+            Event::MouseWheel(dvec2(0.0, 9.0)),
+            Event::MouseDrag(at(5.0)),
+        ];
+        assert_eq!(found, wanted);
     }
 
     #[test]

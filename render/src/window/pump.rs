@@ -6,7 +6,7 @@ use glam::DVec2;
 use winit::platform::pump_events::{EventLoopExtPumpEvents, PumpStatus};
 
 use super::host::Host;
-use super::{Display, Event, View};
+use super::{Display, Event, OpenWindow};
 use crate::{Error, Frame};
 
 /// A window. Sizes and positions are in its units, which on a dense screen are larger than pixels.
@@ -100,11 +100,11 @@ impl Window {
         is_alive
     }
 
-    fn view(&self) -> &View {
+    fn view(&self) -> &OpenWindow {
         self.host.view.as_ref().expect("the window has been opened")
     }
 
-    fn view_mut(&mut self) -> &mut View {
+    fn view_mut(&mut self) -> &mut OpenWindow {
         self.host.view.as_mut().expect("the window has been opened")
     }
 }

@@ -4,10 +4,11 @@ use std::path::{Path, PathBuf};
 
 use tesel::render::glam::{DVec2, dvec2};
 use tesel::render::{self, Frame, Stage};
-use tesel::{Engine, Period, Program, Run, Value};
+use tesel::{Engine, Period, Program, Value};
 use tesel_lang::Problem;
 use tesel_lang::core::{ExprKind, Literal};
 
+use super::stats::{Stats, timed};
 use crate::command::error::{Error, Outcome};
 use crate::command::output::protect;
 
@@ -15,6 +16,7 @@ const USUAL_SIZE: DVec2 = dvec2(800.0, 600.0);
 
 pub struct Application {
     pub program: Program,
+    pub stats: Stats,
     engine: Engine,
     stage: Stage,
     folder: PathBuf,
@@ -27,22 +29,22 @@ impl Application {
     /// Runs the start period of the program in `file`.
     pub fn start(mut engine: Engine, program: Program, file: &Path) -> Outcome<Self> {
         let folder = file.with_file_name("");
-        let mut stage = Stage::new(&folder);
-        engine.start(&mut |row| stage.update(row)).map_err(|failure| Error::of_run(&failure, &program, None))?;
-        if !stage.has_frames() {
+        engine.step_for_views(None, Stage::MEMBERS).map_err(|failure| Error::of_run(&failure, &program, None))?;
+        if !Stage::has_frames_among(engine.views()) {
             let problem = Problem::new(program[program.root()].span, "this program draws nothing")
                 .label("no member of this group is a discrete or continuous signal of frames")
                 .hint("add `render(draw, d)`, or see its values with `tesel eval`");
             return Err(problem.within(program.sources()).into());
         }
-        let size = stage.window().map_or(USUAL_SIZE, |(_, size)| size);
+        let size = Stage::window_among(engine.views()).map_or(USUAL_SIZE, |(_, size)| size);
         let file_name = file.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        Ok(Self { program, engine, stage, folder, file_name, size })
+        Ok(Self { program, stats: Stats::default(), engine, stage: Stage::new(&folder), folder, file_name, size })
     }
 
     pub fn step(&mut self, period: &Period) -> Outcome {
         let before = self.wanted_size();
-        let stepped = self.engine.step(period, &mut |row| self.stage.update(row));
+        self.stats.frames += u32::from(period.sample);
+        let stepped = timed(&mut self.stats.signals, || self.engine.step_for_views(Some(period), Stage::MEMBERS));
         stepped.map_err(|failure| Error::of_run(&failure, &self.program, Some(period)))?;
         let asked = self.wanted_size().filter(|&size| Some(size) != before);
         self.size = asked.or_else(|| told_size(period)).unwrap_or(self.size);
@@ -50,7 +52,7 @@ impl Application {
     }
 
     pub fn title(&self) -> &str {
-        self.stage.window().map_or(&self.file_name, |(title, _)| title)
+        Stage::window_among(self.engine.views()).map_or(&self.file_name, |(title, _)| title)
     }
 
     pub fn size(&self) -> DVec2 {
@@ -58,14 +60,15 @@ impl Application {
     }
 
     fn wanted_size(&self) -> Option<DVec2> {
-        self.stage.window().map(|(_, size)| size)
+        Stage::window_among(self.engine.views()).map(|(_, size)| size)
     }
 
     /// Gives the current frames to `painter`.
-    pub fn draw(&mut self, painter: impl FnOnce(&[Frame]) -> Result<(), render::Error>) -> Outcome {
-        let frames = self.stage.frames();
+    pub fn draw<T>(&mut self, painter: impl FnOnce(&[Frame]) -> Result<T, render::Error>) -> Outcome<T> {
+        let frames = timed(&mut self.stats.hand_over, || self.stage.frames_among(self.engine.views()));
         protect(self.stage.take_new_images());
-        frames.and_then(|frames| painter(&frames)).map_err(|error| self.explain(error))
+        self.stats.pictures += 1;
+        timed(&mut self.stats.drawing, || painter(&frames?)).map_err(|error| self.explain(error))
     }
 
     /// Points an image's error at the string literal that names the file, if there is one. Frames carry no spans.

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use tesel::Period;
 use tesel::render::glam::DVec2;
-use tesel::render::{Client, Display, Event, View};
+use tesel::render::{Client, Display, Event, OpenWindow};
 
 use super::{Application, Recording, RendererChoice, Replay, Watch};
 use crate::command::error::{Error, Outcome, report, say};
@@ -52,7 +52,7 @@ struct Shown {
 impl Client for Live<'_> {
     type Error = Error;
 
-    fn take(&mut self, event: Event, view: &mut View) -> Outcome<ControlFlow<()>> {
+    fn take(&mut self, event: Event, view: &mut OpenWindow) -> Outcome<ControlFlow<()>> {
         match &mut self.mode {
             Mode::Play => self.player.play(&event, view)?,
             Mode::Watch(watch) => self.player.play_watching(&event, view, watch)?,
@@ -63,7 +63,8 @@ impl Client for Live<'_> {
     }
 
     /// Reports a failure here, since the process may end before the failure can be returned.
-    fn end(self, outcome: Outcome) -> Outcome {
+    fn end(mut self, outcome: Outcome) -> Outcome {
+        self.player.application.stats.report();
         match self.player.recording.finish(outcome) {
             Err(error @ (Error::Diagnostic(_) | Error::Message(_))) => {
                 report(error);
@@ -75,12 +76,12 @@ impl Client for Live<'_> {
 }
 
 impl Player {
-    fn play(&mut self, event: &Event, view: &mut View) -> Outcome {
+    fn play(&mut self, event: &Event, view: &mut OpenWindow) -> Outcome {
         let period = self.record(event, view.time())?;
         self.step(&period, view)
     }
 
-    fn play_watching(&mut self, event: &Event, view: &mut View, watch: &mut Watch) -> Outcome {
+    fn play_watching(&mut self, event: &Event, view: &mut OpenWindow, watch: &mut Watch) -> Outcome {
         if *event == Event::Frame {
             watch.frame(view.time(), |reloaded| self.adopt(reloaded, view).map_err(report).is_ok());
             if !watch.is_running {
@@ -100,7 +101,7 @@ impl Player {
         Ok(())
     }
 
-    fn replay(&mut self, view: &mut View, replay: &mut Replay) -> Outcome<ControlFlow<()>> {
+    fn replay(&mut self, view: &mut OpenWindow, replay: &mut Replay) -> Outcome<ControlFlow<()>> {
         let flow = replay.until(view.time(), |period| {
             self.recording.write(period)?;
             self.application.step(period)
@@ -117,13 +118,13 @@ impl Player {
         self.recording.write(&period).map(|()| period)
     }
 
-    fn step(&mut self, period: &Period, view: &mut View) -> Outcome {
+    fn step(&mut self, period: &Period, view: &mut OpenWindow) -> Outcome {
         self.application.step(period)?;
         if period.sample { self.shown.update(&mut self.application, view) } else { Ok(()) }
     }
 
     /// Changes to a reloaded program, if it can be shown.
-    fn adopt(&mut self, reloaded: Outcome<Application>, view: &mut View) -> Outcome {
+    fn adopt(&mut self, reloaded: Outcome<Application>, view: &mut OpenWindow) -> Outcome {
         let mut application = reloaded?;
         self.shown.update(&mut application, view)?;
         self.application = application;
@@ -133,7 +134,7 @@ impl Player {
 }
 
 impl Shown {
-    fn update(&mut self, application: &mut Application, view: &mut View) -> Outcome {
+    fn update(&mut self, application: &mut Application, view: &mut OpenWindow) -> Outcome {
         if self.title != application.title() {
             self.title = application.title().to_owned();
             view.set_title(&self.title);
@@ -144,6 +145,8 @@ impl Shown {
         }
         application.draw(|frames| view.show(frames))?;
         self.renderer.has_drawn_with(view.renderer());
+        application.stats.drawing += view.take_presenting_time();
+        application.stats.report_if_due();
         Ok(())
     }
 }

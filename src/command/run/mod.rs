@@ -6,6 +6,7 @@ mod offscreen;
 mod recording;
 mod renderer;
 mod replay;
+mod stats;
 mod watch;
 
 use std::path::PathBuf;
@@ -55,6 +56,10 @@ pub struct Run {
     #[arg(long, conflicts_with_all = ["out", "periods", "frames"])]
     watch: bool,
 
+    /// Print frames a second, and a frame's time in signals, hand-over and drawing
+    #[arg(long)]
+    stats: bool,
+
     #[command(flatten)]
     renderer: RendererChoice,
     #[command(flatten)]
@@ -97,7 +102,9 @@ impl Run {
 
     fn start(&self, files: &Files) -> Outcome<Application> {
         let program = self.program.compile(files)?;
-        Application::start(self.threads.engine(&program)?, program, &self.program.file)
+        let mut application = Application::start(self.threads.engine(&program)?, program, &self.program.file)?;
+        application.stats.is_shown = self.stats;
+        Ok(application)
     }
 
     /// A picture name that no file has. The user did not ask for this output, so it must not replace a file.

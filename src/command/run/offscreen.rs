@@ -30,12 +30,10 @@ pub fn render(
     let (keeps_all, mut canvas) = (!film.is_still(), (!film.is_svg()).then(|| renderer.canvas()).transpose()?);
     let mut shoot = |application: &mut Application, t| {
         let size = application.size().round().as_uvec2();
-        application.draw(|frames| {
-            let Some(canvas) = &mut canvas else { return film.add_svg(frames, size) };
-            canvas.draw(frames, size)?;
-            renderer.has_drawn_with(canvas.renderer());
-            film.add(t, canvas.picture()?)
-        })
+        let Some(canvas) = &mut canvas else { return application.draw(|frames| film.add_svg(frames, size)) };
+        let picture = application.draw(|frames| canvas.draw(frames, size).and_then(|()| canvas.picture()))?;
+        renderer.has_drawn_with(canvas.renderer());
+        Ok(film.add(t, picture)?)
     };
 
     let (progress, mut is_empty) = (progress_bar(source.frames), true);
@@ -56,6 +54,7 @@ pub fn render(
         shoot(&mut application, 0.0)?;
     }
     drop(progress);
+    application.stats.report();
     film.paths().iter().try_for_each(|path| admit(path, recording))?;
 
     interrupt::yield_if_heard();

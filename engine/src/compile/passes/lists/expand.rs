@@ -16,6 +16,9 @@ use crate::native::{Buffer, Class, List, Routine, Site, SiteId, Sites};
 /// A loop of at most this many rounds, with no loop in it, does not look whether the host wants the run stopped.
 const BRIEF: u64 = 64;
 
+/// So many words of narrow items may wait to be written, which is enough for the uniforms of most shaders.
+const WAITING_WORDS: usize = 64;
+
 /// The most words of an item that is stored whether or not it is kept.
 const NARROW: usize = 2;
 
@@ -98,7 +101,9 @@ impl Threading for Growth<'_> {
         let mut stmts = stmts.into_iter().peekable();
         while let Some(stmt) = stmts.next() {
             list = match stmt {
-                Stmt::Emit(item) if waiting.len() < SHORT => {
+                Stmt::Emit(item)
+                    if waiting.len() < SHORT || (waiting.len() + 1) * item.len().max(1) <= WAITING_WORDS =>
+                {
                     waiting.push(item);
                     continue;
                 }

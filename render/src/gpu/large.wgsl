@@ -1,5 +1,6 @@
-// A flat shape. A corner c of its mesh lands at `origin + p.x * across + p.y * down` in clip space, where p is
-// `c - anchor` in its image's pixels. Plain shapes have a white image of one pixel.
+// A polygon of many corners, or an image that the atlas has no room for. A corner c of its mesh lands at
+// `origin + p.x * across + p.y * down` in clip space, where p is `c - anchor` in its image's pixels. A polygon has a
+// white image of one pixel.
 
 struct Shape { across: vec2f, down: vec2f, origin: vec2f, anchor: vec2f, color: vec4f }
 

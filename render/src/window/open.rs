@@ -16,7 +16,7 @@ const RATE_LIFETIME: Duration = Duration::from_millis(250);
 
 /// An open window.
 #[doc(hidden)]
-pub struct View {
+pub struct OpenWindow {
     screen: Screen,
     input: Input,
     pub(super) is_closed: bool,
@@ -27,9 +27,11 @@ pub struct View {
     /// The time from one refresh of the display to the next, and when that was read.
     interval: Duration,
     interval_read: Instant,
+    /// The time spent in presenting pictures, since that was last asked for.
+    presenting: Duration,
 }
 
-impl View {
+impl OpenWindow {
     pub(super) fn new(screen: Screen) -> Self {
         let (mut input, now) = (Input::new(screen.window.scale_factor()), Instant::now());
         input.take(&WindowEvent::Resized(screen.window.inner_size()));
@@ -43,6 +45,7 @@ impl View {
             next_frame: now,
             interval,
             interval_read: now,
+            presenting: Duration::ZERO,
         }
     }
 
@@ -58,6 +61,11 @@ impl View {
     /// Draws the frames, for the window to show as soon as the system wants a picture.
     pub fn show(&mut self, frames: &[Frame]) -> Result<(), Error> {
         self.screen.draw(frames, self.input.pixels())
+    }
+
+    /// The time spent in presenting pictures since the last call, which the system asks for outside [`Self::show`].
+    pub fn take_presenting_time(&mut self) -> Duration {
+        std::mem::take(&mut self.presenting)
     }
 
     pub fn set_title(&self, title: &str) {
@@ -87,7 +95,11 @@ impl View {
     pub(super) fn take(&mut self, event: &WindowEvent) -> Result<(), Error> {
         match event {
             WindowEvent::CloseRequested | WindowEvent::Destroyed => self.is_closed = true,
-            WindowEvent::RedrawRequested if !self.is_closed => self.screen.present(self.input.pixels())?,
+            WindowEvent::RedrawRequested if !self.is_closed => {
+                let began = Instant::now();
+                self.screen.present(self.input.pixels())?;
+                self.presenting += began.elapsed();
+            }
             WindowEvent::Occluded(false) => self.screen.window.request_redraw(),
             _ => self.input.take(event),
         }
