@@ -5,7 +5,8 @@
 
 use glam::{U8Vec4, UVec2, Vec2, Vec4, uvec2, vec2};
 use tiny_skia::{
-    BlendMode, Color, FillRule, FilterQuality, Paint, Pattern, Pixmap, Rect, Shader, SpreadMode, Transform,
+    BlendMode, Color, FillRule, FilterQuality, Paint, Path, PathBuilder, Pattern, Pixmap, Rect, Shader, SpreadMode,
+    Transform,
 };
 
 use super::mark::{Fill, Mark};
@@ -79,7 +80,7 @@ impl Tile {
             // tiny-skia tests the centre of each pixel.
             let shift = 0.5 - sample - self.corner.as_vec2();
             if let Some(outline) = mark.outline.clone().transform(Transform::from_translate(shift.x, shift.y)) {
-                plane.fill_path(&outline, &paint, FillRule::Winding, Transform::identity(), None);
+                plane.fill_path(&cut_alike(outline), &paint, FillRule::Winding, Transform::identity(), None);
             }
         }
     }
@@ -133,6 +134,22 @@ impl Tile {
             }
         }
     }
+}
+
+/// tiny-skia cuts an outline off at a plane's border, unless it sticks out by less than half a pixel. A cut side is
+/// rounded anew, so two shapes that share one must both be cut. A dash outside the plane sees to that.
+fn cut_alike(outline: Path) -> Path {
+    let (bounds, side) = (outline.bounds(), Tile::SIDE as f32);
+    let beyond =
+        [-bounds.left(), -bounds.top(), bounds.right() - side, bounds.bottom() - side].into_iter().fold(0.0, f32::max);
+    if beyond == 0.0 || beyond > 1.0 {
+        return outline;
+    }
+    let mut both = PathBuilder::new();
+    both.push_path(&outline);
+    both.move_to(-2.0, -2.0);
+    both.line_to(-1.0, -2.0);
+    both.finish().unwrap_or(outline)
 }
 
 fn skia(color: Vec4) -> Color {

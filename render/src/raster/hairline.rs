@@ -114,9 +114,12 @@ impl Neighbours {
         for (along, across) in [(0, 1), (1, 0)] {
             let normal = widened[along].perp().normalize();
             let thickness = normal.dot(widened[across]);
-            if thickness.abs() < THIN && !self.is_tile(Side::pair(axes[along], axes[across], square.translation)) {
-                widened[across] += normal * (thickness.signum() - thickness);
-                opacity *= thickness.abs();
+            // A line that is one pixel high in each column, or wide in each row, takes the same samples from each.
+            let wanted = if widened[along].length() > 2.0 { normal.abs().max_element() } else { 1.0 };
+            let sides = Side::pair(axes[along], axes[across], square.translation);
+            if thickness.abs() < THIN * wanted && !self.is_tile(sides) {
+                widened[across] += normal * (wanted.copysign(thickness) - thickness);
+                opacity *= thickness.abs() / wanted;
             }
         }
         (DAffine2::from_cols(widened[0], widened[1], square.translation), opacity as f32)
