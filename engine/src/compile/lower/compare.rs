@@ -157,9 +157,19 @@ impl Lowerer<'_> {
         let cases =
             [(Comparison::Greater, Order::Greater), (Comparison::Less, Order::Less), (Comparison::Equal, Order::Equal)];
         cases.into_iter().fold(Question::Order.answer(Order::Unordered), |otherwise, (comparison, order)| {
-            let holds = self.holds(comparison, a, b);
+            let holds = match (comparison, self.code.class(a)) {
+                // In a vector lane `true` is all ones, which as a number is less than `false`.
+                (Comparison::Greater, Class::Bool) => self.only_first(a, b),
+                (Comparison::Less, Class::Bool) => self.only_first(b, a),
+                _ => self.holds(comparison, a, b),
+            };
             self.code.same(Opcode::Select, &[holds, Question::Order.answer(order), otherwise])
         })
+    }
+
+    fn only_first(&mut self, a: Operand, b: Operand) -> Operand {
+        let not_b = self.code.same(Opcode::Not, &[b]);
+        self.code.same(Opcode::And, &[a, not_b])
     }
 
     /// Two lists whose items have this size, by their bytes.
