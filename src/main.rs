@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use command::{check, eval, export, fuzz, graph, profile, run, sound, step, test, verify};
+use command::{check, compare, eval, explore, export, fuzz, graph, profile, run, sound, step, test, verify, why};
 
 /// Functional reactive graphics, with a semantics that you can run.
 #[derive(Parser)]
@@ -25,6 +25,7 @@ Examples:
   tesel run examples/boids.tesel                  Watch the flock
   tesel eval counter.tesel --periods keys.jsonl   Print its signals, period by period
   tesel step counter.tesel --frames 1             See each rule that the oracle takes
+  tesel why counter.tesel total --at 2            See why a signal has its value
   tesel verify counter.tesel                      Compare engine and oracle on generated periods
   tesel test examples/laws.tesel                  Check a file's properties
 
@@ -36,7 +37,10 @@ enum Command {
     Check(check::Check),
     Eval(eval::Eval),
     Step(step::Step),
+    Why(why::Why),
+    Explore(explore::Explore),
     Verify(verify::Verify),
+    Compare(compare::Compare),
     Run(run::Run),
     Fuzz(fuzz::Fuzz),
     Test(test::Test),
@@ -55,7 +59,10 @@ fn main() -> ExitCode {
         Command::Check(check) => check.run(),
         Command::Eval(eval) => eval.run(),
         Command::Step(step) => step.run(),
+        Command::Why(why) => why.run(),
+        Command::Explore(explore) => explore.run(),
         Command::Verify(verify) => verify.run(),
+        Command::Compare(compare) => compare.run(),
         Command::Run(run) => run.run(),
         Command::Fuzz(fuzz) => fuzz.run(),
         Command::Test(test) => test.run(),

@@ -12,6 +12,7 @@ mod numeric;
 mod ordinary;
 mod organ;
 mod race;
+mod reasons;
 mod startup;
 mod tesel;
 
@@ -29,6 +30,7 @@ const WORKLOADS: &[(&str, fn(), bool)] = &[
     ("idle", graphs::idle, true),
     ("drawing", drawing::cpu_beside_gpu, true),
     ("frames", frames::large_scenes, true),
+    ("reasons", reasons::beside_the_oracle, true),
     ("startup", startup::largest_example, true),
     ("table-7.1", boids::table, false),
     ("table-7.2", mandelbrot::table, false),

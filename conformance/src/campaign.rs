@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use tesel_engine::Counts;
-use tesel_semantics::Rule;
+use tesel_semantics::{Derivation, Rule};
 
 use crate::case_file;
 use crate::compare::{Comparer, Comparison, Difference, Mode, Verdict};
@@ -54,7 +54,7 @@ pub struct Tally {
 #[doc(hidden)]
 pub enum Finding {
     Difference(Case, Difference),
-    /// The checker refused a generated program.
+    /// Inference refused a generated program, or the oracle's typing rules refused its Core.
     Refusal(Case, String),
 }
 
@@ -100,6 +100,7 @@ impl Campaign {
 fn try_case(seed: u64, comparer: &Comparer) -> Result<(Comparison, usize), Box<Finding>> {
     let case = Case::generate(seed);
     let program = case.compile().map_err(|diagnostic| Finding::Refusal(case.clone(), diagnostic.to_string()))?;
+    Derivation::of(&program).map_err(|diagnostic| Finding::Refusal(case.clone(), diagnostic.to_string()))?;
     let mode = if Dice::new(seed ^ 1).percent(60) { Mode::Forced } else { Mode::Usual };
     match comparer.examine(&program, case.periods(), &[mode]) {
         Comparison { verdict: Verdict::Differed(difference), .. } => Err(Finding::Difference(case, difference).into()),
@@ -128,12 +129,7 @@ impl Case {
 
 impl Tally {
     pub(crate) fn add(&mut self, comparison: &Comparison, periods: usize) {
-        *match comparison.verdict {
-            Verdict::Agreed => &mut self.agreed,
-            Verdict::FailedAlike(_) => &mut self.failed_alike,
-            _ => &mut self.inconclusive,
-        } += 1;
-        self.periods += periods as u64;
+        self.count(&comparison.verdict, periods);
         self.rules.resize(Rule::ALL.len(), 0);
         self.rules.iter_mut().zip(&comparison.rules).for_each(|(total, uses)| *total += uses);
         let runs: Vec<_> = comparison.counts.iter().map(paths).collect();
@@ -141,6 +137,15 @@ impl Tally {
             self.paths.extend((position == self.paths.len()).then_some((name, 0)));
             self.paths[position].1 += u64::from(runs.iter().any(|run| run[position].1 > 0));
         }
+    }
+
+    pub(crate) fn count(&mut self, verdict: &Verdict, periods: usize) {
+        *match verdict {
+            Verdict::Agreed => &mut self.agreed,
+            Verdict::FailedAlike(_) => &mut self.failed_alike,
+            _ => &mut self.inconclusive,
+        } += 1;
+        self.periods += periods as u64;
     }
 
     pub fn cases(&self) -> u64 {

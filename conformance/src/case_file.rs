@@ -10,7 +10,7 @@
 
 use serde_json::Value as Json;
 use tesel_engine::Engine;
-use tesel_lang::{Loader, Period, Program, Run, Source, compile};
+use tesel_lang::{Diagnostic, Loader, Period, Program, Run, Source, compile};
 use tesel_semantics::Oracle;
 
 use crate::compare::{Comparer, Observed, Verdict, trace};
@@ -56,44 +56,79 @@ pub(crate) fn write(text: &str, mut oracle: Oracle, periods: &[Period]) -> Strin
     format!("{}\n\n{}", unmarked.join("\n").trim_end(), marked.collect::<String>())
 }
 
+/// Whether a text has a marked line that says what must come of it.
+#[doc(hidden)]
+pub fn has_expectations(source: &Source) -> bool {
+    marked(source.text()).any(|(_, given, wanted)| !wanted.is_empty() || given.starts_with("rejected"))
+}
+
 /// Runs a case file on the oracle and on the engine. The error names the first expectation that is not met.
 #[doc(hidden)]
 pub fn check_case(source: &Source, loader: &dyn Loader) -> Result<(), String> {
+    check_compiled_case(source, compile(source.clone(), loader), Oracle::DEFAULT_BUDGET)
+}
+
+/// The same, given what came of compiling it.
+#[doc(hidden)]
+pub fn check_compiled_case(source: &Source, compiled: Result<Program, Diagnostic>, budget: u64) -> Result<(), String> {
     let name = source.name();
     let (_, first, _) = marked(source.text()).next().ok_or(format!("{name} has no `{MARK}` lines"))?;
-    let program = match (compile(source.clone(), loader), first.strip_prefix("rejected")) {
+    let program = match (compiled, first.strip_prefix("rejected")) {
         (Ok(program), None) => program,
         (Err(diagnostic), Some(word)) if mentions(&without_source(&diagnostic.to_string()), word) => return Ok(()),
         (Err(diagnostic), _) => return Err(diagnostic.to_string()),
         (Ok(_), Some(_)) => return Err(format!("{name} is accepted")),
     };
-    let periods = case_periods(source, &program)?.unwrap_or_default();
-    let mut engine = Engine::new(&program).map_err(|limit| limit.to_string())?;
-    for (on, run) in [("oracle", &mut Oracle::new(&program) as &mut dyn Run), ("engine", &mut engine)] {
-        let mut results = trace(run, &periods)
-            .into_iter()
-            .flat_map(|Observed { rows, failure }| rows.into_iter().map(Ok).chain(failure.map(Err)));
-        for (number, _, wanted) in marked(source.text()) {
-            let (holds, found) = match results.next() {
-                Some(Ok(row)) => (same_json(wanted, &row.values_json()), row.values_json()),
-                Some(Err(failure)) => (
-                    wanted.strip_prefix("fails").is_some_and(|word| mentions(&failure.to_string(), word)),
-                    failure.to_string(),
-                ),
-                None => (false, "nothing".to_owned()),
-            };
-            if !holds {
-                return Err(format!("{name}:{number}: wanted {wanted}, but the {on} gives {found}"));
-            }
-        }
-        if let Some(extra) = results.next() {
-            return Err(format!("{name}: the {on} goes on with {extra:?}"));
-        }
-    }
-    match Comparer::new().compare(&program, &periods) {
+    check_rows(source, &program, "oracle", &mut Oracle::new(&program).with_budget(budget))?;
+    check_rows(source, &program, "engine", &mut Engine::new(&program).map_err(|limit| limit.to_string())?)?;
+    match Comparer::new().with_budget(budget).compare(&program, &case_periods(source, &program)?.unwrap_or_default()) {
         Verdict::Differed(difference) => Err(format!("{name}: {difference}")),
         _ => Ok(()),
     }
+}
+
+/// Holds a run, which is called `on`, to a case file's rows. A period with no `=>` may give any rows.
+#[doc(hidden)]
+pub fn check_rows(source: &Source, program: &Program, on: &str, run: &mut dyn Run) -> Result<(), String> {
+    // For each period from the start, the lines that say what it gives.
+    let (name, mut expected) = (source.name(), vec![Vec::new()]);
+    for (number, given, wanted) in marked(source.text()) {
+        expected.extend(given.starts_with('{').then(Vec::new));
+        match given {
+            _ if wanted.is_empty() => {}
+            "start" if expected.len() > 1 => return Err(format!("{name}:{number}: `start` comes before the periods")),
+            _ if matches!(given, "start" | "child") || given.starts_with('{') => {
+                expected.last_mut().expect("there is the start period").push((number, wanted))
+            }
+            _ => return Err(format!("{name}:{number}: before `=>` comes `start`, `child` or a period")),
+        }
+    }
+    let mut observed = trace(run, &case_periods(source, program)?.unwrap_or_default()).into_iter();
+    let mut failure = None;
+    for lines in expected {
+        let Observed { rows, failure: ending } =
+            observed.next().unwrap_or(Observed { rows: Vec::new(), failure: None });
+        let mut results =
+            rows.iter().map(|row| Ok(row.values_json())).chain(ending.iter().map(|it| Err(it.to_string())));
+        for (number, wanted) in &lines {
+            let (holds, found) = match (results.next(), &failure) {
+                (Some(Ok(row)), _) => (same_json(wanted, &row), row),
+                (Some(Err(failure)), _) => {
+                    (wanted.strip_prefix("fails").is_some_and(|word| mentions(&failure, word)), failure)
+                }
+                (None, Some(failure)) => (false, format!("nothing, since it has failed: {failure}")),
+                (None, None) => (false, "nothing".to_owned()),
+            };
+            if !holds {
+                return Err(format!("{name}:{number}: expected {wanted}, but the {on} gives {found}"));
+            }
+        }
+        if let (Some((number, _)), Some(Ok(extra) | Err(extra))) = (lines.last(), results.next()) {
+            return Err(format!("{name}:{number}: expected no more of this period, but the {on} goes on with {extra}"));
+        }
+        failure = failure.or(ending);
+    }
+    Ok(())
 }
 
 /// A message without its place and its quoted source lines, which may hold the expected word themselves.

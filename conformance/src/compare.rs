@@ -70,7 +70,7 @@ impl fmt::Display for Difference {
 }
 
 /// The verdict after one period, unless the comparison can go on.
-fn judge(program: &Program, period: usize, oracle: &Observed, engine: &Observed) -> Option<Verdict> {
+pub(crate) fn judge(program: &Program, period: usize, oracle: &Observed, engine: &Observed) -> Option<Verdict> {
     let differ = |what, oracle, engine| Some(Verdict::Differed(Difference { period, what, oracle, engine }));
     if let Some((a, b)) = oracle.rows.iter().zip(&engine.rows).find(|(a, b)| a != b) {
         let when =
@@ -79,16 +79,8 @@ fn judge(program: &Program, period: usize, oracle: &Observed, engine: &Observed)
         else {
             return differ(when, a.to_json(), b.to_json());
         };
-        let name =
-            program.member_names().and_then(|names| names.into_iter().nth(member)).filter(|name| name.len() < 40);
-        let [oracle, engine] = around_difference(
-            [a, b].map(|row| row.values[member].as_ref().map_or("nothing".to_owned(), ToString::to_string)),
-        );
-        return differ(
-            format!("{when}, on member {member}{}", name.map(|name| format!(" ({name})")).unwrap_or_default()),
-            oracle,
-            engine,
-        );
+        let (which, [oracle, engine]) = differing_member(program, member, [a, b]);
+        return differ(format!("{when}, on {which}"), oracle, engine);
     }
     if let Some(limit) =
         [oracle, engine].iter().filter_map(|observed| observed.failure.as_ref()).find(|failure| failure.is_limit())
@@ -105,6 +97,13 @@ fn judge(program: &Program, period: usize, oracle: &Observed, engine: &Observed)
         return differ("on how it goes on".to_owned(), next(oracle), next(engine));
     }
     oracle.failure.clone().map(Verdict::FailedAlike)
+}
+
+/// A member by its number and name, and its values in two rows.
+pub(crate) fn differing_member(program: &Program, member: usize, rows: [&Row; 2]) -> (String, [String; 2]) {
+    let name = program.member_names().and_then(|names| names.into_iter().nth(member)).filter(|name| name.len() < 40);
+    let values = rows.map(|row| row.values[member].as_ref().map_or("nothing".to_owned(), ToString::to_string));
+    (format!("member {member}{}", name.map(|name| format!(" ({name})")).unwrap_or_default()), around_difference(values))
 }
 
 /// Two long texts, cut down to where they first differ.
@@ -159,7 +158,7 @@ impl<'p> SideBySide<'p> {
 /// ```
 #[derive(Clone)]
 pub struct Comparer {
-    threads: [Threads; 3],
+    pub(crate) threads: [Threads; 3],
     budget: u64,
 }
 

@@ -26,6 +26,9 @@
 mod campaign;
 mod case_file;
 mod compare;
+mod equivalence;
+mod exhaustive;
+mod explore;
 mod generate;
 mod nodes;
 mod property;
@@ -34,8 +37,11 @@ mod strategy;
 mod verification;
 
 pub use campaign::{Campaign, Extent, Finding, Tally, seed_of_case};
-pub use case_file::{case_periods, check_case};
+pub use case_file::{case_periods, check_case, check_compiled_case, check_rows, has_expectations};
 pub use compare::{Comparer, Difference, SideBySide, Verdict};
+pub use equivalence::{Likeness, Pair};
+pub use exhaustive::Alphabet;
+pub use explore::Explorer;
 pub use generate::Case;
 #[doc(hidden)]
 pub use nodes::NodeCase;

@@ -1,10 +1,11 @@
 //! Compares oracle and engine on one program of a user's, with generated periods.
 
-use tesel_lang::{Period, Program};
+use tesel_engine::{Engine, Options};
+use tesel_lang::{Failure, Period, Program};
 
 use crate::campaign::{Tally, seed_of_case};
 use crate::case_file;
-use crate::compare::{Comparer, Difference, Mode, Verdict};
+use crate::compare::{Comparer, Difference, Mode, Observed, Verdict, judge};
 use crate::generate::{Dice, Inputs, PERIODS};
 use crate::shrink::minimise;
 
@@ -44,6 +45,39 @@ impl Comparer {
             }
         }
         Verification::Alike(tally, example)
+    }
+
+    /// Compares on each of many short `sequences`, and calls `done` after each. The engine is compiled once, and runs on
+    /// one thread as in real use. The error is a limit of the compiler.
+    #[doc(hidden)]
+    pub fn verify_each(
+        &self,
+        text: &str,
+        program: &Program,
+        sequences: impl Iterator<Item = Vec<Period>>,
+        done: &dyn Fn(),
+    ) -> Result<Verification, Failure> {
+        let options = Options::usual(self.threads[0].clone());
+        let (mut engine, mut tally, mut example) =
+            (Engine::with_options(program, options.clone())?, Tally::default(), None);
+        for periods in sequences {
+            let mut oracle = self.oracle(program);
+            engine = engine.restart(options.clone());
+            let verdict = [None].into_iter().chain(periods.iter().map(Some)).enumerate().find_map(|(index, period)| {
+                let expected = Observed::of(&mut oracle, period);
+                // What the oracle cannot finish may never end on the engine.
+                let limit = expected.failure.clone().filter(Failure::is_limit).map(Verdict::Inconclusive);
+                limit.or_else(|| judge(program, index, &expected, &Observed::of(&mut engine, period)))
+            });
+            match &verdict {
+                Some(Verdict::Differed(difference)) => return Ok(self.report(text, program, periods, difference)),
+                Some(verdict) => _ = example.get_or_insert_with(|| verdict.clone()),
+                None => {}
+            }
+            tally.count(&verdict.unwrap_or(Verdict::Agreed), periods.len());
+            done();
+        }
+        Ok(Verification::Alike(tally, example))
     }
 
     fn report(&self, text: &str, program: &Program, periods: Vec<Period>, first: &Difference) -> Verification {

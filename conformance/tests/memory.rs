@@ -202,3 +202,18 @@ fn the_bouncing_ball_comes_to_rest_and_then_costs_nothing() {
     assert_eq!((heights[1200], heights[1800]), (0.0, 0.0));
     assert_eq!(steps[1200], steps[1799]);
 }
+
+#[test]
+fn the_journal_of_reasons_does_not_grow_with_the_run() {
+    let text = "let rec n = hold(0, snapshot(fun(k, n) => n + k, every(1.0), n))
+        let rec x = integral(pre(1.0, lift2(fun(x, n) => float(n) - x, x, continuous(n))))
+        mkGroup(x)";
+    let program = compile(Source::new("test.tesel", text), &NoFiles).unwrap();
+    let mut why = tesel_semantics::Why::new(Oracle::new(&program), "x", None).unwrap();
+    let mut most_held_in = |seconds: std::ops::Range<u32>| {
+        let held = seconds.map(|t| why.run(Some(&Period::sampled(t.into())), true).map(|()| HELD.get()).unwrap());
+        held.max().unwrap()
+    };
+    let (early, late) = (most_held_in(0..5_000), most_held_in(5_000..100_000));
+    assert!(late <= early + early / 10, "{early} bytes grew to {late}");
+}

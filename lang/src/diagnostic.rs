@@ -33,6 +33,8 @@ pub(crate) enum ProblemKind {
     Unknown(Namespace, Arc<str>),
     /// A `let rec` defines what is neither a function nor a signal.
     NotRecursive,
+    /// A type is not the one that is wanted, and the form that wants it has not had its say yet.
+    Mismatch,
     Other,
 }
 
@@ -99,6 +101,20 @@ impl Problem {
         self
     }
 
+    /// If this is a mismatch that no form has claimed, claims it for a typing rule and says what that rule wants.
+    pub(crate) fn by_rule(self, rule: &str, wants: impl fmt::Display) -> Self {
+        if self.0.kind == ProblemKind::Mismatch {
+            self.by_no_rule().note(format!("by rule {rule}, {wants}"))
+        } else {
+            self
+        }
+    }
+
+    /// Claims a mismatch for a form that chapter 5 does not have.
+    pub(crate) fn by_no_rule(self) -> Self {
+        if self.0.kind == ProblemKind::Mismatch { self.of_kind(ProblemKind::Other) } else { self }
+    }
+
     pub(crate) fn kind(&self) -> &ProblemKind {
         &self.0.kind
     }
@@ -117,7 +133,8 @@ impl Problem {
 }
 
 /// The candidate nearest to `name`, if its edit distance is at most about one in three letters.
-pub(crate) fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+#[doc(hidden)]
+pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let lower = name.to_lowercase();
     let tolerance = ((name.chars().count() + 1) / 3).min(3);
     candidates

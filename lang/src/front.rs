@@ -6,6 +6,7 @@ use crate::core::{self, InputId, Literal, Program, TypeId, Types};
 use crate::diagnostic::{Check, Diagnostic, Problem};
 use crate::limits::on_deep_stack;
 use crate::lower::{Draft, Lowerer, Root, lower};
+use crate::mini;
 use crate::modules::{check_main, prelude};
 use crate::nodes::{Drive, Entry};
 use crate::passes::{interval, wgsl};
@@ -44,13 +45,51 @@ fn compile_as(source: Source, entry: Entry, loader: &dyn Loader) -> Result<Progr
     })
 }
 
+/// The program that shows a term of any type. The term sees the definitions of `scope`, whose own program is not run.
+#[doc(hidden)]
+pub fn compile_term(scope: Option<Source>, term: Source, loader: &dyn Loader) -> Result<Program, Diagnostic> {
+    staged(prelude(), |checker| check_term(checker, scope, term, loader).map(|(_, program)| program))
+}
+
+fn check_term(checker: &mut Checker, scope: Option<Source>, term: Source, loader: &dyn Loader) -> Check<Checked> {
+    let mut files = Vec::new();
+    if let Some(scope) = scope {
+        let file = files.push_mut(check_main(checker, scope, Entry::Library, loader)?);
+        file.program.iter().try_for_each(|program| checker.program(program))?;
+    }
+    let file = files.push_mut(check_main(checker, term, Entry::Library, loader)?).clone();
+    let term = file.program.as_ref().ok_or_else(|| Problem::new(file.end, "an expression is missing here"))?;
+    checker.term(term)?;
+    checker.finish()?;
+    Ok((files, to_core(checker, Root::Term(term))?))
+}
+
+/// The files that were asked for, without their imports, and their Core.
+type Checked = (Vec<Arc<File>>, Program);
+
 /// Checks a program or a library.
 pub fn check(source: Source, loader: &dyn Loader) -> Result<(), Diagnostic> {
+    staged(prelude(), |checker| check_file(checker, source, loader).map(drop))
+}
+
+fn check_file(checker: &mut Checker, source: Source, loader: &dyn Loader) -> Check<Checked> {
+    let file = check_main(checker, source, Entry::Nothing, loader)?;
+    file.program.iter().try_for_each(|program| checker.program(program))?;
+    checker.finish()?;
+    let program = to_core(checker, file.program.as_ref().map_or(Root::Library(file.end), Root::Program))?;
+    Ok((vec![file], program))
+}
+
+/// Checks a file, a term or both, and refuses whatever is not in the dissertation's Mini-Tesel.
+#[doc(hidden)]
+pub fn check_mini(file: Option<Source>, term: Option<Source>, loader: &dyn Loader) -> Result<(), Diagnostic> {
     staged(prelude(), |checker| {
-        let file = check_main(checker, source, Entry::Nothing, loader)?;
-        file.program.iter().try_for_each(|program| checker.program(program))?;
-        checker.finish()?;
-        to_core(checker, file.program.as_ref().map_or(Root::Library(file.end), Root::Program)).map(drop)
+        let (files, program) = match (file, term) {
+            (file, Some(term)) => check_term(checker, file, term, loader)?,
+            (Some(file), None) => check_file(checker, file, loader)?,
+            (None, None) => return Ok(()),
+        };
+        mini::check(checker, &files, &program)
     })
 }
 

@@ -13,6 +13,7 @@ mod library;
 #[doc(hidden)]
 pub mod limits;
 mod lower;
+mod mini;
 mod modules;
 #[doc(hidden)]
 pub mod nodes;
@@ -25,9 +26,10 @@ pub mod text;
 mod types;
 
 pub use crate::core::Program;
-pub use diagnostic::{Diagnostic, Problem};
+pub use diagnostic::{Diagnostic, Problem, closest};
 pub use formats::{PeriodError, PeriodReader};
-pub use front::{Properties, Property, check, compile, compile_node, compile_shader};
+pub use front::{Properties, Property, check, check_mini, compile, compile_node, compile_shader, compile_term};
+pub use passes::collections::collections_as_lists;
 #[doc(hidden)]
 pub use run::view;
 pub use run::{Failure, FailureKind, Interrupter, Limit, Opaque, Period, Row, Run, Value};

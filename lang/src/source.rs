@@ -72,7 +72,7 @@ impl Span {
         Self { file, start: start as u32, end: end as u32 }
     }
 
-    pub(crate) fn contains(self, other: Span) -> bool {
+    pub fn contains(self, other: Span) -> bool {
         self.file == other.file && self.to(other) == self
     }
 
@@ -83,6 +83,11 @@ impl Span {
 
     pub(crate) fn start_only(self) -> Span {
         Span { end: self.start, ..self }
+    }
+
+    /// The parts of this span before and after `inner`, which it contains.
+    pub fn around(self, inner: Span) -> (Span, Span) {
+        (Span { end: inner.start, ..self }, Span { start: inner.end, ..self })
     }
 
     pub(crate) fn range(self) -> std::ops::Range<usize> {
@@ -114,6 +119,11 @@ impl Sources {
         &self.files[file.0 as usize].0
     }
 
+    /// The user's files. The first is the one that was asked for, and the others are what it imports.
+    pub fn users(&self) -> impl Iterator<Item = &Source> {
+        self.files.iter().filter(|(_, provenance)| *provenance == Provenance::User).map(|(source, _)| source)
+    }
+
     pub fn is_bundled(&self, span: Span) -> bool {
         self.files[span.file.0 as usize].1 == Provenance::Bundled
     }
@@ -127,6 +137,29 @@ impl Sources {
     pub fn one_line(&self, span: Span) -> String {
         let words = self.text(span).split(|c: char| c.is_whitespace() || steers(c));
         words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
+    }
+
+    /// Tesel code on one line, without its comments. It is cut short with `…` after `most` characters.
+    pub fn excerpt(&self, span: Span, most: usize) -> String {
+        let (mut rest, mut excerpt, mut count, mut is_quoted) = (self.text(span), String::new(), 0, false);
+        while let Some(first) = rest.chars().next() {
+            let past = |end: &str| rest[2..].find(end).map_or(rest.len(), |at| 2 + at + end.len());
+            let (length, is_space) = match first {
+                '/' if !is_quoted && rest.starts_with("//") => (past("\n"), true),
+                '/' if !is_quoted && rest.starts_with("/*") => (past("*/"), true),
+                '\\' if rest[1..].starts_with(['"', '\\']) => (2, false),
+                _ => (first.len_utf8(), steers(first) || first.is_whitespace() && !is_quoted),
+            };
+            is_quoted ^= first == '"';
+            if !(is_space && excerpt.ends_with(' ')) {
+                if count == most {
+                    return excerpt + "…";
+                }
+                (excerpt, count) = (excerpt + if is_space { " " } else { &rest[..length] }, count + 1);
+            }
+            rest = &rest[length..];
+        }
+        excerpt
     }
 
     /// Where `span` starts.

@@ -10,7 +10,8 @@
 //! | `rules/added` | The rules that Tesel adds |
 //! | `state` | What the rules work on: values, terms, the store and the continuation |
 //! | `machine` | What applies them, with a budget, and frees signals that nothing can reach |
-//! | `typing`, `explain` | Preservation; steps in words, and the graph's outline |
+//! | `typing` | The typing rules of §5.4, and preservation |
+//! | `explain` | Steps, reasons, derivations and the graph, in the source's terms |
 //!
 //! ```
 //! use tesel_lang::{NoFiles, Period, Run, Source, Value, compile};
@@ -31,6 +32,7 @@ mod rules;
 mod state;
 mod typing;
 
-pub use explain::Step;
+pub use explain::{Edge, Label, Line, Moment, Premise, Proofs, Reason, Selection, Status, Step, When, Why, Witness};
 pub use machine::Oracle;
 pub use state::Rule;
+pub use typing::Derivation;

@@ -4,25 +4,53 @@ use std::io::{Write, stdout};
 
 use clap::{Args, ValueEnum};
 use tesel::Files;
+use tesel_lang::check_mini;
 use tesel_lang::nodes::{Form, translate};
+use tesel_semantics::Derivation;
 
 use super::error::{Outcome, say};
-use super::options::ProgramFile;
+use super::options::Subject;
 
 /// Parse and type-check a program or a library
 #[derive(Args)]
-#[command(after_help = "Example:\n  tesel check examples/boids.tesel")]
+#[command(after_help = "\
+Examples:
+  tesel check examples/boids.tesel
+  tesel check ball.tesel --derivation height --format latex > height.tex
+  tesel check -e '(* (3, 2))' --mini --derivation")]
+#[command(mut_arg("file", |file| file.required_unless_present("derivation")))]
 pub struct Check {
     #[command(flatten)]
-    program: ProgramFile,
+    subject: Subject,
 
     /// Print the program as Core, which is itself a Tesel program
     #[arg(long)]
     core: bool,
 
     /// Print a .sap file's nodes at a stage of their lowering
-    #[arg(long, value_enum, value_name = "FORM", conflicts_with = "core")]
+    #[arg(long, value_enum, value_name = "FORM", conflicts_with_all = ["core", "expr"])]
     show: Option<Stage>,
+
+    /// Accept only Mini-Tesel, the language of the dissertation's chapter 5
+    #[arg(long)]
+    mini: bool,
+
+    /// Print the typing derivation of the program, or of the definition called NAME at each type that it is used at
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["core", "show"])]
+    derivation: Option<Option<String>>,
+
+    /// How to print the derivation
+    #[arg(long, value_enum, default_value_t, requires = "derivation")]
+    format: Format,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum Format {
+    #[default]
+    Text,
+    Json,
+    /// A document for pdflatex
+    Latex,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -34,14 +62,29 @@ enum Stage {
 }
 
 impl Check {
-    pub fn run(self) -> Outcome {
-        if self.core {
-            return Ok(write!(stdout(), "{}", self.program.load()?)?);
+    pub fn run(mut self) -> Outcome {
+        // In `tesel check --derivation ball.tesel`, the flag has taken the file for its value.
+        if !self.subject.is_given() {
+            let file = self.derivation.as_mut().and_then(Option::take);
+            self.subject.file = Some(file.ok_or("name a file, or give a term with -e".to_owned())?.into());
         }
-        let files = Files::new();
-        match self.program.node {
-            Some(_) => drop(self.program.compile(&files)?),
-            None => tesel::check(self.program.read(&files)?, &files)?,
+        let (files, file) = (Files::new(), self.subject.file());
+        if self.mini {
+            check_mini(file.as_ref().map(|file| file.read(&files)).transpose()?, self.subject.term(), &files)?;
+        }
+        if self.core {
+            return Ok(write!(stdout(), "{}", self.subject.load()?)?);
+        }
+        if let Some(name) = &self.derivation {
+            return self.print_derivation(name.as_deref());
+        }
+        let verdict = if self.mini { "is well typed, and is Mini-Tesel" } else { "is well typed" };
+        let Some(file) = file.filter(|_| self.subject.term().is_none()) else {
+            return self.subject.load().map(|_| say(format_args!("the term {verdict}")));
+        };
+        match file.node {
+            Some(_) => drop(file.compile(&files)?),
+            None => tesel::check(file.read(&files)?, &files)?,
         }
         if let Some(stage) = self.show {
             let form = match stage {
@@ -49,9 +92,21 @@ impl Check {
                 Stage::Scheduled => Form::Scheduled,
                 Stage::Machine => Form::Machine,
             };
-            return Ok(write!(stdout(), "{}", translate(&self.program.nodes(&files)?, form)?)?);
+            return Ok(write!(stdout(), "{}", translate(&file.nodes(&files)?, form)?)?);
         }
-        say(format_args!("{} is well typed", self.program.file.display()));
+        say(format_args!("{} {verdict}", file.file.display()));
         Ok(())
+    }
+
+    fn print_derivation(&self, name: Option<&str>) -> Outcome {
+        let program = self.subject.load()?;
+        let derivation = Derivation::of(&program)?;
+        let proofs = name.map_or_else(|| Ok(derivation.of_program()), |name| derivation.of_definition(name))?;
+        let text = match self.format {
+            Format::Text => proofs.text(),
+            Format::Json => proofs.json(),
+            Format::Latex => proofs.latex(),
+        };
+        Ok(stdout().write_all(text.as_bytes())?)
     }
 }

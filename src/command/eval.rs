@@ -11,7 +11,7 @@ use tesel_lang::formats::Chronogram;
 
 use super::error::{Error, Outcome};
 use super::interrupt::uninterrupted;
-use super::options::{Budget, ProgramFile, ThreadCount};
+use super::options::{Budget, Subject, ThreadCount};
 use super::periods::PeriodSource;
 
 /// How many lines of a table are held back to find the widths of its columns.
@@ -24,13 +24,14 @@ const GRACE: Duration = Duration::from_secs(1);
 #[command(after_help = "\
 Examples:
   tesel eval clock.tesel --frames 5 --fps 2
+  tesel eval -e '(* (3, 2))'
   echo '{\"t\": 1, \"events\": {\"key\": 7}}' | tesel eval counter.tesel --periods - --format jsonl
 
 In the table, · is no occurrence or no sample, a time in brackets is a period that does not sample,
 and ↳ is a child period. Long values are cut short; jsonl gives them whole.")]
 pub struct Eval {
     #[command(flatten)]
-    program: ProgramFile,
+    subject: Subject,
     #[command(flatten)]
     periods: PeriodSource,
 
@@ -64,9 +65,12 @@ enum Format {
 
 impl Eval {
     pub fn run(self) -> Outcome {
-        let program = self.program.load()?;
+        let program = self.subject.load()?;
+        if program.wrapper().is_some() {
+            return self.print_value(&program);
+        }
         let table = (self.format == Format::Table)
-            .then(|| Chronogram::new(program.member_names(), self.periods.periods.is_some()));
+            .then(|| Chronogram::new(program.member_names(), self.periods.periods.is_some() || self.periods.case));
         let printer = Printer(Arc::new(Mutex::new(Held { out: BufWriter::new(io::stdout()), table })));
         let _on_interrupt = uninterrupted(|cleanups| cleanups.add(printer.last_flush()));
         let result = match self.on {
@@ -75,6 +79,23 @@ impl Eval {
         };
         // The periods before a failure are printed too.
         result.and(printer.flush().map_err(Error::from))
+    }
+
+    /// A term that is no signal has one value, whatever the periods.
+    fn print_value(&self, program: &Program) -> Outcome {
+        let mut value = None;
+        let mut emit = |mut row: Row| value = row.values.pop().flatten().or(value.take());
+        let result = match self.on {
+            Implementation::Engine => self.threads.engine(program)?.start(&mut emit),
+            Implementation::Oracle => self.budget.oracle(program).start(&mut emit),
+        };
+        result.map_err(|failure| failure.explain(program))?;
+        let value = value.expect("a constant has a value in the start period");
+        Ok(writeln!(
+            io::stdout(),
+            "{}",
+            if self.format == Format::Table { value.to_string() } else { value.to_json() }
+        )?)
     }
 
     fn print_all(&self, program: &Program, run: &mut dyn Run, printer: &Printer) -> Outcome {

@@ -30,7 +30,7 @@ pub struct Graph {
 impl Graph {
     pub fn run(self) -> Outcome {
         let program = self.program.load()?;
-        let mut oracle = self.budget.oracle(&program);
+        let mut oracle = self.budget.oracle(&program).naming_signals();
         let mut result = oracle.start(&mut drop).map_err(|failure| Error::of_run(&failure, &program, None));
         let mut periods = self.periods.open(&program)?;
         while let Some(period) = result.is_ok().then(|| periods.next()).flatten().transpose()? {

@@ -3,10 +3,9 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use tesel::{Engine, Files, LoadError, Oracle, Program, Source, Threads};
-use tesel_lang::compile_node;
 use tesel_lang::nodes::Drive;
+use tesel_lang::{compile_node, compile_term};
 
 use super::error::Outcome;
 use super::output::protect;
@@ -44,6 +43,42 @@ impl ProgramFile {
     pub fn nodes(&self, files: &Files) -> Outcome<Source> {
         let refusal = || format!("{} has no nodes: they are written in a .sap file", self.file.display()).into();
         Some(self.read(files)?).filter(Source::holds_nodes).ok_or_else(refusal)
+    }
+}
+
+/// A program, a term, or a term among a file's definitions.
+#[derive(Args)]
+pub struct Subject {
+    /// A Tesel program, or a .sap file of nodes
+    #[arg(required_unless_present = "expr")]
+    pub file: Option<PathBuf>,
+
+    /// Which node of a .sap file [default: its only interface node, or the only one that no other calls]
+    #[arg(long, value_name = "NAME", conflicts_with = "expr")]
+    node: Option<String>,
+
+    /// Take this expression, of any type, in place of a program. It may use the definitions of FILE
+    #[arg(long, short, value_name = "TERM", allow_hyphen_values = true)]
+    expr: Option<String>,
+}
+
+impl Subject {
+    pub fn is_given(&self) -> bool {
+        self.file.is_some() || self.expr.is_some()
+    }
+
+    pub fn file(&self) -> Option<ProgramFile> {
+        self.file.clone().map(|file| ProgramFile { file, node: self.node.clone() })
+    }
+
+    pub fn term(&self) -> Option<Source> {
+        self.expr.as_deref().map(|text| Source::new("the term", text))
+    }
+
+    pub fn load(&self) -> Outcome<Program> {
+        let (files, file) = (Files::new(), self.file());
+        let Some(term) = self.term() else { return file.expect("without a term, a file is required").load() };
+        Ok(compile_term(file.map(|file| file.read(&files)).transpose()?, term, &files)?)
     }
 }
 
@@ -92,11 +127,4 @@ impl Seed {
     pub fn or_random(&self) -> u64 {
         self.seed.unwrap_or_else(|| fastrand::u32(..).into())
     }
-}
-
-/// A bar on standard error, if that is a terminal.
-pub fn progress(length: u64, what: &str) -> ProgressBar {
-    let style =
-        ProgressStyle::with_template("{prefix} {wide_bar} {percent}% {msg}").expect("the template is well formed");
-    ProgressBar::new(length).with_style(style).with_prefix(what.to_owned()).with_finish(ProgressFinish::AndClear)
 }

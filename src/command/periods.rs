@@ -5,8 +5,10 @@ use std::io::{self, BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use tesel::conformance::case_periods;
 use tesel::{Period, Program};
 use tesel_lang::PeriodReader;
+use tesel_semantics::When;
 
 use super::error::{Outcome, say};
 
@@ -23,6 +25,42 @@ pub struct PeriodSource {
     /// How many frames make a second [default: 60]
     #[arg(long, value_name = "R", value_parser = rate, requires = "frames")]
     pub fps: Option<f64>,
+
+    /// Take the periods from the file's own //| lines
+    #[arg(long, conflicts_with_all = ["periods", "frames"])]
+    pub case: bool,
+}
+
+/// One time or one period of a run.
+#[derive(Args)]
+pub struct Instant {
+    /// The time, in seconds. With no periods given, frames are run until then
+    #[arg(long, value_name = "T", value_parser = time)]
+    at: Option<f64>,
+
+    /// The period, where the start period is 0. With no periods given, frames are run until then
+    #[arg(long, value_name = "N", conflicts_with = "at")]
+    period: Option<usize>,
+}
+
+pub fn time(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|t: &f64| t.is_finite() && *t >= 0.0).ok_or("a time is a number of seconds, from 0 on")
+}
+
+impl Instant {
+    pub fn when(&self) -> Option<When> {
+        self.at.map(When::Time).or(self.period.map(When::Period))
+    }
+
+    /// The periods after the start period, up to this instant.
+    pub fn periods<'p>(&self, source: &PeriodSource, program: &'p Program) -> Outcome<Periods<'p>> {
+        let Some(when) = self.when() else { return source.open(program) };
+        let numbered = (1..).zip(source.or_frames(u64::MAX).open(program)?);
+        let wanted = numbered.take_while(move |(number, period)| {
+            !when.is_before(*number, period.as_ref().map_or(0.0, |period| period.t))
+        });
+        Ok(Box::new(wanted.map(|(_, period)| period)))
+    }
 }
 
 fn rate(text: &str) -> Result<f64, &'static str> {
@@ -33,17 +71,26 @@ pub type Periods<'p> = Box<dyn Iterator<Item = Outcome<Period>> + 'p>;
 
 impl PeriodSource {
     pub fn is_given(&self) -> bool {
-        self.periods.is_some() || self.frames.is_some()
+        self.periods.is_some() || self.frames.is_some() || self.case
     }
 
     /// These periods, or if none are given this many frames.
     pub fn or_frames(&self, count: u64) -> Self {
-        if self.is_given() { self.clone() } else { Self { periods: None, frames: Some(count), fps: None } }
+        if self.is_given() { self.clone() } else { Self { periods: None, frames: Some(count), fps: None, case: false } }
     }
 
     /// The file that the periods are read from. For standard input it is `/dev/stdin`, which may lead to a file.
     pub fn file(&self) -> Option<&Path> {
         self.periods.as_deref().map(|path| if path == Path::new("-") { Path::new("/dev/stdin") } else { path })
+    }
+
+    /// Warns that a program's own inputs stay silent, if that is so.
+    pub fn warn_of_silent_inputs(&self, program: &Program) {
+        if let (None, false, Some(input)) =
+            (&self.periods, self.case, program.inputs().iter().find(|input| !input.built_in))
+        {
+            say(format_args!("note: `{}` never fires, since only --periods and --case give it events", input.name));
+        }
     }
 
     /// Whether the next period may be long in coming, so that results should not wait in a buffer.
@@ -54,6 +101,12 @@ impl PeriodSource {
     /// The periods after the start period, read as they are wanted.
     pub fn open<'p>(&self, program: &'p Program) -> Outcome<Periods<'p>> {
         let (name, reader): (String, Box<dyn BufRead>) = match self.periods.as_deref() {
+            None if self.case => {
+                let source = program.sources().users().next().expect("a program has a file");
+                let periods =
+                    case_periods(source, program)?.ok_or_else(|| format!("{} has no //| lines", source.name()))?;
+                return Ok(Box::new(periods.into_iter().map(Ok)));
+            }
             None => {
                 let rate = self.fps.unwrap_or(60.0);
                 return Ok(Box::new(

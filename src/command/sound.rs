@@ -9,8 +9,9 @@ use tesel_lang::compile_node;
 use tesel_lang::nodes::Drive;
 
 use super::error::{Outcome, say};
-use super::options::{ProgramFile, progress};
+use super::options::ProgramFile;
 use super::output::{self, Kind};
+use super::progress;
 
 /// Seconds for the last notes to die away, and of a sound without a score.
 const TAIL: f64 = 1.0;
@@ -68,7 +69,7 @@ impl Sound {
         let mut player = Player::new(&program, &mut engine, &settings)?;
         output::protect(&self.score);
         let clipped = output::write(&self.out, Kind::Other, |file| {
-            let bar = progress(frames, "rendering");
+            let bar = progress::bar(frames, "rendering");
             Ok(write_wav(&mut player, frames, file, &self.out, |done| bar.set_position(done))?)
         })?;
         if clipped > 0 {

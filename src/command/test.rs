@@ -1,22 +1,25 @@
 //! `tesel test`.
 
 use clap::Args;
-use tesel::Files;
-use tesel::conformance::{Comparer, Judgement};
+use tesel::conformance::{Comparer, Judgement, check_compiled_case, has_expectations};
+use tesel::{Files, Source};
 use tesel_lang::Properties;
 use tesel_lang::text::printable;
 
 use super::error::{Error, Outcome, announce};
-use super::options::{ProgramFile, Seed, progress};
+use super::options::{ProgramFile, Seed};
+use super::progress::bar;
 
-/// Check the file's properties, on the oracle and on the engine
+/// Check the file's properties and its expected rows, on the oracle and on the engine
 #[derive(Args)]
 #[command(after_help = "\
 Example:
   tesel test examples/laws.tesel --cases 500
 
 A property is declared as
-  property holdIsAFold(start: Int, e: ESignal<Int>) = same(hold(start, e), foldpE(start, fun(_, x) => x, e))")]
+  property holdIsAFold(start: Int, e: ESignal<Int>) = same(hold(start, e), foldpE(start, fun(_, x) => x, e))
+and an expected row as
+  //| {\"t\": 1, \"events\": {\"n\": 5}} => [5]")]
 pub struct Test {
     #[command(flatten)]
     program: ProgramFile,
@@ -35,21 +38,42 @@ pub struct Test {
 
 impl Test {
     pub fn run(self) -> Outcome {
-        if self.program.node.is_some() {
+        let files = Files::new();
+        let source = self.program.read(&files)?;
+        let has_rows = has_expectations(&source);
+        if self.program.node.is_some() && !has_rows {
             return Err("properties are declared in a Tesel file, so there is no --node".to_owned().into());
         }
-        let files = Files::new();
-        let properties = Properties::of(self.program.read(&files)?, &files)?;
-        if properties.all.is_empty() {
-            return Err(
-                format!("{} declares no property; `tesel test --help` shows one", self.program.file.display()).into()
-            );
+        let rows = if has_rows { self.check_rows(&source, &files) } else { Ok(()) };
+        match Properties::of(source, &files) {
+            Ok(properties) if !properties.all.is_empty() => self.check_properties(&properties).and(rows),
+            // A file may expect to be rejected.
+            _ if has_rows => rows,
+            Err(diagnostic) => Err(diagnostic.into()),
+            Ok(_) => {
+                let file = self.program.file.display();
+                Err(format!("{file} declares no property and expects no rows; `tesel test --help` shows both").into())
+            }
         }
+    }
+
+    fn check_rows(&self, source: &Source, files: &Files) -> Outcome {
+        let compiled = match self.program.compile(files) {
+            Err(Error::Diagnostic(diagnostic)) => Err(diagnostic),
+            compiled => Ok(compiled?),
+        };
+        match check_compiled_case(source, compiled, self.steps) {
+            Ok(()) => announce("ok      the expected rows"),
+            Err(wrong) => announce(printable(&format!("FALSE   {wrong}"))).and(Err(Error::Reported)),
+        }
+    }
+
+    fn check_properties(&self, properties: &Properties) -> Outcome {
         let (comparer, seed, cases, mut failed) =
             (Comparer::new().with_budget(self.steps), self.seed.or_random(), self.cases, 0);
         for property in &properties.all {
-            let (name, bar) = (&property.name, progress(cases, &property.name));
-            let judgement = comparer.test(&properties, property, cases, seed, &|| bar.inc(1))?;
+            let (name, bar) = (&property.name, bar(cases, &property.name));
+            let judgement = comparer.test(properties, property, cases, seed, &|| bar.inc(1))?;
             drop(bar);
             let (holds, report) = match judgement {
                 Judgement::Held { inconclusive: 0 } => (true, format!("ok      {name}")),

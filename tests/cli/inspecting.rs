@@ -1,19 +1,6 @@
-//! `tesel step`, `tesel graph` and `tesel profile`, which show the inside of a run.
+//! `tesel graph` and `tesel profile`, which show the inside of a run.
 
 use crate::shell::{Shell, assert_mentions};
-
-#[test]
-fn step_names_the_rules_of_each_period() {
-    let printed = Shell::with_cart().tesel("step main.tesel --periods periods.jsonl").results();
-    let [program, start, press, unsampled, last] = printed.split("\n\n").collect::<Vec<_>>()[..] else {
-        panic!("expected the program and four periods:\n{printed}");
-    };
-    assert_mentions(program, &["e-let", "p-eval"]);
-    assert_mentions(start, &["κ-external-NoEvent", "ω-folde-NoEvent", "⇓ (∅, 0.0, 0.0)"]);
-    assert_mentions(press, &["κ-external-Event", "δ(+, (0.0, 2.0)) ⟶ 2.0", "ω-folde-Event"]);
-    assert_mentions(unsampled, &["not sampled", "γ-nonSamplePeriod", "⇓ (3.0, 5.0, ∅)"]);
-    assert_mentions(last, &["dt = 2.0", "γ-integral", "⇓ (∅, 5.0, 12.0)"]);
-}
 
 /// The identifier of the DOT node whose label begins with this signal's name.
 #[track_caller]

@@ -2,7 +2,10 @@
 
 mod checking;
 mod comparing;
+mod derivations;
+mod equivalence;
 mod evaluating;
+mod exploring;
 mod failures;
 mod inspecting;
 mod limits;
@@ -10,7 +13,9 @@ mod markdown;
 #[path = "../support/process.rs"]
 mod process;
 mod properties;
+mod reasons;
 mod reference;
 mod shell;
 mod snippets;
+mod stepping;
 mod tutorial;

@@ -1,6 +1,7 @@
 //! Runs the command in a folder of its own.
 
 use std::fs;
+use std::process::Command;
 
 use tempfile::TempDir;
 
@@ -44,9 +45,20 @@ impl Shell {
         self
     }
 
-    /// Runs the command with these arguments, which have spaces between them.
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.0.path().join(name)).unwrap()
+    }
+
+    /// Runs the command with these arguments. They have spaces between them, except within single quotes.
     pub fn tesel(&self, arguments: &str) -> Ended {
-        let output = tesel().args(arguments.split_whitespace()).current_dir(&self.0).finish();
+        self.run(tesel(), arguments)
+    }
+
+    pub fn run(&self, mut command: Command, arguments: &str) -> Ended {
+        let pieces = arguments.split('\'').enumerate();
+        let words =
+            pieces.flat_map(|(at, piece)| if at % 2 == 1 { vec![piece] } else { piece.split_whitespace().collect() });
+        let output = command.args(words).current_dir(&self.0).finish();
         let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         Ended { arguments: arguments.to_owned(), status: output.status.code(), stdout, stderr }
     }

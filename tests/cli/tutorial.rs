@@ -1,12 +1,21 @@
-//! Follows the tutorial: saves each file that it names, and runs each command whose output it shows.
+//! Follows the tutorials: saves each file that one names, and runs each command whose output it shows.
 
 use crate::markdown::{blocks, code_spans};
 use crate::shell::{Shell, assert_mentions};
 
 #[test]
 fn the_tutorial_shows_real_output() {
+    follow("docs/tutorial.md");
+}
+
+#[test]
+fn the_falling_ball_shows_real_output() {
+    follow("docs/inspecting.md");
+}
+
+fn follow(page: &str) {
     let (mut shell, mut commands) = (Shell::new(), 0);
-    for block in blocks("docs/tutorial.md") {
+    for block in blocks(page) {
         if block.mark == "console" {
             for exchange in block.text.split("$ tesel ").skip(1) {
                 let (arguments, shown) = exchange.split_once('\n').unwrap();

@@ -159,3 +159,14 @@ fn a_host_stops_an_endless_loop_on_both_implementations() {
         assert_eq!(run.start(&mut drop).unwrap_err().kind(), &FailureKind::Limit(Limit::Interrupted));
     }
 }
+
+#[test]
+fn a_long_verification_says_how_far_the_two_agree() {
+    let folder = Folder::with("mkGroup(time())");
+    let mut child = start(&mut folder.tesel("verify main.tesel --periods -"));
+    child.stdin.as_ref().unwrap().write_all(b"{\"t\": 1}\n{\"t\": 2.5}\n").unwrap();
+    let mut said = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
+    assert!(said.any(|line| line == "so far, oracle and engine agree in 3 periods, up to t = 2.5"));
+    interrupt(&child);
+    assert_eq!(said.last().unwrap(), "interrupted: oracle and engine agree in 3 periods, up to t = 2.5");
+}

@@ -43,7 +43,7 @@ fn it_turns_eats_grows_and_dies_in_chromium() {
     let folder = Folder::with(&[
         ("rules.sap", include_str!("../../examples/snake/rules.sap")),
         ("index.html", include_str!("../../examples/snake/index.html")),
-        ("browser.mjs", include_str!("browser.mjs")),
+        ("browser.mjs", include_str!("../support/browser.mjs")),
         ("snake.mjs", include_str!("snake.mjs")),
     ]);
     folder.tesel("export rules.sap --out rules.js");

@@ -130,6 +130,13 @@ impl Inputs {
         (0..count).map(period).collect()
     }
 
+    /// Adds occurrences of these inputs to periods that were made for others.
+    pub fn add_events(&self, periods: &mut [Period], dice: &mut Dice) {
+        for (own, period) in self.periods(periods.len(), dice).into_iter().zip(periods) {
+            period.events.extend(own.events);
+        }
+    }
+
     fn value(&self, ty: &Ty, depth: usize, dice: &mut Dice) -> Value {
         let each = |types: &[Ty], dice: &mut Dice| {
             types.iter().map(|ty| self.value(ty, depth.saturating_sub(1), dice)).collect::<Vec<_>>()

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use tesel_conformance::check_case;
 use tesel_lang::{Loader, NoFiles, Source};
 
-struct Beside;
+pub struct Beside;
 
 impl Loader for Beside {
     fn load(&self, importer: &str, path: &str) -> Result<Source, String> {
@@ -16,7 +16,7 @@ impl Loader for Beside {
     }
 }
 
-fn files(folder: &Path) -> Vec<PathBuf> {
+pub fn files(folder: &Path) -> Vec<PathBuf> {
     let entries = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     entries.flat_map(|path| if path.is_dir() { files(&path) } else { vec![path] }).collect()
 }

@@ -60,21 +60,8 @@ fn core_prints_as_a_program_with_the_same_meaning() {
         let case = Case::generate(seed);
         let (original, printed) = (case.program(), program(&case.program().to_string()));
         let [first, second] = [&original, &printed].map(|program| {
-            // The printer numbers constructors, so periods that carry one do not suit the printed program.
-            let is_plain = |(_, value): &(_, Value)| !value.to_json().contains(char::is_uppercase);
-            let mut periods = case.periods().to_vec();
-            periods.iter_mut().for_each(|period| period.events.retain(is_plain));
-            let (rows, result) = run(Oracle::new(program).with_budget(1_000_000), &periods);
-            let unnumbered = |row: &tesel_lang::Row| {
-                row.to_json()
-                    .split('_')
-                    .map(|part| part.trim_start_matches(|c: char| c.is_ascii_digit()).to_owned())
-                    .collect::<String>()
-            };
-            (
-                rows.iter().map(unnumbered).collect::<Vec<_>>(),
-                result.map_err(|failure| std::mem::discriminant(failure.kind())),
-            )
+            let (rows, result) = run(Oracle::new(program).with_budget(1_000_000), case.periods());
+            (rows, result.map_err(|failure| std::mem::discriminant(failure.kind())))
         });
         assert_eq!(first, second, "{case:?}");
     }

@@ -4,12 +4,14 @@
 
 mod big_step;
 mod cases;
+mod explaining;
 mod faults;
 mod generated;
 mod geometry;
 mod in_place;
 mod rust_graphs;
 mod soundness;
+mod typing;
 
 use tesel_lang::{Failure, NoFiles, Period, Program, Row, Run, Source, compile};
 

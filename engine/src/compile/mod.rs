@@ -10,7 +10,7 @@ mod lower;
 mod passes;
 mod remark;
 
-use tesel_lang::{Failure, FailureKind, Interrupter, Limit, Program, limits};
+use tesel_lang::{Failure, FailureKind, Interrupter, Limit, Program, collections_as_lists, limits};
 
 pub(crate) use remark::Remark;
 
@@ -21,6 +21,7 @@ use crate::native::Image;
 pub(crate) fn compile(program: &Program, options: &Options) -> Result<(Image, Vec<Remark>), Failure> {
     let over = |limit| Failure::new(FailureKind::Limit(limit), program[program.root()].span);
     limits::on_deep_stack(|| {
+        let program = &collections_as_lists(program);
         let (mut module, mut sites, globals, mut remarks) = lower::lower(program).ok_or_else(|| over(Limit::Code))?;
         passes::optimise(&mut module, &mut sites, options, &mut remarks);
         let absorbed = sites.signals().flat_map(|(_, site)| &site.absorbed);
@@ -36,7 +37,7 @@ pub(crate) fn compile(program: &Program, options: &Options) -> Result<(Image, Ve
 /// The optimised intermediate form of a program, as text.
 pub(crate) fn listing(program: &Program) -> Option<String> {
     limits::on_deep_stack(|| {
-        let (mut module, mut sites, _, mut remarks) = lower::lower(program)?;
+        let (mut module, mut sites, _, mut remarks) = lower::lower(&collections_as_lists(program))?;
         passes::optimise(&mut module, &mut sites, &Options::default(), &mut remarks);
         Some(module.to_string())
     })

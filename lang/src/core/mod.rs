@@ -3,7 +3,8 @@
 //! Every expression has one type. Overloading is gone: arithmetic is on `Int` or `Float`, and records,
 //! vectors and matrices are built and taken apart as tuples.
 
-mod members;
+mod declarations;
+mod origin;
 mod prim;
 mod print;
 mod requests;
@@ -13,6 +14,7 @@ use std::collections::HashMap;
 use std::ops::Index;
 use std::sync::Arc;
 
+pub use origin::{Origin, Role};
 pub use prim::{Comparison, Math, Prim, SignalPrim};
 pub use print::Printer;
 pub(crate) use requests::{GpuOperation, IntervalRequests, Native, ShaderRequests, ShaderSite};
@@ -74,14 +76,29 @@ impl Program {
     pub fn exprs(&self) -> impl ExactSizeIterator<Item = ExprId> {
         (0..self.code.exprs.len() as u32).map(ExprId)
     }
+
+    /// Every variable.
+    pub fn variables(&self) -> impl ExactSizeIterator<Item = Var> {
+        (0..self.code.variables.len() as u32).map(Var)
+    }
+
+    /// This program with one expression changed, and not checked again. It serves to test what checks Core.
+    #[must_use]
+    pub fn mutant(&self, id: ExprId, change: impl FnOnce(&mut Expr)) -> Self {
+        let mut mutant = self.clone();
+        change(&mut Arc::make_mut(&mut mutant.code).exprs[id.index()]);
+        mutant
+    }
 }
 
 /// The arenas of a program.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Code {
     pub types: Types,
     exprs: Vec<Expr>,
     variables: Vec<Variable>,
+    /// The variable that is defined as each `fun`, if one is.
+    pub function_names: HashMap<ExprId, Var>,
 }
 
 impl Code {
@@ -96,8 +113,13 @@ impl Code {
     }
 
     /// Says where a variable is defined, if it was declared at its first use.
-    pub fn place(&mut self, var: Var, span: Span) {
-        self.variables[var.index()].span = span;
+    pub fn place(&mut self, var: Var, span: Span, text: Span) {
+        let variable = &mut self.variables[var.index()];
+        (variable.span, variable.origin.text) = (span, text);
+    }
+
+    pub fn set_role(&mut self, id: ExprId, role: Role) {
+        self.exprs[id.index()].origin.role = role;
     }
 
     pub fn replace(&mut self, id: ExprId, kind: ExprKind) {
@@ -164,11 +186,12 @@ impl Var {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Variable {
     pub name: Arc<str>,
     pub ty: TypeId,
     pub span: Span,
+    pub origin: Origin,
 }
 
 /// An index into [`Program::inputs`].
@@ -192,6 +215,7 @@ pub struct Expr {
     pub ty: TypeId,
     /// Where a failure here is reported. For bundled code that can fail, it is the user's call.
     pub span: Span,
+    pub origin: Origin,
 }
 
 /// Parts are evaluated from left to right.

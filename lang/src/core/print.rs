@@ -2,50 +2,39 @@
 
 use std::fmt;
 
-use super::{Binding, Enum, ExprId, ExprKind, Kind, Literal, Pattern, Prim, Program, SignalPrim, Type, TypeId, Var};
+use super::declarations::Declarations;
+use super::{Binding, ExprId, ExprKind, InputId, Kind, Literal, Pattern, Prim, Program, SignalPrim, Type, TypeId, Var};
 use crate::limits::on_deep_stack;
 
 /// Writes parts of a program as Tesel.
 #[derive(Clone, Copy)]
 pub struct Printer<'p> {
     program: &'p Program,
-    /// Whether the text must parse back to the same program, or is only for reading.
-    exact: bool,
+    /// The enums, if the text must parse back to the same program and is not only for reading.
+    exact: Option<&'p Declarations<'p>>,
     /// How many more levels to write before eliding.
     depth: usize,
 }
 
 impl fmt::Display for Program {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&on_deep_stack(|| Printer { program: self, exact: true, depth: usize::MAX }.program()))
+        f.write_str(&on_deep_stack(|| {
+            let declarations = Declarations::of(self);
+            declarations.text() + &Printer { program: self, exact: Some(&declarations), depth: usize::MAX }.program()
+        }))
     }
 }
 
 impl<'p> Printer<'p> {
     /// A printer for people: names as they were written, no annotations, and `…` below a few levels.
     pub fn brief(program: &'p Program) -> Self {
-        Self { program, exact: false, depth: 5 }
+        Self { program, exact: None, depth: 5 }
     }
 
     fn program(self) -> String {
-        let types = self.program.types();
-        let mut text = String::new();
-        for id in types.ids() {
-            if let Type::Enum(declared) = &types[id]
-                && !declared.is_optional()
-            {
-                let variants = types.variants(id).iter().enumerate().map(|(tag, variant)| match variant.payload {
-                    Some(payload) => format!(" | {}({})", self.constructor(id, tag), self.ty(payload)),
-                    None => format!(" | {}", self.constructor(id, tag)),
-                });
-                text += &format!("type {} ={}\n", self.ty(id), variants.collect::<String>());
-            }
-        }
-        for input in self.program.inputs() {
-            if self.program.input(&input.name).is_some_and(|id| std::ptr::eq(input, &self.program.inputs()[id.0])) {
-                text += &format!("input {} : {}\n", self.input(&input.name), self.ty(input.ty));
-            }
-        }
+        let inputs = self.program.inputs().iter().enumerate();
+        let mut text: String =
+            inputs.map(|(id, input)| format!("input {} : {}\n", self.input(InputId(id)), self.ty(input.ty))).collect();
         let ExprKind::Block(bindings, body) = &self.program[self.program.root].kind else {
             unreachable!("the root is a block")
         };
@@ -53,32 +42,41 @@ impl<'p> Printer<'p> {
         text + &self.expr(*body) + "\n"
     }
 
-    /// Each instance of an enum is printed as a declaration of its own, numbered to keep it apart.
     fn ty(self, id: TypeId) -> String {
-        self.program.types().show_with(id, &|id, declared: &Enum| {
-            (!declared.is_optional()).then(|| format!("{}_{}", declared.name, id.index()))
-        })
+        self.exact.map_or_else(|| self.program.types().show(id), |declarations| declarations.ty(id))
     }
 
     fn constructor(self, ty: TypeId, tag: usize) -> String {
-        let types = self.program.types();
-        let name = &types.variants(ty)[tag].name;
-        match &types[ty] {
-            Type::Enum(declared) if self.exact && !declared.is_optional() => format!("{name}_{}", ty.index()),
-            _ => name.to_string(),
-        }
+        let exact = self.exact.and_then(|declarations| declarations.constructor(ty, tag));
+        exact.unwrap_or(&self.program.types().variants(ty)[tag].name).to_owned()
     }
 
-    fn input(self, name: &str) -> String {
-        match self.program.input(name).filter(|id| self.exact && !self.program.inputs()[id.0].has_plain_name) {
-            Some(id) => format!("{}_{}", name.replace(['\'', ' '], "_"), id.0),
-            None => name.to_owned(),
+    /// An input keeps its name, unless Tesel does not allow that or another input hides it.
+    fn input(self, id: InputId) -> String {
+        let input = &self.program.inputs()[id.0];
+        if self.exact.is_none() || input.has_plain_name && self.program.input(&input.name) == Some(id) {
+            input.name.to_string()
+        } else {
+            format!("{}_{}", input.name.replace(['\'', ' '], "_"), id.0)
         }
     }
 
     pub fn variable(self, var: Var) -> String {
-        let name = &self.program[var].name;
-        if self.exact { format!("{name}_{}", var.index()) } else { name.to_string() }
+        let variable = &self.program[var];
+        match self.exact {
+            Some(_) => format!("{}_{}", variable.name, var.index()),
+            None if variable.origin.is_made_up() => "_".to_owned(),
+            None => variable.name.to_string(),
+        }
+    }
+
+    /// A function's parameter, with its brackets.
+    pub fn parameter(self, pattern: &Pattern, ty: TypeId) -> String {
+        match (self.pattern(pattern, ty), pattern) {
+            (text, _) if self.exact.is_some() => format!("({text}: {})", self.ty(ty)),
+            (text, Pattern::Tuple(_)) if text.starts_with('(') => text,
+            (text, _) => format!("({text})"),
+        }
     }
 
     /// The name by which a program calls the primitive that `expr` applies.
@@ -116,12 +114,7 @@ impl<'p> Printer<'p> {
             ExprKind::Variant(tag, Some(payload)) => self.constructor(ty, *tag) + &this.arguments(*payload),
             ExprKind::Fun(parameter, body) => {
                 let &Type::Function(from, _) = self.program.type_of(id) else { unreachable!("a function's type") };
-                let parameter = match (self.pattern(parameter, from), parameter) {
-                    (text, _) if self.exact => format!("({text}: {})", self.ty(from)),
-                    (text, Pattern::Tuple(_)) if text.starts_with('(') => text,
-                    (text, _) => format!("({text})"),
-                };
-                format!("fun{parameter} => {}", this.expr(*body))
+                format!("fun{} => {}", self.parameter(parameter, from), this.expr(*body))
             }
             ExprKind::Apply(function, argument) => this.operand(*function) + &this.arguments(*argument),
             ExprKind::Prim(prim, arguments) => this.prim(id, *prim, arguments),
@@ -132,7 +125,7 @@ impl<'p> Printer<'p> {
                 let arms = arms.iter().map(|arm| {
                     let guard = arm.guard.map(|guard| format!(" if {}", this.expr(guard))).unwrap_or_default();
                     let pattern = self.pattern(&arm.pattern, self.program[*subject].ty);
-                    format!(" | {pattern}{guard} => {}", this.operand_if(self.exact, arm.body))
+                    format!(" | {pattern}{guard} => {}", this.operand_if(self.exact.is_some(), arm.body))
                 });
                 format!("match {} with{} end", this.expr(*subject), arms.collect::<String>())
             }
@@ -146,7 +139,7 @@ impl<'p> Printer<'p> {
         let (name, ty) = (self.primitive(id), self.program[id].ty);
         match (prim, arguments) {
             (Prim::Signal(SignalPrim::External(input)), _) => {
-                format!("external({})", self.input(&self.program.inputs()[input.0].name))
+                format!("external({})", self.input(input))
             }
             (Prim::Index, &[list, index]) => format!("{}[{}]", self.operand(list), self.expr(index)),
             (Prim::Negate | Prim::Not, &[operand]) => format!("{}{}", &name[..1], self.operand(operand)),
@@ -199,14 +192,22 @@ impl<'p> Printer<'p> {
     }
 
     fn annotated(self, text: &str, ty: TypeId) -> String {
-        if self.exact { format!("({text}: {})", self.ty(ty)) } else { text.to_owned() }
+        if self.exact.is_some() { format!("({text}: {})", self.ty(ty)) } else { text.to_owned() }
+    }
+
+    /// What stands before a binding's first `=`, with the other names of a `let rec`.
+    pub fn binder(self, binding: &Binding) -> String {
+        match binding {
+            Binding::Let(pattern, value) => format!("let {}", self.pattern(pattern, self.program[*value].ty)),
+            Binding::Rec(definitions) => {
+                format!("let rec {}", Vec::from_iter(definitions.iter().map(|&(var, _)| self.variable(var))).join(", "))
+            }
+        }
     }
 
     fn binding(self, binding: &Binding) -> String {
         match binding {
-            Binding::Let(pattern, value) => {
-                format!("let {} = {}", self.pattern(pattern, self.program[*value].ty), self.expr(*value))
-            }
+            Binding::Let(_, value) => format!("{} = {}", self.binder(binding), self.expr(*value)),
             Binding::Rec(definitions) => {
                 let definitions = definitions.iter().map(|&(var, value)| {
                     format!("{} = {}", self.annotated(&self.variable(var), self.program[var].ty), self.expr(value))

@@ -129,13 +129,7 @@ impl Types {
         let id = TypeId(self.all.len() as u32);
         self.ids.insert(ty.clone(), id);
         self.all.push(ty);
-        let arguments = match &self[id] {
-            Type::List(item) | Type::Signal(_, item) => vec![*item],
-            Type::Function(from, to) => vec![*from, *to],
-            Type::Enum(declared) => declared.arguments.clone(),
-            _ => self.parts(id),
-        };
-        self.sizes.push(1 + arguments.iter().map(|&argument| self.size(argument)).sum::<usize>());
+        self.sizes.push(1 + self.arguments(id).iter().map(|&argument| self.size(argument)).sum::<usize>());
         id
     }
 
@@ -178,7 +172,7 @@ impl Types {
         self.variants.get(&id).map_or(&[], Vec::as_slice)
     }
 
-    pub(crate) fn has_parts(&self, id: TypeId) -> bool {
+    pub fn has_parts(&self, id: TypeId) -> bool {
         matches!(self[id], Type::Tuple(_) | Type::Record(_) | Type::Vector(_) | Type::Matrix)
     }
 
@@ -190,6 +184,16 @@ impl Types {
             Type::Vector(size) => vec![TypeId::FLOAT; *size],
             Type::Matrix => vec![TypeId::VEC4; 4],
             _ => Vec::new(),
+        }
+    }
+
+    /// The types that a type is built from.
+    pub fn arguments(&self, id: TypeId) -> Vec<TypeId> {
+        match &self[id] {
+            Type::List(item) | Type::Signal(_, item) => vec![*item],
+            Type::Function(from, to) => vec![*from, *to],
+            Type::Enum(declared) => declared.arguments.clone(),
+            _ => self.parts(id),
         }
     }
 
@@ -208,31 +212,37 @@ impl Types {
 
     /// The type as it is written, except for the enums that `name` has another name for.
     pub(crate) fn show_with(&self, id: TypeId, name: &dyn Fn(TypeId, &Enum) -> Option<String>) -> String {
-        let show = |id| self.show_with(id, name);
-        let all = |ids: &[TypeId]| ids.iter().map(|&id| show(id)).collect::<Vec<_>>().join(", ");
+        if let Type::Enum(declared) = &self[id]
+            && let Some(name) = name(id, declared)
+        {
+            return name;
+        }
+        self.written(id, &self.arguments(id).into_iter().map(|id| self.show_with(id, name)).collect::<Vec<_>>())
+    }
+
+    /// The type with these texts for its [arguments](Self::arguments).
+    pub(crate) fn written(&self, id: TypeId, arguments: &[String]) -> String {
         match &self[id] {
             Type::Int => "Int".to_owned(),
             Type::Float => "Float".to_owned(),
             Type::Bool => "Bool".to_owned(),
             Type::String => "String".to_owned(),
             Type::Tuple(parts) if parts.is_empty() => "Unit".to_owned(),
-            Type::Tuple(parts) => format!("({})", all(parts)),
+            Type::Tuple(_) => format!("({})", arguments.join(", ")),
             Type::Record(fields) => {
-                let fields: Vec<String> = fields.iter().map(|(name, ty)| format!("{name}: {}", show(*ty))).collect();
-                format!("{{ {} }}", fields.join(", "))
+                let fields = fields.iter().zip(arguments).map(|((name, _), ty)| format!("{name}: {ty}"));
+                format!("{{ {} }}", fields.collect::<Vec<_>>().join(", "))
             }
             Type::Vector(size) => format!("Vec{size}"),
             Type::Matrix => "Mat4".to_owned(),
-            Type::List(item) => format!("[{}]", show(*item)),
-            Type::Enum(declared) => name(id, declared).unwrap_or_else(|| match declared.arguments.as_slice() {
-                [] => declared.name.to_string(),
-                arguments => format!("{}<{}>", declared.name, all(arguments)),
-            }),
-            Type::Function(from, to) if matches!(self[*from], Type::Function(..)) => {
-                format!("({}) -> {}", show(*from), show(*to))
+            Type::List(_) => format!("[{}]", arguments[0]),
+            Type::Enum(declared) if arguments.is_empty() => declared.name.to_string(),
+            Type::Enum(declared) => format!("{}<{}>", declared.name, arguments.join(", ")),
+            Type::Function(from, _) if matches!(self[*from], Type::Function(..)) => {
+                format!("({}) -> {}", arguments[0], arguments[1])
             }
-            Type::Function(from, to) => format!("{} -> {}", show(*from), show(*to)),
-            Type::Signal(kind, item) => format!("{}<{}>", kind.type_name(), show(*item)),
+            Type::Function(..) => arguments.join(" -> "),
+            Type::Signal(kind, _) => format!("{}<{}>", kind.type_name(), arguments[0]),
             Type::Group => "SignalGroup".to_owned(),
         }
     }

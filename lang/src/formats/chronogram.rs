@@ -1,10 +1,9 @@
 //! A run as a table: a column for each signal, and a line for each period.
 
-use std::fmt::Write;
-
 use unicode_width::UnicodeWidthStr;
 
 use crate::run::{Period, Row, Value};
+use crate::text::clip;
 
 /// The most characters of a heading and of a value.
 const HEADING: usize = 24;
@@ -76,21 +75,6 @@ impl Chronogram {
 }
 
 /// A time to the microsecond, unless that would make it look like zero or very long.
-fn seconds(t: f64) -> String {
+pub fn seconds(t: f64) -> String {
     if t != 0.0 && !(1e-4..1e9).contains(&t) { format!("{t:e}") } else { ((t * 1e6).round() / 1e6).to_string() }
-}
-
-/// The first `most` characters of `text`. Formatting stops there, so a long value costs no more than a short one.
-fn clip(text: impl std::fmt::Display, most: usize) -> String {
-    struct Clipped(String, usize);
-    impl Write for Clipped {
-        fn write_str(&mut self, text: &str) -> std::fmt::Result {
-            text.chars().try_for_each(|c| {
-                self.1 = self.1.checked_sub(1).ok_or(std::fmt::Error)?;
-                self.0.write_char(c)
-            })
-        }
-    }
-    let mut clipped = Clipped(String::new(), most);
-    if write!(clipped, "{text}").is_err() { clipped.0 + "…" } else { clipped.0 }
 }

@@ -54,6 +54,12 @@ impl Value {
     pub fn to_json(&self) -> String {
         AsJson(self).to_string()
     }
+
+    /// Reads what the input called `name` is to carry.
+    #[doc(hidden)]
+    pub fn of_input(json: &str, name: &str, program: &Program) -> Result<Value, String> {
+        Json::parse(json)?.read(program.inputs()[find_input(program, name)?.0].ty, program.types())
+    }
 }
 
 struct AsJson<'v>(&'v Value);

@@ -4,5 +4,5 @@ mod chronogram;
 mod json;
 mod periods;
 
-pub use chronogram::Chronogram;
+pub use chronogram::{Chronogram, seconds};
 pub use periods::{PeriodError, PeriodReader};

@@ -1,13 +1,37 @@
 //! Lowers expressions. Whatever is rearranged is first named, so evaluation keeps the written order.
 
 use super::{Lowered, Lowerer};
-use crate::core::{Arm, Binding, Expr, ExprId, ExprKind, Literal, Pattern, Prim, SignalPrim, Type, TypeId};
+use crate::core::{
+    Arm, Binding, Expr, ExprId, ExprKind, Literal, Origin, Pattern, Prim, Role, SignalPrim, Type, TypeId,
+};
 use crate::source::Span;
 use crate::syntax::ast::{self, Connective, ExprKind as Written, Ident};
 use crate::types::{Lowering, Meaning, swizzle};
 
 impl Lowerer<'_> {
     pub(super) fn expr(&mut self, expr: &ast::Expr) -> Lowered {
+        self.form_of(expr).inspect(|&id| self.stand_for_text(id))
+    }
+
+    /// Records that `id` gives the value of the text that it was made from.
+    fn stand_for_text(&mut self, id: ExprId) {
+        let is_made_up = |id| self.code.expr(id).origin.is_made_up();
+        let kind = &self.code.expr(id).kind;
+        match kind {
+            _ if !is_made_up(id) => {}
+            // A block has no step of its own that gives its value, so its body stands for the text too.
+            &ExprKind::Block(_, body) if is_made_up(body) => {
+                self.stand_for_text(body);
+                self.code.set_role(id, Role::SpeltOut);
+            }
+            // The list that gathers the events of a `merge` changes nothing of its form.
+            ExprKind::Prim(Prim::Signal(SignalPrim::Merge), _) => self.code.set_role(id, Role::Written),
+            _ if kind.parts().into_iter().any(is_made_up) => self.code.set_role(id, Role::SpeltOut),
+            _ => self.code.set_role(id, Role::Written),
+        }
+    }
+
+    fn form_of(&mut self, expr: &ast::Expr) -> Lowered {
         let span = expr.span;
         self.check_size(span)?;
         let ty = self.type_of(expr.id, span)?;
@@ -72,9 +96,18 @@ impl Lowerer<'_> {
             (Meaning::External(input), _) => ExprKind::Prim(Prim::Signal(SignalPrim::External(*input)), Vec::new()),
             // A primitive or constructor that is not called at once is wrapped in a function.
             (_, &Type::Function(parameter, result)) => {
-                let parameter = self.declare("x", parameter, span);
+                let parameter = self.declare("x", parameter, Origin::made_up(span));
                 let argument = self.read(parameter, span);
-                ExprKind::Fun(Pattern::Var(parameter), self.call_constant(meaning, argument, result, span)?)
+                let call = self.call_constant(meaning, argument, result, span)?;
+                let function = self.add(ExprKind::Fun(Pattern::Var(parameter), call), ty, span);
+                self.stand_for_text(function);
+                self.stand_for_text(call);
+                if let (Meaning::Primitive(primitive), ExprKind::Prim(prim, _)) = (meaning, &self.code.expr(call).kind)
+                    && primitive.name == prim.name()
+                {
+                    self.code.set_role(call, Role::Written);
+                }
+                return Ok(function);
             }
             (Meaning::Constructor(constructor), _) => ExprKind::Variant(constructor.tag, None),
             (Meaning::Primitive(_), _) => unreachable!("a primitive is a function"),
@@ -141,18 +174,18 @@ impl Lowerer<'_> {
 
     /// An expression that may be repeated or moved: `expr` if it is a variable or a literal, else a new name for it.
     pub(super) fn share(&mut self, expr: ExprId, name: &str, bindings: &mut Vec<Binding>) -> ExprId {
-        let &Expr { ref kind, ty, span } = self.code.expr(expr);
+        let &Expr { ref kind, ty, origin: Origin { text, .. }, .. } = self.code.expr(expr);
         if matches!(kind, ExprKind::Var(_) | ExprKind::Literal(_)) {
             return expr;
         }
-        let var = self.declare(name, ty, span);
+        let var = self.declare(name, ty, Origin::made_up(text));
         bindings.push(Binding::Let(Pattern::Var(var), expr));
-        self.read(var, span)
+        self.read(var, text)
     }
 
     pub(super) fn select(&mut self, tuple: ExprId, index: usize) -> ExprId {
         let whole = self.code.expr(tuple);
-        self.add(ExprKind::Select(tuple, index), self.code.types.parts(whole.ty)[index], whole.span)
+        self.add(ExprKind::Select(tuple, index), self.code.types.parts(whole.ty)[index], whole.origin.text)
     }
 
     pub(super) fn apply(&mut self, function: ExprId, argument: ExprId, span: Span) -> ExprId {

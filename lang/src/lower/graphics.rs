@@ -1,7 +1,7 @@
 //! Lowers the graphics forms to plain Core, so that a frame is data like any other.
 
 use super::Lowerer;
-use crate::core::{Binding, ExprId, ExprKind, Literal, Native, Pattern, Prim, ShaderSite, Type, TypeId};
+use crate::core::{Binding, ExprId, ExprKind, Literal, Native, Origin, Pattern, Prim, ShaderSite, Type, TypeId};
 use crate::source::Span;
 use crate::types::Form;
 
@@ -68,7 +68,7 @@ impl Lowerer<'_> {
         let Type::List(item) = self.code.types[self.code.expr(leaf).ty] else { return None };
         let row = self.code.types.intern(Type::List(TypeId::FLOAT));
         let [function, rows] = [Type::Function(item, row), Type::List(row)].map(|ty| self.code.types.intern(ty));
-        let parameter = self.declare("item", item, span);
+        let parameter = self.declare("item", item, Origin::made_up(span));
         let item = self.read(parameter, span);
         let numbers = self.form(Form::Numbers, item, row, span);
         let function = self.add(ExprKind::Fun(Pattern::Var(parameter), numbers), function, span);

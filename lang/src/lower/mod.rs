@@ -13,8 +13,8 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use crate::core::{
-    Binding, Code, Expr, ExprId, ExprKind, Input, IntervalRequests, Kind, Pattern, Prim, ShaderRequests, SignalPrim,
-    Type, TypeId, Var, Variable,
+    Binding, Code, Expr, ExprId, ExprKind, Input, IntervalRequests, Kind, Origin, Pattern, Prim, Role, ShaderRequests,
+    SignalPrim, Type, TypeId, Var, Variable,
 };
 use crate::diagnostic::Problem;
 use crate::limits;
@@ -29,6 +29,8 @@ type Lowered<T = ExprId> = Result<T, Problem>;
 #[derive(Clone, Copy)]
 pub(crate) enum Root<'a> {
     Program(&'a ast::Expr),
+    /// An expression of any type.
+    Term(&'a ast::Expr),
     /// No root group. A library is lowered only so that its shaders are checked. The span is the file's end.
     Library(Span),
     /// A property's function and the arguments to try.
@@ -51,10 +53,12 @@ pub(crate) fn lower(checker: &Checker, root: Root) -> Lowered<Draft> {
         declarations.filter_map(|d| if let Declaration::Let(group) = d { Some(group) } else { None }).collect();
     let (bindings, body) = lowerer.block(&groups, |this| match root {
         Root::Program(expr) => this.expr(expr),
+        Root::Term(expr) => this.expr(expr).map(|term| this.group_of(term)),
         Root::Library(end) => Ok(this.add(ExprKind::Prim(Prim::MkGroup, Vec::new()), TypeId::GROUP, end)),
         Root::Property(function, arguments) => this.claim(function, arguments),
     })?;
     let root = lowerer.add(ExprKind::Block(bindings, body), TypeId::GROUP, lowerer.code.expr(body).span);
+    lowerer.code.set_role(root, Role::Written);
     lowerer.shaders.texture =
         lowerer.shaders.sites.first().map(|site| site.wgsl).map(|user| lowerer.texture_type(user));
     let inputs = checker.inputs.iter().map(|input| {
@@ -106,12 +110,13 @@ impl<'c> Lowerer<'c> {
         Self { checker, code, substitution, closed, variables, wanted, call: None, shaders, intervals }
     }
 
+    /// A new expression. It counts as made up, unless `expr` then gives it as the Core of what is written.
     fn add(&mut self, kind: ExprKind, ty: TypeId, span: Span) -> ExprId {
-        self.code.add(Expr { kind, ty, span: self.call.unwrap_or(span) })
+        self.code.add(Expr { kind, ty, span: self.call.unwrap_or(span), origin: Origin::made_up(span) })
     }
 
-    fn declare(&mut self, name: &str, ty: TypeId, span: Span) -> Var {
-        self.code.declare(Variable { name: name.into(), ty, span: self.call.unwrap_or(span) })
+    fn declare(&mut self, name: &str, ty: TypeId, origin: Origin) -> Var {
+        self.code.declare(Variable { name: name.into(), ty, span: self.call.unwrap_or(origin.text), origin })
     }
 
     fn read(&mut self, var: Var, span: Span) -> ExprId {
@@ -142,13 +147,16 @@ impl<'c> Lowerer<'c> {
     }
 
     fn binding(&mut self, group: &Group, mut patterns: Vec<Pattern>) -> Lowered<Binding> {
-        if !group.recursive {
-            return Ok(Binding::Let(patterns.remove(0), self.expr(&group.bindings[0].value)?));
+        let values = group.bindings.iter().map(|binding| self.expr(&binding.value)).collect::<Lowered<Vec<_>>>()?;
+        for (pattern, &value) in patterns.iter().zip(&values) {
+            if let (&Pattern::Var(var), ExprKind::Fun(..)) = (pattern, &self.code.expr(value).kind) {
+                self.code.function_names.insert(value, var);
+            }
         }
-        let definitions = patterns.iter().flat_map(Pattern::variables).zip(&group.bindings);
-        Ok(Binding::Rec(
-            definitions.map(|(var, binding)| Ok((var, self.expr(&binding.value)?))).collect::<Lowered<_>>()?,
-        ))
+        Ok(match group.recursive {
+            true => Binding::Rec(patterns.iter().flat_map(Pattern::variables).zip(values).collect()),
+            false => Binding::Let(patterns.remove(0), values[0]),
+        })
     }
 
     /// Lowers one copy of a polymorphic `let`. `used` has the variables of the members that are used outside it.
@@ -160,7 +168,8 @@ impl<'c> Lowerer<'c> {
         let patterns = group.bindings.iter().map(|binding| match used.get(&binding.pattern.bare().id) {
             Some(&var) => {
                 self.variables.insert(binding.pattern.bare().id, var);
-                self.code.place(var, self.call.unwrap_or(binding.pattern.bare().span));
+                let text = binding.pattern.bare().span;
+                self.code.place(var, self.call.unwrap_or(text), text);
                 Ok(Pattern::Var(var))
             }
             None => self.pattern(&binding.pattern),
@@ -189,7 +198,8 @@ impl<'c> Lowerer<'c> {
             copies.in_order.push(key.clone());
             HashMap::new()
         });
-        Ok(*members.entry(binder).or_insert_with(|| self.code.declare(Variable { name: name.clone(), ty, span })))
+        let variable = Variable { name: name.clone(), ty, span, origin: Origin { text: span, role: Role::Written } };
+        Ok(*members.entry(binder).or_insert_with(|| self.code.declare(variable)))
     }
 
     fn pattern(&mut self, pattern: &ast::Pattern) -> Lowered<Pattern> {
@@ -206,7 +216,7 @@ impl<'c> Lowerer<'c> {
             PatternKind::Annotated(inner, _) => self.pattern(inner)?,
             PatternKind::Name(name) => {
                 let ty = self.type_of(pattern.id, pattern.span)?;
-                let var = self.declare(name, ty, pattern.span);
+                let var = self.declare(name, ty, Origin { text: pattern.span, role: Role::Written });
                 self.variables.insert(pattern.id, var);
                 Pattern::Var(var)
             }
@@ -225,17 +235,31 @@ impl<'c> Lowerer<'c> {
         pattern.map(|pattern| self.pattern(pattern).map(Box::new)).transpose()
     }
 
+    /// The group that shows a term: the term itself, the group of its signals, or that of a constant with its value.
+    fn group_of(&mut self, term: ExprId) -> ExprId {
+        let is_signal = |id| matches!(self.code.types[self.code.expr(id).ty], Type::Signal(..));
+        let &Expr { ref kind, ty, origin, .. } = self.code.expr(term);
+        let members = match kind {
+            _ if ty == TypeId::GROUP => return term,
+            _ if is_signal(term) => vec![term],
+            ExprKind::Tuple(parts) if !parts.is_empty() && parts.iter().all(|&part| is_signal(part)) => parts.clone(),
+            _ => {
+                let ty = self.code.types.intern(Type::Signal(Kind::Discrete, ty));
+                vec![self.add(ExprKind::Prim(Prim::Signal(SignalPrim::Constant), vec![term]), ty, origin.text)]
+            }
+        };
+        self.add(ExprKind::Prim(Prim::MkGroup, members), TypeId::GROUP, origin.text)
+    }
+
     /// The group by which a property is judged: one member that must be true, or two that must be the same.
     fn claim(&mut self, function: &ast::Expr, arguments: &ast::Expr) -> Lowered {
         let span = function.span;
         let (function, arguments) = (self.expr(function)?, self.expr(arguments)?);
         let claim = self.apply(function, arguments, span);
         if self.code.expr(claim).ty == TypeId::BOOL {
-            let ty = self.code.types.intern(Type::Signal(Kind::Discrete, TypeId::BOOL));
-            let constant = self.add(ExprKind::Prim(Prim::Signal(SignalPrim::Constant), vec![claim]), ty, span);
-            return Ok(self.add(ExprKind::Prim(Prim::MkGroup, vec![constant]), TypeId::GROUP, span));
+            return Ok(self.group_of(claim));
         }
-        let group = self.declare("claim", TypeId::GROUP, span);
+        let group = self.declare("claim", TypeId::GROUP, Origin::made_up(span));
         let unwrap = Binding::Let(Pattern::Variant(0, Some(Box::new(Pattern::Var(group)))), claim);
         let body = self.read(group, span);
         Ok(self.sequence(vec![unwrap], body, span))

@@ -1,7 +1,7 @@
 //! Lowers calls of primitives, resolving what each is overloaded on.
 
 use super::Lowerer;
-use crate::core::{Binding, ExprId, ExprKind, Kind, Literal, Pattern, Prim, SignalPrim, Type, TypeId};
+use crate::core::{Binding, ExprId, ExprKind, Kind, Prim, SignalPrim, Type, TypeId};
 use crate::source::Span;
 use crate::types::{Lowering, Primitive};
 
@@ -57,10 +57,6 @@ impl Call<'_, '_> {
                 }
                 self.prim(Prim::Signal(SignalPrim::FoldpE), arguments, ty)
             }
-            Lowering::Collection(prim) if matches!(self.shape(arguments[0]), Type::List(_)) => {
-                self.prim(Prim::Signal(prim), arguments, ty)
-            }
-            Lowering::Collection(prim) => self.tuple_collection(prim, arguments, ty),
             Lowering::Graphics(_) => unreachable!("a form takes its argument whole"),
             Lowering::IntervalForm => unreachable!("it is requested, not called"),
             Lowering::External => unreachable!("the checker resolves `external`"),
@@ -123,72 +119,6 @@ impl Call<'_, '_> {
 
     fn component(&mut self, of: ExprId, index: usize) -> ExprId {
         if self.type_of(of) == TypeId::FLOAT { of } else { self.lowerer.select(of, index) }
-    }
-
-    /// Lowers a collection of a tuple to a collection of a list. Its functions and readers still see the tuple.
-    fn tuple_collection(&mut self, prim: SignalPrim, arguments: Vec<ExprId>, ty: TypeId) -> ExprId {
-        let mut arguments = self.share_all(arguments);
-        let tuple = self.type_of(arguments[0]);
-        let element = self.lowerer.code.types.inner(self.type_of(arguments[1]));
-        let list = self.intern(Type::List(element));
-
-        arguments[0] = self.tuple_to_list(arguments[0], element);
-        let step = arguments[1];
-        arguments[1] = self.function([element, list], |this, [x, all]| {
-            let all = this.list_to_tuple(all, tuple);
-            this.call(step, [x, all])
-        });
-        if let [_, _, change, event] = arguments[..] {
-            let occurrence = self.lowerer.code.types.inner(self.type_of(event));
-            arguments[2] = self.function([list, occurrence], |this, [all, x]| {
-                let all = this.list_to_tuple(all, tuple);
-                let changed = this.call(change, [all, x]);
-                this.tuple_to_list(changed, element)
-            });
-        }
-        let lists = self.intern(Type::Signal(Kind::Continuous, list));
-        let collection = self.prim(Prim::Signal(prim), arguments, lists);
-        let view = self.function([list], |this, [all]| this.list_to_tuple(all, tuple));
-        self.prim(Prim::Signal(SignalPrim::Lift), vec![view, collection], ty)
-    }
-
-    fn tuple_to_list(&mut self, tuple: ExprId, element: TypeId) -> ExprId {
-        let mut bindings = Vec::new();
-        let tuple = self.lowerer.share(tuple, "all", &mut bindings);
-        let parts = self.parts(tuple);
-        let list = self.list(parts, element);
-        self.lowerer.sequence(bindings, list, self.span)
-    }
-
-    fn list_to_tuple(&mut self, list: ExprId, tuple: TypeId) -> ExprId {
-        let parts = (0..).zip(self.lowerer.code.types.parts(tuple)).map(|(index, ty)| {
-            let index = self.add(ExprKind::Literal(Literal::Int(index)), TypeId::INT);
-            self.prim(Prim::Index, vec![list, index], ty)
-        });
-        let parts = ExprKind::Tuple(parts.collect());
-        self.add(parts, tuple)
-    }
-
-    fn function<const N: usize>(
-        &mut self,
-        types: [TypeId; N],
-        body: impl FnOnce(&mut Self, [ExprId; N]) -> ExprId,
-    ) -> ExprId {
-        let variables = types.map(|ty| self.lowerer.declare("x", ty, self.span));
-        let reads = variables.map(|var| self.lowerer.read(var, self.span));
-        let body = body(self, reads);
-        let (pattern, parameter) = match variables[..] {
-            [only] => (Pattern::Var(only), types[0]),
-            _ => (Pattern::Tuple(variables.map(Pattern::Var).into()), self.intern(Type::Tuple(types.into()))),
-        };
-        let ty = self.intern(Type::Function(parameter, self.type_of(body)));
-        self.add(ExprKind::Fun(pattern, body), ty)
-    }
-
-    fn call(&mut self, function: ExprId, arguments: [ExprId; 2]) -> ExprId {
-        let ty = self.intern(Type::Tuple(arguments.map(|argument| self.type_of(argument)).into()));
-        let pair = self.add(ExprKind::Tuple(arguments.into()), ty);
-        self.lowerer.apply(function, pair, self.span)
     }
 
     fn list(&mut self, items: Vec<ExprId>, item: TypeId) -> ExprId {

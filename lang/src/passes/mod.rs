@@ -1,4 +1,5 @@
-//! Passes on Core, which fill the holes that lowering has left. They know neither syntax nor inference.
+//! Passes on Core, which know neither syntax nor inference. `interval` and `wgsl` fill the holes that lowering has left.
 
+pub(crate) mod collections;
 pub(crate) mod interval;
 pub(crate) mod wgsl;

@@ -92,7 +92,7 @@ impl Reader<'_> {
         let (Some(right), Some(left)) = (operands.pop(), operands.pop()) else {
             unreachable!("an operator stands between two operands")
         };
-        let span = left.span.to(right.span);
+        let span = self.extent(&left).to(self.extent(&right));
         operands.push(match infix.symbol {
             "&&" => self.make(span, ExprKind::Logic(Connective::And, left.into(), right.into())),
             "||" => self.make(span, ExprKind::Logic(Connective::Or, left.into(), right.into())),
@@ -143,7 +143,7 @@ impl Reader<'_> {
         self.nested(span, prefixes.len(), |this| {
             for prefix in prefixes.iter().rev() {
                 let (at, symbol) = (this.span(prefix), if prefix.as_str() == "-" { "-_" } else { "!_" });
-                operand = this.operate(at.to(operand.span), symbol, at, vec![operand]);
+                operand = this.operate(at.to(this.extent(&operand)), symbol, at, vec![operand]);
             }
             Ok(operand)
         })
@@ -152,7 +152,7 @@ impl Reader<'_> {
     fn term(&mut self, pair: Pair) -> Read<Expr> {
         let whole = self.span(&pair);
         // Pest's span for an open-ended form includes the white space after the form.
-        let up_to = |last: &Expr| Span { end: last.span.end, ..whole };
+        let up_to = |last: Span| Span { end: last.end, ..whole };
         let mut parts = Parts::of(pair.clone());
         let (span, kind) = match pair.as_rule() {
             Rule::chain => return self.chain(parts.collect()),
@@ -168,20 +168,21 @@ impl Reader<'_> {
                 let groups = std::iter::from_fn(|| parts.optional(Rule::group));
                 let groups = groups.map(|group| self.group(group)).collect::<Read<_>>()?;
                 let body = self.expr(parts.one())?;
-                (up_to(&body), ExprKind::Block(groups, body.into()))
+                (up_to(self.extent(&body)), ExprKind::Block(groups, body.into()))
             }
             Rule::lambda => {
                 let parameter = self.pattern(parts.one())?;
                 let result = parts.optional(Rule::type_expr).map(|ty| self.type_expr(ty)).transpose()?;
                 let mut body = self.expr(parts.one())?;
+                let span = up_to(self.extent(&body));
                 if let Some(ty) = result {
                     body = self.make(body.span, ExprKind::Annotated(body.into(), ty));
                 }
-                return Ok(self.function(up_to(&body), parameter, body));
+                return Ok(self.function(span, parameter, body));
             }
             Rule::conditional => {
                 let (test, yes, no) = (self.expr(parts.one())?, self.expr(parts.one())?, self.expr(parts.one())?);
-                (up_to(&no), ExprKind::If(test.into(), yes.into(), no.into()))
+                (up_to(self.extent(&no)), ExprKind::If(test.into(), yes.into(), no.into()))
             }
             _ => (whole, ExprKind::Literal(self.literal(pair, false)?)),
         };
@@ -259,6 +260,7 @@ impl Reader<'_> {
                 };
                 expr = this.make(span, kind);
             }
+            this.bracketed.extend((expr.span != span).then_some((expr.id, span)));
             Ok(expr)
         })
     }

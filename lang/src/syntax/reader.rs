@@ -1,6 +1,6 @@
 //! The state shared by the functions that read pest's pairs.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::iter::Peekable;
 
 use super::Rule;
@@ -17,11 +17,13 @@ pub(super) struct Reader<'a> {
     next_id: &'a mut u32,
     depth: usize,
     pub used_names: HashSet<Name>,
+    /// The span of each expression that stands in brackets of its own, with those brackets.
+    pub bracketed: HashMap<NodeId, Span>,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(file: FileId, next_id: &'a mut u32) -> Self {
-        Self { file, next_id, depth: 0, used_names: HashSet::new() }
+        Self { file, next_id, depth: 0, used_names: HashSet::new(), bracketed: HashMap::new() }
     }
 
     pub fn id(&mut self) -> NodeId {
@@ -31,6 +33,11 @@ impl<'a> Reader<'a> {
 
     pub fn span(&self, pair: &Pair) -> Span {
         Span::new(self.file, pair.as_span().start(), pair.as_span().end())
+    }
+
+    /// What an expression takes up within a larger one.
+    pub fn extent(&self, expr: &Expr) -> Span {
+        self.bracketed.get(&expr.id).copied().unwrap_or(expr.span)
     }
 
     pub fn ident(&self, pair: Pair) -> Ident {

@@ -167,7 +167,7 @@ impl Checker {
         let mut copies: HashMap<Ty, Ty> = scheme.variables.iter().copied().zip(arguments.iter().copied()).collect();
         for wanted in &scheme.constraints {
             let constraint = wanted.constraint.map(|ty| self.store.substitute(ty, &mut copies));
-            self.pending.push(Wanted { constraint, span, origin: wanted.origin.or(Some(wanted.span)) });
+            self.pending.push(Wanted { constraint, span, origin: wanted.origin.or(Some(wanted.span)), ..*wanted });
         }
         Ok((self.store.substitute(scheme.ty, &mut copies), arguments))
     }

@@ -32,14 +32,11 @@ impl Checker {
             _ => std::slice::from_ref(argument),
         };
         let reused = std::iter::once(function).chain(arguments).find(|expr| self.later_uses.contains(&expr.id));
-        let Some(call) = self.look_again(|this| this.take_apart(function, arguments)) else { return problem };
-        if let Some(Meaning::Primitive(primitive)) = self.meanings.get(&function.id)
-            && primitive.rule != "τ-constant"
-            && std::iter::once(argument).chain(arguments).any(|expr| expr.span == problem.span())
-        {
-            let (rule, name, signature) = (primitive.rule, primitive.name, primitive.signature);
-            problem = problem.note(format!("by rule {rule}, `{name}` has the type {signature}"));
+        if let Some(Meaning::Primitive(primitive)) = self.meanings.get(&function.id) {
+            problem = primitive.claim(problem);
         }
+        let problem = problem.by_rule("τ-functionApp", "the argument must have the type that the function takes");
+        let Some(call) = self.look_again(|this| this.take_apart(function, arguments)) else { return problem };
         let slips = [Self::section, Self::counterpart, Self::unlifted, Self::mixed_kinds, Self::swap, Self::unpaired];
         match (slips.into_iter().find_map(|slip| slip(self, &call)), reused.map(|expr| &expr.kind)) {
             (Some(hint), _) => problem.hint(hint),

@@ -22,7 +22,12 @@ impl Checker {
     pub(super) fn check(&mut self, expr: &Expr, expected: Ty) -> Check {
         self.record(expr.id, expected);
         self.depth += 1;
-        self.check_form(expr, expected)?;
+        self.check_form(expr, expected).map_err(|problem| match expr.kind {
+            // These forms only pass on what is wanted of them. So does any form that is itself of the wrong type.
+            ExprKind::Tuple(_) | ExprKind::Fun(..) | ExprKind::Block(..) | ExprKind::If(..) => problem,
+            _ if problem.span() == expr.span => problem,
+            _ => problem.by_no_rule(),
+        })?;
         self.depth -= 1;
         Ok(())
     }
@@ -36,7 +41,7 @@ impl Checker {
             // τ-let
             ExprKind::Block(groups, body) => {
                 return self.scoped(|this| {
-                    groups.iter().try_for_each(|group| this.group(group))?;
+                    groups.iter().try_for_each(|group| this.group(group)).map_err(Problem::by_no_rule)?;
                     this.check(body, expected)
                 });
             }
@@ -50,9 +55,11 @@ impl Checker {
             ExprKind::Part(tuple, index) => self.selection(expr, tuple, Selector::Part(*index))?,
             // τ-if
             ExprKind::If(test, yes, no) => {
-                self.condition(test)?;
+                self.condition(test).map_err(|problem| problem.by_rule("τ-if", "the condition is a Bool"))?;
                 self.check(yes, expected)?;
-                return self.check(no, expected);
+                return self
+                    .check(no, expected)
+                    .map_err(|problem| problem.by_rule("τ-if", "both branches have one type"));
             }
             // τ-functionApp
             ExprKind::Apply(function, argument) => self.application(expr, function, argument)?,
@@ -238,9 +245,11 @@ impl Checker {
         if self.store.head(callee).is_some_and(|head| head != Head::Function) {
             return Err(Problem::new(function.span, "this is not a function")
                 .label(format!("expected a function, found {}", self.show(callee)))
+                .note("by rule τ-functionApp, what is applied must be a function")
                 .hint("if no call is meant, a comma or an operator may be missing after it"));
         }
-        self.expect(shape, callee, function.span)?;
+        self.expect(shape, callee, function.span)
+            .map_err(|problem| problem.by_rule("τ-functionApp", "what is applied must be a function"))?;
         let callee_constraints = first_constraint..self.pending.len();
         let checked = self.check(argument, parameter).and_then(|()| {
             // Solving the callee's constraints now puts an error on this call, and not on what uses its result.
@@ -302,5 +311,6 @@ fn unreachable_arm(arm: &Arm, catch_all: &Pattern) -> Problem {
 
 fn misused_external(expr: &Expr) -> Problem {
     Problem::new(expr.span, "`external` takes the name of an input")
+        .note("by rule τ-external, its type is that of the input")
         .hint("declare one with `input key : Int`, and write `external(key)`")
 }

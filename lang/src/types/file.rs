@@ -58,7 +58,9 @@ impl Checker {
                 .constraints
                 .iter()
                 .map(|constraint| constraint.map(|name| variable(name).expect("a variable of the type")));
-            let constraints = constraints.map(|constraint| Wanted { constraint, span, origin: None }).collect();
+            let constraints = constraints
+                .map(|constraint| Wanted { constraint, span, origin: None, primitive: Some(primitive) })
+                .collect();
             let scheme = Scheme { variables: named.iter().map(|&(_, variable)| variable).collect(), constraints, ty };
             self.scope.values.insert(primitive.name.into(), Item::Primitive(primitive, Arc::new(scheme)));
         }
@@ -69,7 +71,16 @@ impl Checker {
         let (found, group) = (self.infer(expr)?, self.store.constant(Head::Group));
         self.solve(0)?;
         self.release_variables(0);
-        self.expect(group, found, expr.span).map_err(|problem| problem.note("a program is a SignalGroup"))
+        self.expect(group, found, expr.span)
+            .map_err(|problem| problem.by_rule("τ-program", "a program is a SignalGroup"))
+    }
+
+    /// Checks an expression that may have any type.
+    pub(crate) fn term(&mut self, expr: &Expr) -> Check {
+        self.infer(expr)?;
+        self.solve(0)?;
+        self.release_variables(0);
+        Ok(())
     }
 
     /// Checks that `arguments` suit the property that `function` is.

@@ -5,7 +5,7 @@ use super::constraint::Sorts;
 use super::store::{Clash, Head, Ty};
 use super::{Check, Checker};
 use crate::core::Kind;
-use crate::diagnostic::{Problem, closest, enumerate};
+use crate::diagnostic::{Problem, ProblemKind, closest, enumerate};
 use crate::limits;
 use crate::source::Span;
 
@@ -20,7 +20,7 @@ impl Checker {
         };
         let mut names = Names::new(self);
         let label = format!("expected {}, found {}", names.show(expected), names.show(found));
-        let problem = Problem::new(span, title).label(label);
+        let problem = Problem::new(span, title).label(label).of_kind(ProblemKind::Mismatch);
         if let Clash::Rigid(variable) = clash {
             return Err(problem
                 .note(format!("`{}` is written as a variable, so this must work whatever it is", names.show(variable)))
@@ -93,7 +93,7 @@ impl Checker {
     }
 
     pub(super) fn unsuitable(&self, span: Span, expected: &str, found: Ty) -> Problem {
-        let problem = Problem::new(span, "this type cannot be used here");
+        let problem = Problem::new(span, "this type cannot be used here").of_kind(ProblemKind::Mismatch);
         let problem = problem.label(format!("expected {expected}, found {}", self.show(found)));
         match self.store.head(found) {
             Some(Head::Enum(_)) => self.misspelt_alias(found).into_iter().fold(problem, Problem::hint),
@@ -114,7 +114,10 @@ impl Checker {
             Selector::Field(name) | Selector::RecordField(name) => (format!("field `{name}`"), Some(name)),
         };
         let problem = Problem::new(span, format!("there is no {what}"));
-        let problem = problem.label(format!("expected a value with {what}, found {}", self.show(subject)));
+        let mut problem = problem.label(format!("expected a value with {what}, found {}", self.show(subject)));
+        if name.is_none() {
+            problem = problem.note("by rule τ-tupleSelection, the tuple must have the part that is selected");
+        }
         match (self.store.head(subject), name) {
             (Some(Head::Record(fields)), Some(name)) => problem
                 .hint(format!("it has only {}", enumerate(&fields, "and")))

@@ -4,11 +4,13 @@
 
 use super::constraint::{Constraint, Sorts};
 use crate::core::{Comparison, GpuOperation, Math, Prim, SignalPrim as S};
+use crate::diagnostic::Problem;
 
+#[derive(Debug)]
 pub(crate) struct Primitive {
     pub name: &'static str,
-    /// The dissertation's typing rule for this primitive.
-    pub rule: &'static str,
+    /// The dissertation's typing rule for this primitive, if it has one of its own.
+    pub rule: Option<&'static str>,
     pub signature: &'static str,
     /// The constraints on the type variables of `signature`.
     pub constraints: &'static [Constraint<&'static str>],
@@ -26,8 +28,6 @@ pub(crate) enum Lowering {
     Dot,
     /// `foldpE` of an event signal, or of a discrete one's `changes`.
     Foldp,
-    /// A collection, which in Core is always of a list.
-    Collection(S),
     /// Its argument is an external's name, not an expression.
     External,
     Graphics(Form),
@@ -59,8 +59,20 @@ impl Primitive {
                 Prim::Divide | Prim::Remainder | Prim::Index | Prim::Range | Prim::Fail | Prim::Signal(_)
             ),
             Lowering::Assemble | Lowering::Dot | Lowering::Graphics(_) => false,
-            Lowering::Foldp | Lowering::Collection(_) | Lowering::External | Lowering::IntervalForm => true,
+            Lowering::Foldp | Lowering::External | Lowering::IntervalForm => true,
         }
+    }
+
+    /// Names this primitive's own rule in a mismatch, if it has one.
+    pub(super) fn claim(&self, problem: Problem) -> Problem {
+        let Some(rule) = self.rule else { return problem };
+        let condition = match self.constraints {
+            [Constraint::Events(..)] => ", where s is a tuple or a list of ESignal<a>",
+            [Constraint::Elements(..)] => ", where c is a tuple or a list of a",
+            [Constraint::OneOf(..)] => ", where a is Float or a vector",
+            _ => "",
+        };
+        problem.by_rule(rule, format_args!("`{}` has the type {}{condition}", self.name, self.signature))
     }
 
     const fn requiring(self, constraints: &'static [Constraint<&'static str>]) -> Self {
@@ -73,12 +85,12 @@ impl Primitive {
     }
 
     const fn by(self, rule: &'static str) -> Self {
-        Self { rule, ..self }
+        Self { rule: Some(rule), ..self }
     }
 }
 
 const fn special(name: &'static str, signature: &'static str, lowering: Lowering) -> Primitive {
-    Primitive { name, rule: "τ-constant", signature, constraints: &[], lowering }
+    Primitive { name, rule: None, signature, constraints: &[], lowering }
 }
 
 const fn pure(prim: Prim, signature: &'static str) -> Primitive {
@@ -99,10 +111,6 @@ const fn compare(comparison: Comparison) -> Primitive {
 
 const fn signal(prim: S, signature: &'static str) -> Primitive {
     pure(Prim::Signal(prim), signature)
-}
-
-const fn collection(prim: S, signature: &'static str) -> Primitive {
-    special(Prim::Signal(prim).name(), signature, Lowering::Collection(prim))
 }
 
 type Constraints = &'static [Constraint<&'static str>];
@@ -139,8 +147,8 @@ pub(crate) static PRIMITIVES: &[Primitive] = &[
 
     // Figure 5.5: continuous primitives. `groupC` links a continuous signal.
     signal(S::Integral, "CSignal<a> -> CSignal<a>").by("τ-integral").requiring(&[Constraint::OneOf("a", Sorts::REAL)]),
-    collection(S::CollectS, "(c, (a, c) -> a) -> CSignal<c>").by("τ-collects").requiring(ELEMENTS),
-    collection(S::CollectD, CHANGING).by("τ-collectd").requiring(ELEMENTS),
+    signal(S::CollectS, "(c, (a, c) -> a) -> CSignal<c>").by("τ-collects").requiring(ELEMENTS),
+    signal(S::CollectD, CHANGING).by("τ-collectd").requiring(ELEMENTS),
     signal(S::Lift, "(a -> b, CSignal<a>) -> CSignal<b>").called("liftC").by("τ-liftc"),
     signal(S::Constant, "a -> CSignal<a>").called("constantC").by("τ-constantc"),
     signal(S::Link, "(SignalGroup, CSignal<a>) -> CSignal<a>").called("groupC").by("τ-groupc"),
@@ -156,7 +164,7 @@ pub(crate) static PRIMITIVES: &[Primitive] = &[
     signal(S::Lift, "((a, b, c, d, e) -> z, Signal<k, a>, Signal<k, b>, Signal<k, c>, Signal<k, d>, Signal<k, e>) -> Signal<k, z>").called("lift5").requiring(HAS_VALUE),
     signal(S::Link, "(SignalGroup, Signal<k, a>) -> Signal<k, a>"),
     special("foldp", "(b, (b, a) -> b, Signal<k, a>) -> DSignal<b>", Lowering::Foldp).requiring(&[Constraint::OneOf("k", Sorts::HAS_STEPS), Constraint::Foldable("k", "a")]),
-    collection(S::CollectWith, CHANGING).requiring(ELEMENTS),
+    signal(S::CollectWith, CHANGING).requiring(ELEMENTS),
     signal(S::MergeWith, "((a, a) -> a, ESignal<a>, ESignal<a>) -> ESignal<a>"),
     signal(S::Snapshot, "((a, b) -> c, ESignal<a>, DSignal<b>) -> ESignal<c>"),
     pure(Prim::Sample, "DSignal<a> -> a"),

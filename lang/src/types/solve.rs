@@ -5,7 +5,7 @@ use std::collections::hash_map::Entry;
 
 use super::constraint::{Constraint, Selector, Sorts, swizzle};
 use super::store::{Head, Ty};
-use super::{Check, Checker};
+use super::{Check, Checker, Primitive};
 use crate::core::Kind;
 use crate::diagnostic::Problem;
 use crate::limits;
@@ -20,6 +20,8 @@ pub(super) struct Wanted {
     pub span: Span,
     /// The operation that raised the constraint, if it lies within the function that is used at `span`.
     pub origin: Option<Span>,
+    /// The primitive whose type has the constraint.
+    pub primitive: Option<&'static Primitive>,
 }
 
 enum Progress {
@@ -29,7 +31,7 @@ enum Progress {
 
 impl Checker {
     pub(super) fn constraint(&mut self, constraint: Constraint<Ty>, span: Span) -> Check {
-        self.want(Wanted { constraint, span, origin: None })
+        self.want(Wanted { constraint, span, origin: None, primitive: None })
     }
 
     /// Meets a constraint now, or keeps it for later.
@@ -38,9 +40,12 @@ impl Checker {
     }
 
     fn advance(&mut self, wanted: Wanted) -> Check<Progress> {
-        let progress = self.attempt(&wanted).map_err(|problem| match wanted.origin {
-            Some(origin) if !self.sources.is_bundled(origin) => problem.related(origin, "needed here"),
-            _ => problem,
+        let progress = self.attempt(&wanted).map_err(|problem| {
+            let problem = wanted.primitive.into_iter().fold(problem, |problem, primitive| primitive.claim(problem));
+            match wanted.origin {
+                Some(origin) if !self.sources.is_bundled(origin) => problem.related(origin, "needed here"),
+                _ => problem,
+            }
         })?;
         if let Progress::Waiting = progress {
             self.pending.push(wanted);

@@ -7,7 +7,7 @@ use tesel_lang::view::{Schema, View};
 use tesel_lang::{Row, Value};
 
 use super::decode::{Decoder, FRAME};
-use crate::{Error, Frame};
+use crate::{Error, Frame, svg};
 
 const WINDOW: Schema = Schema::Record(&[("size", Schema::Vector(2)), ("title", Schema::String)]);
 
@@ -51,6 +51,9 @@ impl Stage {
 /// The same, for a run that keeps its members' latest values itself, and lends them as views.
 #[doc(hidden)]
 impl Stage {
+    /// The size of a window that asks for none.
+    pub const USUAL_SIZE: DVec2 = DVec2::new(800.0, 600.0);
+
     /// The types of the members that it must keep.
     pub const MEMBERS: &[&Schema] = &[&FRAME, &WINDOW];
 
@@ -65,6 +68,12 @@ impl Stage {
     pub fn window_among<'a>(mut members: impl DoubleEndedIterator<Item: View<'a>>) -> Option<(&'a str, DVec2)> {
         let [size, title] = members.rfind(|member| member.is(&WINDOW))?.parts()?;
         Some((title.text()?, size.floats()?.into()))
+    }
+
+    /// The SVG of the latest frames, at the window's size. `None` if there are no frames.
+    pub fn svg(&mut self) -> Result<Option<String>, Error> {
+        let size = self.window().map_or(Self::USUAL_SIZE, |(_, size)| size).round().as_uvec2();
+        self.has_frames().then(|| svg::document(&self.frames()?, size)).transpose()
     }
 
     /// The image files that its frames have named for the first time since the last call.

@@ -2,43 +2,46 @@
 
 use std::io::{self, Write};
 
-use tesel_lang::core::{Kind, Program};
+use tesel_lang::core::Kind;
 use tesel_lang::text::printable;
 
-use super::outline::Outline;
+use super::outline::{Edge, Outline};
+use super::places::Places;
+use crate::state::State;
 
-pub(super) fn write(out: &mut dyn Write, outline: &Outline, program: &Program) -> io::Result<()> {
-    let name_of = program.names_by_place();
+pub(super) fn write(out: &mut dyn Write, outline: &Outline, state: &State) -> io::Result<()> {
+    let mut places = Places::new(state.program.sources());
     writeln!(
         out,
         "digraph signals {{\n  rankdir=LR\n  node [shape=box, style=\"rounded,filled\", fontname=Helvetica]"
     )?;
-    for (number, group) in outline.groups.iter().enumerate() {
+    for (number, group) in outline.iter().enumerate() {
         let title = if number == 0 { "root group".to_owned() } else { format!("group {number}") };
         writeln!(out, "  subgraph cluster_{number} {{\n    label={}\n    fontname=Helvetica", label(&[title]))?;
-        for signal in &group.signals {
-            let call = name_of(signal.span)
-                .map_or(signal.constructor.clone(), |name| format!("{name} = {}", signal.constructor));
-            let ty = format!("{}<{}>", signal.kind.type_name(), program.types().show(signal.item));
+        for &(id, is_member) in group {
+            let signal = state.label(id);
+            let name = state.store[id].notes.name.borrow().as_ref().map(|(name, _)| format!("{name} = "));
+            let call = name.unwrap_or_default() + &signal.constructor;
+            let text =
+                label(&[call, signal.ty(state.program), format!("{}, {}", signal.symbol(), places.brief(signal.span))]);
             let colour = match signal.kind {
                 Kind::Event => "#fff2b3",
                 Kind::Discrete => "#cfe2ff",
                 Kind::Continuous => "#d1f0d1",
             };
-            let borders = 1 + usize::from(signal.is_member);
-            writeln!(
-                out,
-                "    s{} [label={}, fillcolor=\"{colour}\", peripheries={borders}]",
-                signal.id,
-                label(&[call, ty])
-            )?;
+            let borders = 1 + usize::from(is_member);
+            writeln!(out, "    s{} [label={text}, fillcolor=\"{colour}\", peripheries={borders}]", id.0)?;
         }
         writeln!(out, "  }}")?;
     }
-    for signal in outline.groups.iter().flat_map(|group| &group.signals) {
-        let styled = [(signal.delayed_input, " [style=dashed]"), (signal.chosen, " [style=bold]")];
-        for (input, style) in signal.inputs.iter().map(|&input| (Some(input), "")).chain(styled) {
-            input.iter().try_for_each(|input| writeln!(out, "  s{input} -> s{}{style}", signal.id))?;
+    for &(id, _) in outline.iter().flatten() {
+        for (input, edge) in state.edges(id) {
+            let style = match edge {
+                Edge::Input => "",
+                Edge::Delay => " [style=dashed]",
+                Edge::Choice => " [style=bold]",
+            };
+            writeln!(out, "  s{} -> s{}{style}", input.0, id.0)?;
         }
     }
     writeln!(out, "}}")?;

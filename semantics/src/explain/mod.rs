@@ -1,20 +1,86 @@
-//! Traces and graphs of a run. They are read from the steps and the store, and change neither.
+//! A run and a derivation in the source's terms. All of it is read from the rules' own steps, and changes nothing.
+//!
+//! | Files | Give |
+//! |---|---|
+//! | `naming`, `moment`, `places`, `words` | What to call a signal, a period, a place, a value and a step |
+//! | `trace`, `term` | `tesel step` |
+//! | `journal`, `reason`, `why`, `statement` | Each signal's step with its premises, for `tesel why` and `tesel explore` |
+//! | `outline`, `dot` | The signal graph |
+//! | `derivation` | `tesel check --derivation` |
 
+mod derivation;
 mod dot;
+mod journal;
+mod moment;
+mod naming;
 mod outline;
+mod places;
+mod reason;
+mod statement;
+mod term;
 mod trace;
+mod why;
+mod words;
 
-pub use trace::Step;
+use std::fmt;
+
+pub use derivation::Proofs;
+pub use moment::{Moment, When};
+pub use naming::Label;
+pub use outline::Edge;
+pub use reason::{Premise, Reason, Status, Witness};
+pub use trace::{Line, Selection};
+pub use why::Why;
 
 use crate::machine::Oracle;
+use crate::state::{Observer, Redex, Rule, State};
+
+/// One reduction. `Display` gives the rule's name, and then the reduction, indented by its depth.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Step {
+    /// The rule that was taken.
+    pub rule: Rule,
+    /// How many frames of the continuation are waiting for this step.
+    pub depth: usize,
+    /// The redex and its result.
+    pub text: String,
+}
+
+impl fmt::Display for Step {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:<20}{:indent$}{}", self.rule, "", self.text, indent = 2 * self.depth.min(20))
+    }
+}
+
+/// An observer that names signals, and then passes each step on.
+struct Naming<F>(F);
+
+impl<F: FnMut(&State, Rule, &Redex)> Observer for Naming<F> {
+    fn step(&mut self, state: &State, rule: Rule, redex: &Redex) {
+        naming::note_names(state, redex, |_, _| {});
+        self.0(state, rule, redex);
+    }
+}
 
 impl<'p> Oracle<'p> {
     /// Shows each step to `tracer`.
     #[must_use]
-    pub fn with_tracer(mut self, mut tracer: impl FnMut(Step) + 'p) -> Self {
-        self.state.tracer = Some(Box::new(move |state, rule, redex| {
-            tracer(Step { rule, depth: state.stack.len(), text: state.describe(redex) })
-        }));
+    pub fn with_tracer(self, mut tracer: impl FnMut(Step) + 'p) -> Self {
+        self.observed_by(Naming(move |state: &State, rule, redex: &Redex| {
+            tracer(Step { rule, depth: state.stack.len(), text: state.describe(rule, redex) })
+        }))
+    }
+
+    /// Notes the names that the program gives its signals, for [`Oracle::write_graph`].
+    #[doc(hidden)]
+    #[must_use]
+    pub fn naming_signals(self) -> Self {
+        self.observed_by(Naming(|_: &State, _, _: &Redex| {}))
+    }
+
+    fn observed_by(mut self, observer: impl Observer + 'p) -> Self {
+        self.state.observer = Some(Box::new(observer));
         self
     }
 
@@ -23,7 +89,7 @@ impl<'p> Oracle<'p> {
     #[must_use]
     pub fn checking_types(mut self) -> Self {
         self.state.checker = Some(|state, rule, redex| {
-            assert!(state.is_well_typed(redex), "{rule} did not preserve the type: {}", state.describe(redex))
+            assert!(state.is_well_typed(redex), "{rule} did not preserve the type: {}", state.describe(rule, redex))
         });
         self
     }
@@ -32,6 +98,6 @@ impl<'p> Oracle<'p> {
     #[doc(hidden)]
     pub fn write_graph(&self, out: &mut dyn std::io::Write) -> std::io::Result<()> {
         let outline = self.state.outline();
-        if outline.groups.is_empty() { Ok(()) } else { dot::write(out, &outline, self.state.program) }
+        if outline.is_empty() { Ok(()) } else { dot::write(out, &outline, &self.state) }
     }
 }

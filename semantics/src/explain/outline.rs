@@ -1,35 +1,22 @@
-//! The shape of the signal graph, for `tesel graph`.
+//! The shape of the signal graph.
 
-use std::collections::{HashMap, HashSet};
-
-use tesel_lang::Span;
-use tesel_lang::core::{Kind, TypeId};
+use std::collections::{BTreeMap, HashSet};
 
 use crate::state::{Group, Previous, SignalId, State, Term};
 
-/// The signals that the root group reads, by group. The root group is the first.
-pub(super) struct Outline {
-    pub groups: Vec<OutlineGroup>,
+/// How one signal reads another.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Edge {
+    Input,
+    Delay,
+    /// It is what a `switch` or an `until` now stands for.
+    Choice,
 }
 
-/// A group's members, and the signals that they read other than through a link.
-#[derive(Default)]
-pub(super) struct OutlineGroup {
-    pub signals: Vec<OutlineSignal>,
-}
-
-pub(super) struct OutlineSignal {
-    pub id: usize,
-    pub constructor: String,
-    pub kind: Kind,
-    pub item: TypeId,
-    pub span: Span,
-    pub is_member: bool,
-    pub inputs: Vec<usize>,
-    pub delayed_input: Option<usize>,
-    /// The signal that a `switch` or an `until` now stands for.
-    pub chosen: Option<usize>,
-}
+/// For each group, from the root: its members, and the signals that they read other than through a link. Each comes
+/// with whether it is a member.
+pub(super) type Outline = Vec<Vec<(SignalId, bool)>>;
 
 impl State<'_> {
     /// The graph as it now stands.
@@ -44,7 +31,7 @@ impl State<'_> {
                     Term::Link(group, _) if !self.store[id].is_frozen => {
                         groups.extend(known.insert(group.as_ptr()).then(|| group.clone()))
                     }
-                    _ => waiting.extend(self.store[id].inputs().chain(self.delayed(id)).chain(self.chosen(id))),
+                    _ => waiting.extend(self.edges(id).map(|(input, _)| input)),
                 }
             }
             found.push(seen);
@@ -55,42 +42,27 @@ impl State<'_> {
             found.iter().enumerate().flat_map(|(group, seen)| seen.iter().map(move |&id| (id, (group, false))));
         let members =
             groups.iter().enumerate().flat_map(|(group, members)| members.iter().map(move |&id| (id, (group, true))));
-        let mut owners: Vec<_> = readers.chain(members).collect::<HashMap<_, _>>().into_iter().collect();
-        owners.sort();
-        let mut outline = Outline { groups: groups.iter().map(|_| OutlineGroup::default()).collect() };
-        for (id, (group, is_member)) in owners {
-            let signal = &self.store[id];
-            let constructor = match signal.term {
-                Term::External(input) => format!("external({})", self.program.inputs()[input.0].name),
-                _ => signal.constructor(),
-            };
-            outline.groups[group].signals.push(OutlineSignal {
-                id: id.0,
-                constructor,
-                kind: signal.kind,
-                item: signal.item,
-                span: signal.span,
-                is_member,
-                inputs: signal.inputs().map(|input| input.0).collect(),
-                delayed_input: self.delayed(id).map(|input| input.0),
-                chosen: self.chosen(id).map(|chosen| chosen.0),
-            });
-        }
+        let (mut owners, mut outline) = (BTreeMap::new(), vec![Vec::new(); groups.len()]);
+        owners.extend(readers.chain(members));
+        owners.into_iter().for_each(|(id, (group, is_member))| outline[group].push((id, is_member)));
         outline
     }
 
-    fn delayed(&self, id: SignalId) -> Option<SignalId> {
-        self.store[id].term.delayed_input(self.store[id].kind)
-    }
-
-    fn chosen(&self, id: SignalId) -> Option<SignalId> {
-        match self.store[id].term {
+    /// The signals that `id` reads.
+    pub(super) fn edges(&self, id: SignalId) -> impl Iterator<Item = (SignalId, Edge)> {
+        let signal = &self.store[id];
+        let chosen = match signal.term {
             Term::Until { current, .. } => Some(current),
-            Term::Switch(chooser) => match &self.store[chooser].previous {
-                Previous::Known(Ok(chosen)) => Some(chosen.signal()),
-                _ => None,
-            },
+            Term::Switch(chooser) if let Previous::Known(Ok(chosen)) = &self.store[chooser].previous => {
+                Some(chosen.signal())
+            }
             _ => None,
-        }
+        };
+        let delayed = signal.term.delayed_input(signal.kind).map(|input| (input, Edge::Delay));
+        signal
+            .inputs()
+            .map(|input| (input, Edge::Input))
+            .chain(delayed)
+            .chain(chosen.map(|input| (input, Edge::Choice)))
     }
 }

@@ -6,14 +6,16 @@ use std::rc::Rc;
 use crate::state::{Env, Names, Previous, SignalId, Store, Val};
 
 #[derive(Default)]
-pub(super) struct Collector {
+pub(crate) struct Collector {
     alive_after_freeing: usize,
+    /// Whether it frees after every period, so that an observer sees no signal longer than it matters.
+    pub is_eager: bool,
 }
 
 impl Collector {
     /// Frees the signals that `roots` cannot reach, whenever the store has doubled.
     pub fn free_unreachable(&mut self, store: &mut Store, roots: impl Iterator<Item = Val>) {
-        if store.alive.len() > 2 * self.alive_after_freeing {
+        if self.is_eager || store.alive.len() > 2 * self.alive_after_freeing {
             let reachable = reachable(store, roots);
             store.retain(|id| reachable.contains(id));
             self.alive_after_freeing = store.alive.len();
@@ -23,7 +25,9 @@ impl Collector {
 
 fn reachable(store: &Store, roots: impl Iterator<Item = Val>) -> HashSet<SignalId> {
     let (mut signals, mut shared) = (HashSet::new(), HashSet::<*const ()>::new());
-    let mut waiting: Vec<Val> = roots.chain(store.externals.values().copied().map(Val::Signal)).collect();
+    let watched = store.alive.iter().filter(|&&id| store[id].notes.is_watched.get());
+    let mut waiting: Vec<Val> =
+        roots.chain(store.externals.values().chain(watched).copied().map(Val::Signal)).collect();
     while let Some(value) = waiting.pop() {
         match value {
             Val::Signal(id) if signals.insert(id) => {

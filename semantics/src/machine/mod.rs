@@ -18,7 +18,7 @@ pub struct Oracle<'p> {
     pub(crate) state: State<'p>,
     failure: Option<Failure>,
     budget: u64,
-    collector: Collector,
+    pub(crate) collector: Collector,
     interrupter: Interrupter,
 }
 
@@ -69,6 +69,9 @@ impl<'p> Machine<'p> for Oracle<'p> {
         loop {
             let begins_a_step = matches!(control, Control::Evaluate(..) | Control::Update(_));
             let (exhausted, state) = (begins_a_step.then(|| self.exhausted()).flatten(), &mut self.state);
+            if let Control::Return(value) = &control {
+                state.show(|observer, state| observer.returned(state, value));
+            }
             control = match control {
                 Control::Evaluate(expr, _) if let Some(which) = exhausted => {
                     return Err(limit(which, state.program[expr].span));

@@ -1,9 +1,10 @@
 //! The premises that a signal's rule can have.
 
+use tesel_lang::core::TypeId;
 use tesel_lang::{Failure, Limit};
 
 use super::{Conclusion, Judgement};
-use crate::state::{Attempt, Outcome, Previous, Psi, Rule, Signal, SignalId, State, Val, limit, stuck};
+use crate::state::{Attempt, Outcome, Previous, Psi, Rule, Signal, SignalId, State, Used, Val, limit, stuck};
 
 /// Why a rule cannot conclude yet, or ever.
 pub(crate) enum Missing {
@@ -30,12 +31,25 @@ pub(crate) struct Premises<'a, 'p> {
 impl<'a, 'p> Premises<'a, 'p> {
     pub fn new(state: &'a State<'p>, attempt: &'a Attempt) -> Self {
         let Attempt { signal, ready, results } = attempt;
+        if state.records_premises {
+            state.store[*signal].notes.premises.borrow_mut().clear();
+        }
         Self { state, psi: &state.psi, id: *signal, this: &state.store[*signal], ready: *ready, results }
+    }
+
+    /// Notes a premise, if anybody has asked for them.
+    fn note(&self, premise: impl FnOnce() -> Used) {
+        if self.state.records_premises {
+            self.this.notes.premises.borrow_mut().push(premise());
+        }
     }
 
     /// Ψ ⊢ α ⇓ (v, α′), even if α fails.
     pub fn outcome(&self, signal: SignalId) -> Premise<&'a Outcome> {
-        self.state.store[signal].outcome().ok_or(Missing::Update(signal))
+        self.state.store[signal]
+            .outcome()
+            .ok_or(Missing::Update(signal))
+            .inspect(|_| self.note(|| Used::Outcome(signal)))
     }
 
     /// What `signal` newly gives in this period: an occurrence, a step or a sample.
@@ -63,7 +77,11 @@ impl<'a, 'p> Premises<'a, 'p> {
     /// The value of `signal` before this period.
     pub fn previous(&self, signal: SignalId) -> Premise {
         match &self.state.store[signal].previous {
-            Previous::Known(previous) => previous.clone().map_err(Missing::Failure),
+            Previous::Known(Ok(value)) => Ok(self.noting_previous(signal, value)),
+            Previous::Known(Err(failure)) => {
+                self.note(|| Used::Previous(signal, TypeId::UNIT, Val::tuple(Vec::new())));
+                Err(Missing::Failure(failure.clone()))
+            }
             Previous::Unknown | Previous::BeingComputed => Err(Missing::Previous(signal)),
         }
     }
@@ -71,9 +89,14 @@ impl<'a, 'p> Premises<'a, 'p> {
     /// The `v` in this signal's term: its previous value, or else its start value.
     pub fn reached(&self) -> Val {
         match (&self.this.previous, &self.this.start) {
-            (Previous::Known(Ok(value)), _) | (_, Some(value)) => value.clone(),
+            (Previous::Known(Ok(value)), _) | (_, Some(value)) => self.noting_previous(self.id, value),
             _ => stuck(),
         }
+    }
+
+    fn noting_previous(&self, signal: SignalId, value: &Val) -> Val {
+        self.note(|| Used::Previous(signal, self.state.store[signal].item, value.clone()));
+        value.clone()
     }
 
     /// v ≠ v′, by their bits.
@@ -102,19 +125,44 @@ impl<'a, 'p> Premises<'a, 'p> {
     }
 
     /// Each element of this collection steps, seeing the whole as it was before this period.
-    pub fn elements(&mut self, step: &Val) -> Premise<&'a [Val]> {
+    pub fn elements(&mut self, step: &Val) -> Premise {
         let all = self.reached();
-        self.calls(step, all.parts().len(), |index, _| Val::pair(&all.parts()[index], &all))
+        let stepped = self.calls(step, all.parts().len(), |index, _| Val::pair(&all.parts()[index], &all))?.to_vec();
+        Ok(if let Val::List(_) = all { Val::list(stepped) } else { Val::tuple(stepped) })
+    }
+
+    /// Seconds since the period before, or 0 if this signal was made in this period.
+    pub fn dt(&self) -> f64 {
+        self.noting_time("dt", if self.this.is_newborn { 0.0 } else { self.psi.dt })
     }
 
     /// Seconds since this signal was made.
     pub fn age(&self) -> f64 {
-        self.psi.t - self.this.birth_time
+        self.noting_time("age", self.psi.t - self.this.birth_time)
+    }
+
+    /// Whether a `when`'s test failed on the sample before, given whether it `held` there or had none.
+    pub fn failed_before(&self, held: bool) -> bool {
+        self.note(|| {
+            Used::Remark(if held {
+                "the test did not fail on the sample before"
+            } else {
+                "the test failed on the sample before"
+            })
+        });
+        !held
+    }
+
+    fn noting_time(&self, name: &'static str, seconds: f64) -> f64 {
+        self.note(|| Used::Quantity(name, seconds));
+        seconds
     }
 
     /// (f v) ⇓ v′.
     pub fn call(&mut self, function: &Val, argument: Val) -> Premise {
-        self.results.split_off_first().cloned().ok_or_else(|| Missing::Call(function.clone(), argument))
+        let result = self.results.split_off_first();
+        self.note(|| Used::Call(function.clone(), argument.clone(), result.cloned()));
+        result.cloned().ok_or_else(|| Missing::Call(function.clone(), argument))
     }
 
     /// `count` calls in turn. `argument` is given the position of a call and the results before it.
@@ -125,6 +173,12 @@ impl<'a, 'p> Premises<'a, 'p> {
         argument: impl FnOnce(usize, &[Val]) -> Val,
     ) -> Premise<&'a [Val]> {
         let done = self.results;
-        self.results.split_off(..count).ok_or_else(|| Missing::Call(function.clone(), argument(done.len(), done)))
+        let Some(results) = self.results.split_off(..count) else {
+            let argument = argument(done.len(), done);
+            self.note(|| Used::Call(function.clone(), argument.clone(), None));
+            return Err(Missing::Call(function.clone(), argument));
+        };
+        self.note(|| Used::Calls(function.clone(), count));
+        Ok(results)
     }
 }

@@ -116,7 +116,7 @@ impl<'p> State<'p> {
         self.premise(value, env.clone(), Frame::Define { var, others: &definitions[next + 1..], rest, env })
     }
 
-    pub(super) fn is_function(&self, expr: ExprId) -> bool {
+    pub(crate) fn is_function(&self, expr: ExprId) -> bool {
         matches!(self.program[expr].kind, ExprKind::Fun(..))
     }
 

@@ -74,6 +74,16 @@ pub(crate) enum Frame<'p> {
     Birth(Attempt),
 }
 
+impl Frame<'_> {
+    /// The signal whose rule waits here.
+    pub fn signal(&self) -> Option<SignalId> {
+        match self {
+            Frame::Update(attempt) | Frame::Birth(attempt) => Some(attempt.signal),
+            _ => None,
+        }
+    }
+}
+
 /// What is left of a block: its bindings from the current one on, and its body.
 #[derive(Clone, Copy)]
 pub(crate) struct Rest<'p> {

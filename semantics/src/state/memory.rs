@@ -22,6 +22,11 @@ pub(crate) fn is_exhausted() -> bool {
     TAKEN.get() > limits::MEMORY
 }
 
+/// How many bytes they take.
+pub(crate) fn taken() -> usize {
+    TAKEN.get()
+}
+
 /// Runs one level of a walk that may be deeper than any one stack.
 pub(crate) fn deeper<T>(level: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(64 << 10, 4 << 20, level)

@@ -2,6 +2,7 @@
 
 mod control;
 pub(crate) mod memory;
+mod observer;
 mod redex;
 mod rule;
 mod store;
@@ -12,6 +13,7 @@ mod work;
 use std::collections::HashMap;
 
 pub(crate) use control::{Attempt, Control, Frame, Rest};
+pub(crate) use observer::{Notes, Observer, Used};
 pub(crate) use redex::Redex;
 pub use rule::Rule;
 pub(crate) use store::{Outcome, Previous, Progress, Signal, Store};
@@ -33,12 +35,11 @@ pub(crate) struct State<'p> {
     pub work: Work,
     /// How often each rule has been taken.
     pub uses: Vec<u64>,
-    /// `checker` and then `tracer` see each step.
+    /// `checker` and then `observer` see each step.
     pub checker: Option<fn(&State, Rule, &Redex)>,
-    pub tracer: Option<Box<Tracer<'p>>>,
+    pub observer: Option<Box<dyn Observer + 'p>>,
+    pub records_premises: bool,
 }
-
-type Tracer<'p> = dyn FnMut(&State, Rule, &Redex) + 'p;
 
 /// The update period environment Ψ.
 #[derive(Default)]
@@ -55,9 +56,9 @@ pub(crate) struct Psi {
 
 impl<'p> State<'p> {
     pub fn new(program: &'p Program) -> Self {
-        let (store, stack, root, generation, work, checker, tracer) = Default::default();
+        let (store, stack, root, generation, work, checker, observer, records_premises) = Default::default();
         let (psi, uses) = (Psi { sample: true, ..Psi::default() }, vec![0; Rule::ALL.len()]);
-        Self { program, store, stack, psi, root, generation, work, uses, checker, tracer }
+        Self { program, store, stack, psi, root, generation, work, uses, checker, observer, records_premises }
     }
 
     /// Takes one step: the only place where a rule is counted and shown.
@@ -67,9 +68,13 @@ impl<'p> State<'p> {
         if let Some(check) = self.checker {
             check(self, rule, &redex);
         }
-        if let Some(mut tracer) = self.tracer.take() {
-            tracer(self, rule, &redex);
-            self.tracer = Some(tracer);
+        self.show(|observer, state| observer.step(state, rule, &redex));
+    }
+
+    pub fn show(&mut self, what: impl FnOnce(&mut dyn Observer, &Self)) {
+        if let Some(mut observer) = self.observer.take() {
+            what(&mut *observer, self);
+            self.observer = Some(observer);
         }
     }
 

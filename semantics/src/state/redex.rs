@@ -1,9 +1,9 @@
-//! The redex of a step, for the tracer and the type check.
+//! The redex of a step, for an observer and the type check.
 
 use tesel_lang::Failure;
 use tesel_lang::core::{ExprId, Pattern, Var};
 
-use super::{Outcome, SignalId, Val};
+use super::{Outcome, Rest, SignalId, Val};
 
 /// What a step rewrote, and into what.
 pub(crate) enum Redex<'a> {
@@ -12,7 +12,8 @@ pub(crate) enum Redex<'a> {
     Failure(ExprId, &'a [Val], &'a Failure),
     /// An `if` or a `match`, the value that decided, and the branch.
     Branch(ExprId, &'a Val, ExprId),
-    Let(&'a Pattern, ExprId, &'a Val),
+    /// A pattern, the expression that is bound to it, its value, and the block from this binding on.
+    Let(&'a Pattern, ExprId, &'a Val, Rest<'a>),
     LetRec(&'a [(Var, ExprId)]),
     Call(&'a Val, &'a Val),
     Term(SignalId),

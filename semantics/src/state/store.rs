@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 use std::ops::{Index, IndexMut};
 
-use tesel_lang::core::{InputId, Kind, TypeId};
+use tesel_lang::core::{InputId, Kind, Origin, TypeId};
 use tesel_lang::{Failure, Span};
 
 use super::memory::Charge;
-use super::{SignalId, Term, Val};
+use super::{Notes, SignalId, Term, Val};
 
 pub(crate) struct Signal {
     /// The term as it was when this period began.
@@ -15,6 +15,7 @@ pub(crate) struct Signal {
     pub kind: Kind,
     pub item: TypeId,
     pub span: Span,
+    pub origin: Origin,
     pub birth_time: f64,
     pub is_newborn: bool,
     /// How many newborn signals stand between this signal and a signal from an earlier period.
@@ -28,6 +29,7 @@ pub(crate) struct Signal {
     /// A failure in an earlier period.
     pub failure: Option<Failure>,
     pub progress: Progress,
+    pub notes: Notes,
 }
 
 pub(crate) enum Previous {
@@ -152,6 +154,11 @@ impl Store {
         self.signals.push(Some(Box::new((signal, charge))));
         self.alive.push(id);
         id
+    }
+
+    /// The signal, if it is still alive.
+    pub fn get(&self, id: SignalId) -> Option<&Signal> {
+        self.signals.get(id.0)?.as_ref().map(|alive| &alive.0)
     }
 
     pub fn end_period(&mut self) {

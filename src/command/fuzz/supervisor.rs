@@ -12,7 +12,7 @@ use super::Fuzz;
 use super::journal::{Entry, Journal};
 use crate::command::error::{Error, Outcome, announce, say};
 use crate::command::interrupt::{self, uninterrupted};
-use crate::command::options::progress;
+use crate::command::progress;
 
 /// A case takes milliseconds. If no worker begins a new case for this long, the workers are stuck.
 const STALL: Duration = Duration::from_secs(30);
@@ -71,7 +71,7 @@ fn tesel() -> io::Result<Command> {
 
 /// Shows progress until the child ends, or stalls and is killed. Gives the case that each worker last began.
 fn watch(child: &mut Child, extent: Extent, folder: &Path) -> io::Result<(Option<ExitStatus>, Vec<Entry>)> {
-    let (began, bar) = (Instant::now(), progress(1000, "fuzzing"));
+    let (began, bar) = (Instant::now(), progress::bar(1000, "fuzzing"));
     let (mut entries, mut moved, mut told) = (Vec::new(), began, began);
     loop {
         let status = wait(child, Duration::from_millis(200))?;

@@ -12,8 +12,6 @@ use super::stats::{Stats, timed};
 use crate::command::error::{Error, Outcome};
 use crate::command::output::protect;
 
-const USUAL_SIZE: DVec2 = dvec2(800.0, 600.0);
-
 pub struct Application {
     pub program: Program,
     pub stats: Stats,
@@ -36,7 +34,7 @@ impl Application {
                 .hint("add `render(draw, d)`, or see its values with `tesel eval`");
             return Err(problem.within(program.sources()).into());
         }
-        let size = Stage::window_among(engine.views()).map_or(USUAL_SIZE, |(_, size)| size);
+        let size = Stage::window_among(engine.views()).map_or(Stage::USUAL_SIZE, |(_, size)| size);
         let file_name = file.file_name().unwrap_or_default().to_string_lossy().into_owned();
         Ok(Self { program, stats: Stats::default(), engine, stage: Stage::new(&folder), folder, file_name, size })
     }

@@ -2,15 +2,20 @@
 
 use super::symbol::{Form, Shape, Symbol};
 use super::{Derived, Deriver};
-use crate::core::{Binding, Expr, ExprId, ExprKind, Literal, Pattern, Prim, Type, TypeId, Var, Variable};
+use crate::core::{Binding, Expr, ExprId, ExprKind, Literal, Origin, Pattern, Prim, Type, TypeId, Var, Variable};
 
 impl Deriver<'_> {
     pub(super) fn add(&mut self, kind: ExprKind, ty: TypeId) -> ExprId {
-        self.code.add(Expr { kind, ty, span: self.place })
+        self.code.add(Expr { kind, ty, span: self.place, origin: Origin::made_up(self.place) })
     }
 
     pub(super) fn declare(&mut self, ty: TypeId) -> Var {
-        self.code.declare(Variable { name: "derived".into(), ty, span: self.place })
+        self.code.declare(Variable {
+            name: "derived".into(),
+            ty,
+            span: self.place,
+            origin: Origin::made_up(self.place),
+        })
     }
 
     pub(super) fn read(&mut self, var: Var) -> ExprId {

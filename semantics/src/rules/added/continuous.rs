@@ -20,7 +20,7 @@ impl Premises<'_, '_> {
             // ⟹ COLLECT(xs, ws) ⇓ zs, COLLECT(zs, [])
             Term::CollectWith { step, change, event, waiting } if samples => {
                 let (latest, elements) = (self.news(*event)?, self.elements(step)?);
-                let so_far = |changed: &[Val]| changed.last().cloned().unwrap_or_else(|| Val::list(elements.to_vec()));
+                let so_far = |changed: &[Val]| changed.last().unwrap_or(&elements).clone();
                 let changed = self.calls(change, waiting.len() + latest.iter().len(), |index, changed| {
                     Val::pair(&so_far(changed), waiting.get(index).or(latest.as_ref()).unwrap_or_else(|| stuck()))
                 })?;

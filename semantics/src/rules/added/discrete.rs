@@ -16,7 +16,7 @@ impl Premises<'_, '_> {
         }
     }
 
-    /// ω-birth: ω is newborn, and the arm for its term gives v ⟹ ω⁻ = v
+    /// ω-birth: ω is newborn, and v is its start, or what its inputs' previous values give ⟹ ω⁻ = v
     pub fn at_birth(&mut self) -> Premise {
         match &self.this.term {
             Term::FoldpD(..) | Term::FoldpE(..) => Ok(self.reached()),

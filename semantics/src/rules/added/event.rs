@@ -9,7 +9,8 @@ impl Premises<'_, '_> {
         match &self.this.term {
             // κ-frozen: Ψ does not sample ⟹ a COLLECTD's copy of κ ⇓ ·
             _ if self.this.is_frozen => silent(Rule::Frozen),
-            // κ-noEvent: no other rule applies ⟹ κ ⇓ ·. It is the last case of each arm below.
+            // The last case of each arm below is this rule.
+            // κ-noEvent: no other rule applies ⟹ κ ⇓ ·
             Term::MergeWith(function, left, right) => match (self.news(*left)?, self.news(*right)?) {
                 // κ-mergeWith-Both: κ₁ ⇓ a, κ₂ ⇓ b ⟹ MERGEWITH(f, κ₁, κ₂) ⇓ f(a, b)
                 (Some(left), Some(right)) => gives(Rule::MergeWithBoth, self.call(function, Val::pair(&left, &right))?),
@@ -46,7 +47,10 @@ impl Premises<'_, '_> {
                 let sample = self.value(*input)?;
                 let holds = self.call(test, sample.clone())?.is_true();
                 let next = Term::When { test: test.clone(), input: *input, held: holds };
-                becoming(next, if holds && !held { gives(Rule::When, sample) } else { silent(Rule::NoEvent) })
+                becoming(
+                    next,
+                    if holds && self.failed_before(*held) { gives(Rule::When, sample) } else { silent(Rule::NoEvent) },
+                )
             }
             // κ-every: n′ = ⌊age / p⌋, n′ > n ⟹ EVERY(p, n) ⇓ n′ − n, EVERY(p, n′)
             &Term::Every { interval, count } => match libm::floor(self.age() / interval) as i64 {
@@ -56,6 +60,7 @@ impl Premises<'_, '_> {
                 _ => silent(Rule::NoEvent),
             },
             // κ-split: Ψ is a child period that hands it v ⟹ SPLIT(κ) ⇓ v
+            //
             // What its input carries is handed out later, by χ-childPeriod.
             Term::Split(lists) => match (self.news(*lists)?, self.psi.items.get(&self.id)) {
                 (_, Some(item)) => gives(Rule::Split, item.clone()),
@@ -73,7 +78,7 @@ impl Premises<'_, '_> {
                 (Outcome::New(sample), _) => return Ok(Some(sample.clone())),
                 (_, other) => match (&other.term, &other.previous) {
                     (Term::Link(_, member) | Term::Reference(_, Some(member)), _) => signal = *member,
-                    (_, Previous::Known(Ok(sample))) => return Ok(Some(sample.clone())),
+                    (_, Previous::Known(Ok(_))) => return self.previous(signal).map(Some),
                     _ => return Ok(None),
                 },
             }

@@ -33,10 +33,7 @@ impl State<'_> {
 
     /// The signals whose frames lie from the frame of `start` to the top of the stack, and their cycle's failure.
     fn cycle(&self, start: SignalId, counts: impl Fn(&Frame) -> bool) -> (Vec<SignalId>, Failure) {
-        let waiting = self.stack.iter().rev().filter(|frame| counts(frame)).filter_map(|frame| match frame {
-            Frame::Update(attempt) | Frame::Birth(attempt) => Some(attempt.signal),
-            _ => None,
-        });
+        let waiting = self.stack.iter().rev().filter(|frame| counts(frame)).filter_map(Frame::signal);
         let members: Vec<SignalId> = waiting.take_while(|&signal| signal != start).chain([start]).collect();
         let (mut named, mut others) = (Vec::new(), Vec::new());
         for signal in members.iter().map(|&member| &self.store[member]) {

@@ -14,11 +14,11 @@ impl Premises<'_, '_> {
             Term::Reference(_, Some(signal)) => self.follow(Rule::Reference, *signal),
             Term::Reference(var, None) => Err(self.undefined(*var)),
 
-            // α-switch: for events, ω⁻ = κ ⟹ SWITCH(ω) does what κ does
+            // α-switch: for events, ω⁻ = κ ⟹ SWITCH(ω) does what κ does. For the other kinds,
+            // ω ⇓ α, α ⇓? v ⟹ SWITCH(ω) ⇓ v; and while ω keeps α, it does what α does
             Term::Switch(chooser) if kind == Kind::Event => {
                 self.follow(Rule::Switch, self.previous(*chooser)?.signal())
             }
-            // For the other kinds, ω ⇓ α, α ⇓? v ⟹ SWITCH(ω) ⇓ v; and while ω keeps α, it does what α does
             Term::Switch(chooser) => match self.outcome(*chooser)? {
                 Outcome::Failed(_) if self.is_between_samples() => silent(Rule::NonSamplePeriod),
                 Outcome::New(chosen) => self.change_to(Rule::Switch, chosen.signal()),

@@ -2,17 +2,18 @@
 
 use std::collections::HashMap;
 
-use tesel_lang::core::{ExprId, Kind, SignalPrim as S, Type, TypeId, Var};
+use tesel_lang::core::{ExprId, Kind, Origin, SignalPrim as S, Type, TypeId, Var};
 use tesel_lang::{FailureKind, Limit, Span, limits};
 
 use crate::state::memory::deeper;
-use crate::state::{Previous, Progress, Signal, SignalId, State, Term, Val, stuck};
+use crate::state::{Notes, Previous, Progress, Signal, SignalId, State, Term, Val, stuck};
 
 type Made = Result<SignalId, FailureKind>;
 
 impl State<'_> {
     pub(super) fn construct(&mut self, expr: ExprId, constructor: S, arguments: &[Val]) -> Made {
         let &Type::Signal(kind, item) = self.program.type_of(expr) else { stuck() };
+        let place = (self.program[expr].span, self.program[expr].origin);
         let signals = |values: &[Val]| values.iter().map(Val::signal).collect();
         let term = match (constructor, arguments) {
             // Chapter 5.
@@ -38,8 +39,7 @@ impl State<'_> {
             (S::Filter, [test, input]) => Term::Filter(test.clone(), input.signal()),
             (S::External(input), []) => {
                 if !self.store.externals.contains_key(&input) {
-                    let signal =
-                        self.admit(self.newborn(Term::External(input), kind, item, self.program[expr].span))?;
+                    let signal = self.admit(self.newborn(Term::External(input), kind, item, place))?;
                     self.store.externals.insert(input, signal);
                 }
                 return Ok(self.store.externals[&input]);
@@ -81,13 +81,18 @@ impl State<'_> {
             (S::CollectS | S::CollectD | S::CollectWith | S::FoldpD | S::FoldpE, _) => Some(arguments[0].clone()),
             _ => None,
         };
-        self.admit(Signal { start, ..self.newborn(term, kind, item, self.program[expr].span) })
+        self.admit(Signal { start, ..self.newborn(term, kind, item, place) })
     }
 
     /// The reference that a `let rec` binds `var` to.
     pub(crate) fn reference(&mut self, var: Var) -> Made {
         let Type::Signal(kind, item) = self.program.types()[self.program[var].ty] else { stuck() };
-        self.admit(self.newborn(Term::Reference(var, None), kind, item, self.program[var].span))
+        self.admit(self.newborn(
+            Term::Reference(var, None),
+            kind,
+            item,
+            (self.program[var].span, self.program[var].origin),
+        ))
     }
 
     /// The signal that `signal` is, seen through the references that are defined. References that
@@ -109,7 +114,7 @@ impl State<'_> {
         if let Some(&copy) = copies.get(&original) {
             return Ok(copy);
         }
-        let &Signal { ref term, ref failure, kind, item, span, birth_time, .. } = &self.store[original];
+        let &Signal { ref term, ref failure, kind, item, span, origin, birth_time, .. } = &self.store[original];
         let (term, has_failed) = (term.clone(), failure.is_some());
         let mut copy_of = |input| deeper(|| self.frozen_copy(input, copies));
         let term = match term {
@@ -121,17 +126,19 @@ impl State<'_> {
             Term::After { .. } => term,
             _ => return Ok(original),
         };
-        let copy = self.admit(Signal { is_frozen: true, birth_time, ..self.newborn(term, kind, item, span) })?;
+        let copy =
+            self.admit(Signal { is_frozen: true, birth_time, ..self.newborn(term, kind, item, (span, origin)) })?;
         copies.insert(original, copy);
         Ok(copy)
     }
 
-    fn newborn(&self, term: Term, kind: Kind, item: TypeId, span: Span) -> Signal {
+    fn newborn(&self, term: Term, kind: Kind, item: TypeId, (span, origin): (Span, Origin)) -> Signal {
         Signal {
             term,
             kind,
             item,
             span,
+            origin,
             birth_time: self.psi.t,
             is_newborn: true,
             generation: self.generation,
@@ -140,6 +147,7 @@ impl State<'_> {
             start: None,
             failure: None,
             progress: Progress::NotStarted,
+            notes: Notes::default(),
         }
     }
 

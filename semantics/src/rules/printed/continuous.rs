@@ -9,22 +9,19 @@ impl Premises<'_, '_> {
         match &this.term {
             // γ-integral: Ψ samples, γ ⇓ r, s′ = s + dt · r ⟹ INTEGRAL(s, γ) ⇓ s′, INTEGRAL(s′, γ)
             Term::Integral(rate) if samples => {
-                let dt = if this.is_newborn { 0.0 } else { self.psi.dt };
-                gives(Rule::Integral, advance(&self.reached(), dt, &self.value(*rate)?))
+                gives(Rule::Integral, advance(&self.reached(), self.dt(), &self.value(*rate)?))
             }
             // γ-collects: Ψ samples, ys = [f(x, xs) for x in xs] ⟹ COLLECTS(xs, f) ⇓ ys, COLLECTS(ys, f)
-            Term::CollectS(step) if samples => gives(Rule::CollectS, Val::list(self.elements(step)?.to_vec())),
+            Term::CollectS(step) if samples => gives(Rule::CollectS, self.elements(step)?),
             // γ-collectd-Event: Ψ samples, κ ⇓ v, ys = [f(x, xs) for x in xs], zs = g(ys, v)
             // ⟹ COLLECTD(xs, f, g, κ) ⇓ zs, COLLECTD(zs, f, g, κ)
             Term::CollectD { step, change, event } if samples && let Some(occurrence) = self.news(*event)? => {
-                let elements = Val::list(self.elements(step)?.to_vec());
+                let elements = self.elements(step)?;
                 gives(Rule::CollectDEvent, self.call(change, Val::pair(&elements, &occurrence))?)
             }
             // γ-collectd-NoEvent: Ψ samples, κ ⇓ ·, ys = [f(x, xs) for x in xs]
             // ⟹ COLLECTD(xs, f, g, κ) ⇓ ys, COLLECTD(ys, f, g, κ)
-            Term::CollectD { step, .. } if samples => {
-                gives(Rule::CollectDNoEvent, Val::list(self.elements(step)?.to_vec()))
-            }
+            Term::CollectD { step, .. } if samples => gives(Rule::CollectDNoEvent, self.elements(step)?),
             // γ-liftc: Ψ samples, γᵢ ⇓ vᵢ ⟹ LIFTC(f, γ₁…γₙ) ⇓ f(v₁…vₙ)
             Term::Lift(function, inputs) if samples => {
                 gives(Rule::LiftC, self.call(function, Val::argument(self.values(inputs)?))?)
@@ -33,7 +30,9 @@ impl Premises<'_, '_> {
             Term::Constant(value) if samples => gives(Rule::ConstantC, value.clone()),
             // γ-groupc: Ψ samples, γ ⇓ v ⟹ GROUPC(β, γ) ⇓ v
             Term::Link(_, member) if samples => self.follow(Rule::GroupC, *member),
-            // γ-nonSamplePeriod: Ψ does not sample ⟹ γ ⇓ ·. Even then, a link fails with its member.
+            // γ-nonSamplePeriod: Ψ does not sample ⟹ γ ⇓ ·
+            //
+            // Even then, a link fails with its member.
             Term::Link(_, member) => self.follow(Rule::NonSamplePeriod, *member),
             _ if !samples => silent(Rule::NonSamplePeriod),
             _ => stuck(),

@@ -17,6 +17,7 @@ impl Premises<'_, '_> {
             // ω-folde-NoEvent: κ ⇓ · ⟹ FOLDPE(s, f, κ) ⇓ ·
             Term::FoldpE(..) => self.keeps(Rule::FoldENoEvent),
             // ω-liftD: ωᵢ ⇓? vᵢ ⟹ LIFTD(f, ω₁…ωₙ) ⇓ f(v₁…vₙ) if some ωᵢ steps, and else ⇓ ·
+            //
             // The print calls the function in every period. For one that makes no signals, that is the same.
             Term::Lift(function, inputs) => match self.stepped(inputs)? {
                 Some(values) => gives(Rule::LiftD, self.call(function, Val::argument(values))?),

@@ -36,7 +36,7 @@ impl<'p> State<'p> {
     /// e-let: e₁ ⇓ v, σ ± {x ↦ v} ⊢ e₂ ⇓ v′ ⟹ let x = e₁ in e₂ ⇓ v′
     pub(crate) fn let_in(&mut self, rest: Rest<'p>, value: &Val, env: &Env) -> Control {
         let [Binding::Let(pattern, bound), bindings @ ..] = rest.bindings else { stuck() };
-        self.take(Rule::Let, Redex::Let(pattern, *bound, value));
+        self.take(Rule::Let, Redex::Let(pattern, *bound, value, rest));
         self.block(Rest { bindings, ..rest }, self.bind(env, pattern, value).unwrap_or_else(|| stuck()))
     }
 
