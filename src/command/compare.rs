@@ -170,7 +170,7 @@ impl Tally {
 }
 
 /// The program whose inputs a file of periods is read by: the second if it has all of the first's and more.
-fn reader<'p>([first, second]: [&'p Program; 2]) -> &'p Program {
+fn reader([first, second]: [&Program; 2]) -> &Program {
     let has_all = |one: &Program, of: &Program| of.inputs().iter().all(|input| one.input(&input.name).is_some());
     if has_all(second, first) && !has_all(first, second) { second } else { first }
 }

@@ -17,7 +17,9 @@ use crate::tesel;
 /// Gives the digest of each frame's results. Frames are numbered from 1.
 type Twin = Box<dyn FnMut(i64) -> u64>;
 
-const PROGRAMS: &[(&str, fn() -> Twin)] = &[
+type MakeTwin = fn() -> Twin;
+
+const PROGRAMS: &[(&str, MakeTwin)] = &[
     ("particles", particles::twin),
     ("life", life::twin),
     ("game", game::twin),

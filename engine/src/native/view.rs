@@ -11,11 +11,13 @@ use tesel_lang::view::{Address, Identity, Schema, View};
 
 use super::{Class, Heap, Image, List, Object, Payloads, Retained, Sites};
 
+type Identities = FxHashMap<(Address, TypeId), (Arc<()>, Retained)>;
+
 pub(super) struct Viewed {
     /// By their positions in the root group.
     members: Vec<Option<Member>>,
     /// The lists whose identities have been given out. Being shared, none is changed in place or has its address reused.
-    identities: Mutex<FxHashMap<(Address, TypeId), (Arc<()>, Retained)>>,
+    identities: Mutex<Identities>,
     /// It is last, so that it is dropped last.
     image: Arc<Image>,
 }

@@ -18,6 +18,8 @@ use crate::cache::{Cache, Keep};
 use crate::scene::{Image, Packing, Rows, Sampler, Shared};
 use crate::{Edge, Error, Mesh, Texture, raster};
 
+type Regions = Arc<[Region]>;
+
 #[derive(Default)]
 pub(super) struct Resources {
     pipelines: Cache<Recipe, Arc<Pipeline>>,
@@ -25,7 +27,7 @@ pub(super) struct Resources {
     lists: Cache<(Rows, Arc<Packing>), Arc<Block>>,
     images: Cache<Shared<Image>, wgpu::TextureView>,
     /// By the image, and whether it repeats. `None` for one that the atlas did not take.
-    sprites: Cache<(Shared<Image>, bool), Option<Arc<[Region]>>>,
+    sprites: Cache<(Shared<Image>, bool), Option<Regions>>,
     samplers: Cache<Sampler, wgpu::Sampler>,
     arena: Arena,
     atlas: Option<Atlas>,
