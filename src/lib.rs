@@ -17,7 +17,7 @@ pub use tesel_conformance as conformance;
 pub use tesel_engine::{Counts, Engine, Threads, signal};
 pub use tesel_lang::{
     Diagnostic, Failure, FailureKind, Interrupter, Limit, Loader, NoFiles, Opaque, Period, Place, Program, Row, Run,
-    Source, Value, check, compile,
+    Source, Value, WrongType, check, compile,
 };
 pub use tesel_render as render;
 pub use tesel_semantics::{Oracle, Rule, Step};

@@ -27,7 +27,7 @@ Examples:
   tesel step counter.tesel --frames 1             See each rule that the oracle takes
   tesel why counter.tesel total --at 2            See why a signal has its value
   tesel verify counter.tesel                      Compare engine and oracle on generated periods
-  tesel test examples/laws.tesel                  Check a file's properties
+  tesel test examples/laws.tesel --strict         Check a file's properties
 
 Exit status: 0 for success; 1 for a wrong program or input, a failed run, a disagreement or a
 false property; 2 for wrong usage.";

@@ -15,7 +15,7 @@ use tesel_semantics::Oracle;
 
 use crate::compare::{Comparer, Observed, Verdict, trace};
 
-const MARK: &str = "//|";
+pub(crate) const MARK: &str = "//|";
 
 /// The marked lines, each with its number, split at the arrow.
 fn marked(text: &str) -> impl Iterator<Item = (usize, &str, &str)> {

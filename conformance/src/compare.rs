@@ -4,6 +4,7 @@ use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use tesel_engine::{Counts, Engine, Options, Threads};
+use tesel_lang::formats::Chronogram;
 use tesel_lang::{Failure, Period, Program, Row, Run};
 use tesel_semantics::{Oracle, Rule};
 
@@ -37,6 +38,20 @@ pub(crate) fn trace(run: &mut dyn Run, periods: &[Period]) -> Vec<Observed> {
         observed.push(Observed::of(run, Some(period)));
     }
     observed
+}
+
+/// The rows of the start period and of each of `periods`, with exact times and events.
+pub(crate) fn table(names: Option<Vec<String>>, periods: &[Period], rows: &[Vec<Row>]) -> String {
+    let count = rows.iter().flatten().next().map_or(0, |row| row.values.len());
+    let mut table = Chronogram::new(names, periods.iter().any(|period| !period.events.is_empty())).exact();
+    for (period, rows) in [None].into_iter().chain(periods.iter().map(Some)).zip(rows) {
+        rows.iter().for_each(|row| table.push(period, row));
+        // A period in which the run fails has no row.
+        if let (Some(period), true) = (period, rows.is_empty()) {
+            table.push(Some(period), &Row::new(period.t, Vec::new(), vec![None; count]));
+        }
+    }
+    table.take()
 }
 
 /// How a comparison ended.

@@ -44,7 +44,7 @@ impl<'p> Pair<'p> {
             }
         }
         second.all.retain(|(name, _)| first.all.iter().all(|(other, _)| other != name));
-        first.notable.append(&mut second.notable);
+        first.note(std::mem::take(&mut second.notable));
         first.are_required |= second.are_required;
         (second.notable, second.are_required) = (first.notable.clone(), first.are_required);
         Ok(Self { programs, budget, inputs: [first, second] })

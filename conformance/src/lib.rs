@@ -30,6 +30,7 @@ mod equivalence;
 mod exhaustive;
 mod explore;
 mod generate;
+mod model;
 mod nodes;
 mod property;
 mod shrink;
@@ -43,10 +44,11 @@ pub use equivalence::{Likeness, Pair};
 pub use exhaustive::Alphabet;
 pub use explore::Explorer;
 pub use generate::Case;
+pub use model::{Mismatch, ModelInputs, Output, matches_model};
 #[doc(hidden)]
 pub use nodes::NodeCase;
-pub use property::{Counterexample, Judgement};
-pub use strategy::{cases, periods};
+pub use property::{Counterexample, Report, Trials};
+pub use strategy::{Model, Periods, cases, periods, timeline};
 pub use verification::Verification;
 
 /// The generator's table of forms.

@@ -15,6 +15,7 @@ pub mod limits;
 mod lower;
 mod mini;
 mod modules;
+mod mutants;
 #[doc(hidden)]
 pub mod nodes;
 mod passes;
@@ -29,9 +30,10 @@ pub use crate::core::Program;
 pub use diagnostic::{Diagnostic, Problem, closest};
 pub use formats::{PeriodError, PeriodReader};
 pub use front::{Properties, Property, check, check_mini, compile, compile_node, compile_shader, compile_term};
+pub use mutants::Mutant;
 pub use passes::collections::collections_as_lists;
 #[doc(hidden)]
 pub use run::view;
-pub use run::{Failure, FailureKind, Interrupter, Limit, Opaque, Period, Row, Run, Value};
+pub use run::{Failure, FailureKind, Interrupter, Limit, Opaque, Period, Row, Run, Value, WrongType};
 pub use source::{Loader, NoFiles, Place, Source, Sources, Span};
 pub use types::primitive_names;

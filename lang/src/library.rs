@@ -11,6 +11,7 @@ pub(crate) const PRELUDE: &[(&str, &str)] = &[
 /// The libraries that `import name` finds.
 pub(crate) const IMPORTABLE: &[(&str, &str)] = &[
     ("animation", include_str!("../library/animation.tesel")),
+    ("claim", include_str!("../library/claim.tesel")),
     ("controls", include_str!("../library/controls.tesel")),
     ("fran", include_str!("../library/fran.tesel")),
     ("nodes", include_str!("../library/nodes.tesel")),

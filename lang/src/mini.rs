@@ -54,7 +54,7 @@ impl Survey<'_> {
             match declaration {
                 Declaration::Import(import) => self.refuse(import.target.span, "imports"),
                 Declaration::Type(declaration) => self.refuse(declaration.name.span, "type declarations"),
-                Declaration::Property(name, _) => self.refuse(name.span, "properties"),
+                Declaration::Property(property) => self.refuse(property.name.span, "properties"),
                 Declaration::Let(group) => self.group(group),
                 // An `input` says what the print's TypeOfExtern gives.
                 Declaration::Input(name, written) => {

@@ -28,6 +28,16 @@ pub(crate) fn check_main(checker: &mut Checker, source: Source, entry: Entry, lo
     Modules::new(checker, loader).file(source, Provenance::User, entry).map(|(file, _)| file)
 }
 
+/// Checks the user's main file as `check_main` does, and gives the names that it defines too, private ones and all.
+pub(crate) fn check_tested(checker: &mut Checker, source: Source, loader: &dyn Loader) -> Check<(Arc<File>, Scope)> {
+    Modules::new(checker, loader).file(source, Provenance::User, Entry::Library)
+}
+
+/// What a bundled library offers.
+pub(crate) fn check_library(checker: &mut Checker, name: &Ident) -> Check<Arc<Scope>> {
+    Modules::new(checker, &NoFiles).exports(bundled(name, false)?, Provenance::Bundled)
+}
+
 struct Modules<'a> {
     checker: &'a mut Checker,
     loader: &'a dyn Loader,

@@ -124,6 +124,10 @@ impl Sources {
         self.files.iter().filter(|(_, provenance)| *provenance == Provenance::User).map(|(source, _)| source)
     }
 
+    pub fn file_name(&self, span: Span) -> &str {
+        self.get(span.file).name()
+    }
+
     pub fn is_bundled(&self, span: Span) -> bool {
         self.files[span.file.0 as usize].1 == Provenance::Bundled
     }

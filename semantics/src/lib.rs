@@ -32,7 +32,9 @@ mod rules;
 mod state;
 mod typing;
 
-pub use explain::{Edge, Label, Line, Moment, Premise, Proofs, Reason, Selection, Status, Step, When, Why, Witness};
+pub use explain::{
+    Edge, Label, Line, Moment, Premise, Probe, Proofs, Reason, Selection, Status, Step, When, Why, Witness,
+};
 pub use machine::Oracle;
 pub use state::Rule;
 pub use typing::Derivation;

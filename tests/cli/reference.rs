@@ -64,6 +64,11 @@ fn every_name_of_the_prelude_and_of_animation_is_described() {
 }
 
 #[test]
+fn every_name_of_claim_is_described() {
+    assert_names(&read("docs/properties.md"), public_names(&read("lang/library/claim.tesel")), "claim");
+}
+
+#[test]
 fn every_primitive_is_described() {
     let names = tesel_lang::primitive_names().filter(|name| name.starts_with(char::is_alphabetic));
     assert_names(&read("docs/library.md"), names, "the primitives");

@@ -4,6 +4,7 @@
 //! |---|---|
 //! | `tesel` | Checks. If it is a program, oracle and engine run it alike. If it has properties, they hold |
 //! | `tesel,false` | Has a property that is refuted |
+//! | `tesel,part` | Imports another block of a page that `tutorial.rs` follows |
 //! | `tesel,error` | Is refused by `tesel check` |
 
 use crate::markdown::{Block, blocks, pages};
@@ -65,6 +66,6 @@ fn wrong_blocks_are_refused() {
 #[test]
 fn no_block_escapes_by_an_unknown_mark() {
     for Block { place, mark, .. } in every_block().filter(|block| block.mark.starts_with("tesel")) {
-        assert!(["tesel", "tesel,false", "tesel,error"].contains(&&*mark), "{place} is marked {mark}");
+        assert!(["tesel", "tesel,false", "tesel,part", "tesel,error"].contains(&&*mark), "{place} is marked {mark}");
     }
 }

@@ -13,6 +13,11 @@ fn the_falling_ball_shows_real_output() {
     follow("docs/inspecting.md");
 }
 
+#[test]
+fn the_throttle_shows_real_output() {
+    follow("docs/properties.md");
+}
+
 fn follow(page: &str) {
     let (mut shell, mut commands) = (Shell::new(), 0);
     for block in blocks(page) {
@@ -33,9 +38,6 @@ fn follow(page: &str) {
 fn assert_shows(shown: &str, printed: &str, place: &str) {
     if let Some(excerpt) = shown.strip_prefix("…\n").and_then(|rest| rest.strip_suffix("…\n")) {
         assert_mentions(printed, &[excerpt]);
-    } else if shown.starts_with("FALSE") {
-        // Which counterexample comes first changes with the generator.
-        assert_eq!(printed.split(',').next(), shown.split(',').next(), "{place}");
     } else {
         assert_eq!(printed, shown, "{place}");
     }

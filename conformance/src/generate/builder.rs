@@ -44,7 +44,7 @@ pub(super) struct Variable {
 impl Builder {
     pub fn new(seed: u64, dialect: Dialect, enums: Enums) -> Self {
         Self {
-            dice: Dice::new(seed).bold(dialect == Dialect::Arguments),
+            dice: Dice::new(seed),
             enums,
             dialect,
             inputs: Vec::new(),
@@ -142,13 +142,6 @@ impl Builder {
             (Head::Function, _) => return self.function(ty, size, is_decided),
             (Head::Named(_), _) => components(ty),
             (Head::List, _) if !self.enums.is_writable(&ty.arguments[0], None) => Vec::new(),
-            (Head::List, _)
-                if self.dialect == Dialect::Arguments
-                    && ty.arguments[0].arguments.is_empty()
-                    && self.dice.percent(8) =>
-            {
-                vec![ty.arguments[0].clone(); 6 + self.dice.below(35)]
-            }
             (Head::List, _) => {
                 vec![ty.arguments[0].clone(); *self.dice.pick(&[0, 1, 2, 2, 3, 5][..if size > 0 { 6 } else { 4 }])]
             }

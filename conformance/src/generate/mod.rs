@@ -2,8 +2,10 @@
 
 mod builder;
 mod choice;
+mod data;
 mod enums;
 mod grammar;
+mod runs;
 mod term;
 mod ty;
 mod values;
@@ -14,10 +16,12 @@ use std::sync::Arc;
 use tesel_lang::{Diagnostic, NoFiles, Period, Program, Source, compile};
 
 pub(crate) use builder::{Builder, Dialect};
+pub(crate) use data::Typed;
 use enums::DECLARATIONS;
 pub(crate) use enums::Enums;
 pub(crate) use grammar::TABLE;
-pub(crate) use term::{Term, Writer};
+pub(crate) use runs::length_of_run;
+pub(crate) use term::Term;
 pub(crate) use ty::{Head, Ty};
 pub(crate) use values::{Dice, Inputs};
 
@@ -26,9 +30,9 @@ use crate::shrink::{Shrink, simpler_periods};
 /// How many periods a case has at least, after the start period.
 pub(crate) const PERIODS: usize = 20;
 
-/// Declarations, and then some expressions: the members of a root group, or the arguments of a property.
+/// Declarations, and then the members of a root group.
 #[derive(Clone)]
-pub(crate) struct Script {
+struct Script {
     pub inputs: Vec<(Arc<str>, Ty)>,
     pub definitions: Vec<(String, Term)>,
     pub results: Vec<Term>,
@@ -42,12 +46,12 @@ fn mentions(text: &str, name: &str) -> bool {
 }
 
 impl Script {
-    /// The text, with the results as the arguments of `callee`. Inputs that nothing reads are left out.
-    pub fn text(&self, callee: &str) -> String {
+    /// The text, in which inputs that nothing reads are left out.
+    pub fn text(&self) -> String {
         let definitions: String =
             self.definitions.iter().map(|(name, term)| format!("let {name} = {term}\n")).collect();
         let body = format!(
-            "{definitions}{callee}({})\n",
+            "{definitions}mkGroup({})\n",
             self.results.iter().map(Term::to_string).collect::<Vec<_>>().join(", ")
         );
         let inputs = self.inputs.iter().filter(|(name, _)| mentions(&body, name));
@@ -56,7 +60,7 @@ impl Script {
 
     /// `periods` without the events of inputs that the text leaves out.
     pub fn restrict(&self, periods: &[Period]) -> Vec<Period> {
-        let text = self.text("");
+        let text = self.text();
         let mut periods = periods.to_vec();
         let is_left_out = |name: &Arc<str>| self.inputs.iter().any(|(own, _)| own == name) && !mentions(&text, name);
         periods.iter_mut().for_each(|period| period.events.retain(|(name, _)| !is_left_out(name)));
@@ -145,7 +149,7 @@ impl Case {
 
         let Builder { mut dice, enums, inputs, .. } = builder;
         let periods = Inputs { all: inputs.clone(), enums: enums.clone(), notable: Vec::new(), are_required: false }
-            .periods(PERIODS + dice.below(6), &mut dice);
+            .plain_periods(PERIODS + dice.below(6), &mut dice);
         Self::new(Script { inputs, definitions, results, enums: enums.into() }, &periods)
     }
 
@@ -155,7 +159,7 @@ impl Case {
 
     /// The program's text.
     pub fn source(&self) -> String {
-        let body = self.script.text("mkGroup");
+        let body = self.script.text();
         let is_used = |(ty, variants): &&(&str, &str)| {
             let words = [*ty].into_iter().chain(variants.split(" | ")).filter_map(|text| text.split(['<', '(']).next());
             words.into_iter().any(|word| mentions(&body, word))
@@ -219,7 +223,7 @@ impl Shrink for Case {
         let regrouped: Vec<Script> = alone.chain(fewer).map(|results| Script { results, ..script.clone() }).collect();
 
         let scripts = regrouped.into_iter().chain(self.script.simpler()).map(move |script| Self::new(script, &periods));
-        simpler_periods(&self.periods).map(move |periods| Self { script: script.clone(), periods }).chain(scripts)
+        simpler_periods(&self.periods, None).map(move |periods| Self { script: script.clone(), periods }).chain(scripts)
     }
 
     fn is_sound(&self) -> bool {

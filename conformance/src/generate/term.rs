@@ -19,7 +19,7 @@ pub(crate) struct Term {
 
 /// Writes a term from left to right.
 #[derive(Default)]
-pub(crate) struct Writer {
+pub(super) struct Writer {
     texts: Vec<String>,
     open: String,
     parts: Vec<Term>,
@@ -108,6 +108,12 @@ impl Term {
                 .finish(ty),
             (.., parts) => Term::compound(ty, parts.iter().map(least).collect()),
         }
+    }
+
+    /// Its text, without the brackets that a function has around it.
+    pub fn bare(&self) -> String {
+        let (text, is_function) = (self.to_string(), self.texts[0].starts_with("(fun(") && self.parts.len() == 1);
+        if is_function { text[1..text.len() - 1].to_owned() } else { text }
     }
 
     /// This term and all within it, outermost first.

@@ -17,6 +17,8 @@ const STRINGS: [&str; 7] = ["", "a", "a", "b", "ab", "é→😀", "\"\\\n\u{1b}=
 /// Gaps between periods. Most are exact in binary, so that timers are met exactly as well as overshot.
 const GAPS: [f64; 12] = [0.0, 0.0, 0.25, 0.25, 0.25, 0.5, 0.5, 1.0, 1.0 / 60.0, 0.1, 0.3, 2.0];
 
+const NOTABLE: usize = 200;
+
 /// The generator's source of chance. A seed gives the same choices on every machine.
 pub(crate) struct Dice {
     rng: Rng,
@@ -29,9 +31,13 @@ impl Dice {
         Self { rng: Rng::with_seed(seed), edges: 7 }
     }
 
-    /// Bold dice give edge values far more often, which suits a property, with its few numbers and few cases.
-    pub fn bold(self, is_bold: bool) -> Self {
-        Self { edges: if is_bold { 30 } else { self.edges }, ..self }
+    /// These dice, with another chance in percent of a number at an edge of its type.
+    pub fn with_edges(self, edges: usize) -> Self {
+        Self { edges, ..self }
+    }
+
+    pub fn seed(&mut self) -> u64 {
+        self.rng.u64(..)
     }
 
     pub fn below(&mut self, bound: usize) -> usize {
@@ -90,15 +96,10 @@ pub(crate) struct Inputs {
 impl Inputs {
     /// The inputs that a checked program reads.
     pub fn of(program: &Program) -> Self {
-        let (mut read, mut notable) = (Vec::new(), Vec::new());
-        for expr in program.exprs() {
-            match &program[expr].kind {
-                ExprKind::Prim(Prim::Signal(SignalPrim::External(input)), _) => read.push(input.0),
-                ExprKind::Literal(literal) => notable.push(value_of(literal)),
-                ExprKind::Match(_, arms) => arms.iter().for_each(|arm| literals(&arm.pattern, &mut notable)),
-                _ => {}
-            }
-        }
+        let read = Vec::from_iter(program.exprs().filter_map(|expr| match program[expr].kind {
+            ExprKind::Prim(Prim::Signal(SignalPrim::External(input)), _) => Some(input.0),
+            _ => None,
+        }));
         let inputs = program.inputs().iter().enumerate();
         let read = inputs
             .filter(|(id, input)| read.contains(id) && program.input(&input.name).is_some_and(|seen| seen.0 == *id));
@@ -106,16 +107,43 @@ impl Inputs {
         let prefix = |id: TypeId| format!("{}.", id.index());
         let all = read.map(|(_, input)| (input.name.clone(), Ty::of(input.ty, program.types(), &prefix)));
         let enums = Enums::of(program.types(), &|id| Some(prefix(id)));
-        Self {
-            all: all.filter(|(_, ty)| enums.is_writable(ty, None)).collect(),
-            enums,
-            notable,
-            are_required: program.drives_node(),
+        let all = all.filter(|(_, ty)| enums.is_writable(ty, None)).collect();
+        let mut inputs = Self { all, enums, notable: Vec::new(), are_required: program.drives_node() };
+        inputs.note(Self::constants(program, |_| true));
+        inputs
+    }
+
+    /// The literals in those of the user's files that pass a test. The library's numbers are its own affair, but it may
+    /// name keys.
+    pub fn constants(program: &Program, is_wanted: impl Fn(&str) -> bool) -> Vec<Value> {
+        let each = program.exprs().flat_map(|expr| {
+            let (origin, mut found) = (program[expr].origin, Vec::new());
+            match &program[expr].kind {
+                _ if origin.is_made_up() || !is_wanted(program.sources().file_name(origin.text)) => {}
+                ExprKind::Literal(literal) => found.push(value_of(literal)),
+                ExprKind::Match(_, arms) => arms.iter().for_each(|arm| literals(&arm.pattern, &mut found)),
+                _ => {}
+            }
+            found.retain(|value| {
+                program.is_users(origin) || matches!(value, Value::String(text) if !text.contains(' '))
+            });
+            found
+        });
+        each.collect()
+    }
+
+    /// Adds notable values, as long as there are few enough for each to come up.
+    pub fn note(&mut self, values: impl IntoIterator<Item = Value>) {
+        for value in values {
+            if self.notable.len() < NOTABLE && !matches!(value, Value::Bool(_)) && !self.notable.contains(&value) {
+                self.notable.push(value);
+            }
         }
     }
 
-    /// Periods that sample and ones that do not, with simultaneous events, equal times and long gaps.
-    pub fn periods(&self, count: usize, dice: &mut Dice) -> Vec<Period> {
+    /// Periods for a generated program, whose timers are all of about a second. Some sample and some do not, and they have
+    /// simultaneous events, equal times and long gaps.
+    pub fn plain_periods(&self, count: usize, dice: &mut Dice) -> Vec<Period> {
         let (sampling, firing, mut t) = (*dice.pick(&[30, 60, 60, 90]), *dice.pick(&[25, 50, 50, 80]), 0.0);
         let period = |_| {
             t += if dice.percent(2) { *dice.pick(&[7.5, 1000.0, 1e9]) } else { *dice.pick(&GAPS) };
@@ -130,14 +158,7 @@ impl Inputs {
         (0..count).map(period).collect()
     }
 
-    /// Adds occurrences of these inputs to periods that were made for others.
-    pub fn add_events(&self, periods: &mut [Period], dice: &mut Dice) {
-        for (own, period) in self.periods(periods.len(), dice).into_iter().zip(periods) {
-            period.events.extend(own.events);
-        }
-    }
-
-    fn value(&self, ty: &Ty, depth: usize, dice: &mut Dice) -> Value {
+    pub fn value(&self, ty: &Ty, depth: usize, dice: &mut Dice) -> Value {
         let each = |types: &[Ty], dice: &mut Dice| {
             types.iter().map(|ty| self.value(ty, depth.saturating_sub(1), dice)).collect::<Vec<_>>()
         };
@@ -160,7 +181,12 @@ impl Inputs {
             (Head::Record(names), _) => Value::Record(names.iter().cloned().zip(each(&ty.arguments, dice)).collect()),
             (Head::List, _) => {
                 let has_items = depth > 0 && self.enums.is_writable(&ty.arguments[0], None);
-                let length = if has_items { *dice.pick(&[0, 1, 2, 2, 3, 5, 9]) } else { 0 };
+                let is_long = depth > 3 && ty.arguments[0].arguments.is_empty() && dice.percent(8);
+                let length = match has_items {
+                    true if is_long => 6 + dice.below(35),
+                    true => *dice.pick(&[0, 1, 2, 2, 3, 5, 9]),
+                    false => 0,
+                };
                 each(&vec![ty.arguments[0].clone(); length], dice).into()
             }
             _ => Value::Tuple(each(&ty.arguments, dice)),
@@ -170,7 +196,21 @@ impl Inputs {
             .iter()
             .filter(|other| std::mem::discriminant(*other) == std::mem::discriminant(&value))
             .collect();
-        if !notable.is_empty() && dice.percent(40) { notable[dice.below(notable.len())].clone() } else { value }
+        if !notable.is_empty() && dice.percent(40) { beside(notable[dice.below(notable.len())], dice) } else { value }
+    }
+}
+
+/// A value, or one of its neighbours.
+fn beside(value: &Value, dice: &mut Dice) -> Value {
+    match (value, dice.below(10)) {
+        (&Value::Int(n), 0 | 1) => n.wrapping_add(1).into(),
+        (&Value::Int(n), 2 | 3) => n.wrapping_sub(1).into(),
+        (&Value::Int(n), 4) => n.wrapping_neg().into(),
+        (&Value::Float(x), 0) => (*dice.pick(&[x.next_up(), x.next_down()])).into(),
+        (&Value::Float(x), 1 | 2) => (x * dice.pick(&[0.5, 0.75, 1.25, 2.0])).into(),
+        (&Value::Float(x), 3) => (-x).into(),
+        (Value::String(text), 0) => format!("{text}a").into(),
+        _ => value.clone(),
     }
 }
 

@@ -11,6 +11,7 @@ mod geometry;
 mod in_place;
 mod rust_graphs;
 mod soundness;
+mod strategies;
 mod typing;
 
 use tesel_lang::{Failure, NoFiles, Period, Program, Row, Run, Source, compile};

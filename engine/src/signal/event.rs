@@ -8,6 +8,11 @@ use super::{Builder, CSignal, DSignal, Data, ESignal, Error, Signals};
 use crate::graph::Role;
 
 impl Builder {
+    /// The time of the period that is running; between periods, of the latest.
+    pub fn now(&self) -> f64 {
+        self.graph().time()
+    }
+
     /// A signal that never fires.
     #[track_caller]
     pub fn never<T: Data>(&mut self) -> ESignal<T> {
@@ -42,6 +47,16 @@ impl<T: Data> ESignal<T> {
     #[track_caller]
     pub fn filter(self, b: &mut Builder, test: impl Fn(&T) -> bool + Send + Sync + 'static) -> Self {
         b.make(Recipe::new(Role::Filter, &[self.raw]).running(unary(move |value: &T| u64::from(test(value)))))
+    }
+
+    /// What `f` makes of each occurrence, where it makes anything.
+    pub fn filter_map<U: Data>(
+        self,
+        b: &mut Builder,
+        f: impl Fn(&T) -> Option<U> + Send + Sync + 'static,
+    ) -> ESignal<U> {
+        // The scope lets the inner signals go when the result does.
+        b.scope(|b| self.map(b, f).filter(b, Option::is_some).map(b, |made| made.clone().expect("no `None` passes")))
     }
 
     /// The occurrences of `self` and `other`. If they fire together, the occurrence of `self` wins.

@@ -14,6 +14,8 @@ const CELL: usize = 72;
 pub struct Chronogram {
     names: Vec<String>,
     has_events: bool,
+    /// Whether times and events are given whole, so that the table says all that went in.
+    is_exact: bool,
     waiting: Vec<Vec<String>>,
     widths: Vec<usize>,
 }
@@ -21,7 +23,12 @@ pub struct Chronogram {
 impl Chronogram {
     /// Members that have no name are numbered. `has_events` adds a column for what comes from outside.
     pub fn new(names: Option<Vec<String>>, has_events: bool) -> Self {
-        Self { names: names.unwrap_or_default(), has_events, waiting: Vec::new(), widths: Vec::new() }
+        Self { names: names.unwrap_or_default(), has_events, is_exact: false, waiting: Vec::new(), widths: Vec::new() }
+    }
+
+    #[must_use]
+    pub fn exact(self) -> Self {
+        Self { is_exact: true, ..self }
     }
 
     pub fn waiting(&self) -> usize {
@@ -30,6 +37,9 @@ impl Chronogram {
 
     /// Adds a row of `period`, which is `None` for the start period.
     pub fn push(&mut self, period: Option<&Period>, row: &Row) {
+        let room = |usual| if self.is_exact { usize::MAX } else { usual };
+        let seconds =
+            |t: f64| if self.is_exact { format!("{t:?}").trim_end_matches(".0").to_owned() } else { seconds(t) };
         let time = match period {
             _ if !row.child.is_empty() => {
                 format!("↳ {}", row.child.iter().map(usize::to_string).collect::<Vec<_>>().join("."))
@@ -41,9 +51,9 @@ impl Chronogram {
         let events = period.filter(|_| row.child.is_empty()).into_iter().flat_map(|period| &period.events);
         let events = events
             .map(|(name, value)| if *value == Value::UNIT { name.to_string() } else { format!("{name} = {value}") });
-        let events = self.has_events.then(|| clip(events.collect::<Vec<_>>().join(", "), CELL));
+        let events = self.has_events.then(|| clip(events.collect::<Vec<_>>().join(", "), room(CELL)));
         let values = row.values.iter().map(|value| value.as_ref().map_or("·".to_owned(), |value| clip(value, CELL)));
-        self.waiting.push([clip(time, HEADING)].into_iter().chain(events).chain(values).collect());
+        self.waiting.push([clip(time, room(HEADING))].into_iter().chain(events).chain(values).collect());
     }
 
     /// Takes the lines of the rows added since the last call. The first lines taken start with a heading.

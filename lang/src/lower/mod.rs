@@ -3,6 +3,7 @@
 //! A block is lowered from its end to its start. By the time that a polymorphic definition is reached,
 //! every use of it has been seen, so it is copied once for each type in use, and dropped if there is none.
 
+mod any;
 mod expression;
 mod graphics;
 mod interval;
@@ -33,8 +34,6 @@ pub(crate) enum Root<'a> {
     Term(&'a ast::Expr),
     /// No root group. A library is lowered only so that its shaders are checked. The span is the file's end.
     Library(Span),
-    /// A property's function and the arguments to try.
-    Property(&'a ast::Expr, &'a ast::Expr),
 }
 
 /// A program's Core, with holes that the passes are to fill.
@@ -49,13 +48,14 @@ pub(crate) struct Draft {
 pub(crate) fn lower(checker: &Checker, root: Root) -> Lowered<Draft> {
     let mut lowerer = Lowerer::new(checker);
     let declarations = checker.files.iter().flat_map(|file| &file.declarations);
-    let groups: Vec<&Group> =
-        declarations.filter_map(|d| if let Declaration::Let(group) = d { Some(group) } else { None }).collect();
+    let groups = Vec::from_iter(declarations.filter_map(|declaration| match declaration {
+        Declaration::Let(group) | Declaration::Property(ast::Property { group, .. }) => Some(group),
+        _ => None,
+    }));
     let (bindings, body) = lowerer.block(&groups, |this| match root {
         Root::Program(expr) => this.expr(expr),
         Root::Term(expr) => this.expr(expr).map(|term| this.group_of(term)),
         Root::Library(end) => Ok(this.add(ExprKind::Prim(Prim::MkGroup, Vec::new()), TypeId::GROUP, end)),
-        Root::Property(function, arguments) => this.claim(function, arguments),
     })?;
     let root = lowerer.add(ExprKind::Block(bindings, body), TypeId::GROUP, lowerer.code.expr(body).span);
     lowerer.code.set_role(root, Role::Written);
@@ -249,20 +249,6 @@ impl<'c> Lowerer<'c> {
             }
         };
         self.add(ExprKind::Prim(Prim::MkGroup, members), TypeId::GROUP, origin.text)
-    }
-
-    /// The group by which a property is judged: one member that must be true, or two that must be the same.
-    fn claim(&mut self, function: &ast::Expr, arguments: &ast::Expr) -> Lowered {
-        let span = function.span;
-        let (function, arguments) = (self.expr(function)?, self.expr(arguments)?);
-        let claim = self.apply(function, arguments, span);
-        if self.code.expr(claim).ty == TypeId::BOOL {
-            return Ok(self.group_of(claim));
-        }
-        let group = self.declare("claim", TypeId::GROUP, Origin::made_up(span));
-        let unwrap = Binding::Let(Pattern::Variant(0, Some(Box::new(Pattern::Var(group)))), claim);
-        let body = self.read(group, span);
-        Ok(self.sequence(vec![unwrap], body, span))
     }
 
     fn check_size(&self, span: Span) -> Lowered<()> {

@@ -38,6 +38,8 @@ impl Call<'_, '_> {
                 self.prim(MERGE, vec![events], ty)
             }
             Lowering::Direct(prim) => self.prim(prim, arguments, ty),
+            Lowering::Wrap => self.lowerer.wrap(argument, ty, self.span),
+            Lowering::Unwrap => self.lowerer.unwrap(argument, ty, self.span),
             Lowering::Assemble => self.add(ExprKind::Tuple(arguments), ty),
             Lowering::Componentwise(prim) if matches!(ty, TypeId::INT | TypeId::FLOAT) => {
                 self.prim(prim, arguments, ty)

@@ -1,11 +1,13 @@
 //! What goes into a run and what comes out, whichever implementation runs it.
 
+mod convert;
 mod failure;
 mod interrupter;
 mod period;
 mod value;
 pub mod view;
 
+pub use convert::WrongType;
 pub use failure::{Failure, FailureKind, Limit};
 pub use interrupter::Interrupter;
 pub use period::{Period, Row};

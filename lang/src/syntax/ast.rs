@@ -42,8 +42,23 @@ pub(crate) enum Declaration {
     Input(Ident, Type),
     Type(TypeDeclaration),
     Let(Group),
-    /// A name and a function from the generated arguments to the claim.
-    Property(Ident, Expr),
+    Property(Property),
+}
+
+#[derive(Debug)]
+pub(crate) struct Property {
+    pub name: Ident,
+    /// One binding: the name, and a function from the generated arguments to the claim.
+    pub group: Group,
+    /// The parameters that come `from` a generator. The function's body begins by binding each to what that makes of it.
+    pub generated: Vec<Span>,
+    pub span: Span,
+}
+
+impl Property {
+    pub fn function(&self) -> &Expr {
+        &self.group.bindings[0].value
+    }
 }
 
 #[derive(Debug)]
@@ -175,6 +190,33 @@ impl Pattern {
 }
 
 impl Expr {
+    /// The expressions directly within this one.
+    pub fn parts(&self) -> Vec<&Expr> {
+        match &self.kind {
+            ExprKind::Literal(_) | ExprKind::Name(_) | ExprKind::Operator(_) => Vec::new(),
+            ExprKind::Tuple(parts) | ExprKind::List(parts) => parts.iter().collect(),
+            ExprKind::Record(fields) => fields.iter().map(|(_, value)| value).collect(),
+            ExprKind::Update(record, fields) => {
+                [&**record].into_iter().chain(fields.iter().map(|(_, value)| value)).collect()
+            }
+            ExprKind::Part(inner, _)
+            | ExprKind::Field(inner, _)
+            | ExprKind::Fun(_, inner)
+            | ExprKind::Annotated(inner, _) => {
+                vec![inner]
+            }
+            ExprKind::Apply(a, b) | ExprKind::Logic(_, a, b) => vec![a, b],
+            ExprKind::If(test, yes, no) => vec![test, yes, no],
+            ExprKind::Block(groups, body) => {
+                groups.iter().flat_map(|group| &group.bindings).map(|binding| &binding.value).chain([&**body]).collect()
+            }
+            ExprKind::Match(subject, arms) => [&**subject]
+                .into_iter()
+                .chain(arms.iter().flat_map(|arm| arm.guard.iter().chain([&arm.body])))
+                .collect(),
+        }
+    }
+
     /// The expression beneath any annotations.
     pub fn bare(&self) -> &Expr {
         match &self.kind {

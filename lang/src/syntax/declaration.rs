@@ -2,8 +2,8 @@
 
 use super::Rule;
 use super::ast::{
-    Binding, Declaration, ExprKind, File, Group, Ident, Import, Path, PatternKind, Type, TypeBody, TypeDeclaration,
-    TypeKind,
+    Binding, Declaration, ExprKind, File, Group, Ident, Import, Path, Pattern, PatternKind, Property, Type, TypeBody,
+    TypeDeclaration, TypeKind,
 };
 use super::reader::{Pair, Parts, Read, Reader, single};
 use crate::diagnostic::Problem;
@@ -33,11 +33,7 @@ impl Reader<'_> {
                 Declaration::Import(Import { target: Ident { name, span }, is_file, alias })
             }
             Rule::input => Declaration::Input(self.ident(parts.one()), self.type_expr(parts.one())?),
-            Rule::property => {
-                let name = self.ident(parts.one());
-                let (parameters, claim) = (self.pattern(parts.one())?, self.expr(parts.one())?);
-                Declaration::Property(name, self.function(parameters.span, parameters, claim))
-            }
+            Rule::property => Declaration::Property(self.property(pair)?),
             Rule::type_declaration => {
                 let name = self.ident(parts.one());
                 let parameters = parts.optional(Rule::type_parameters).into_iter().flat_map(Parts::of);
@@ -62,6 +58,42 @@ impl Reader<'_> {
         Ok(match variants.as_slice() {
             [(word, None)] if !starts_with_bar => TypeBody::Word(word.clone()),
             _ => TypeBody::Variants(variants),
+        })
+    }
+
+    /// `property p(x: T from g) = e` is the function `fun(x) => let x: T = g(x) in e`.
+    fn property(&mut self, pair: Pair) -> Read<Property> {
+        let (start, mut parts) = (self.span(&pair), Parts::of(pair));
+        let (name, parameters) = (self.ident(parts.one()), parts.one());
+        let (span, mut patterns, mut lets) = (self.span(&parameters), Vec::new(), Vec::new());
+        for mut parameter in Parts::of(parameters).map(Parts::of) {
+            let pattern = self.pattern(parameter.one())?;
+            let Some(generator) = parameter.next() else {
+                patterns.push(pattern);
+                continue;
+            };
+            let Pattern { kind: PatternKind::Name(name), span: at, .. } = pattern.bare() else {
+                return Err(Problem::new(pattern.span, "only a name can come `from` a generator"));
+            };
+            patterns.push(self.make_pattern(*at, PatternKind::Name(name.clone())));
+            let (generator, source) = (self.expr(generator)?, self.make(*at, ExprKind::Name(name.clone())));
+            let value = self.make(at.to(self.extent(&generator)), ExprKind::Apply(generator.into(), source.into()));
+            lets.push(Group { id: self.id(), recursive: false, bindings: vec![Binding { pattern, value }] });
+        }
+        let parameter = single(patterns).unwrap_or_else(|all| self.make_pattern(span, PatternKind::Tuple(all)));
+        let mut claim = self.expr(parts.one())?;
+        let (generated, whole) =
+            (Vec::from_iter(lets.iter().map(|group| group.bindings[0].pattern.bare().span)), self.extent(&claim));
+        if !lets.is_empty() {
+            claim = self.make(claim.span, ExprKind::Block(lets, claim.into()));
+        }
+        let (value, pattern) = (self.function(parameter.span, parameter, claim), PatternKind::Name(name.name.clone()));
+        let bindings = vec![Binding { pattern: self.make_pattern(name.span, pattern), value }];
+        Ok(Property {
+            name,
+            group: Group { id: self.id(), recursive: false, bindings },
+            generated,
+            span: start.start_only().to(whole),
         })
     }
 

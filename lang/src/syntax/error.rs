@@ -13,6 +13,7 @@ pub(super) fn token(rule: Rule) -> Option<&'static str> {
     Some(match rule {
         Rule::kw_and => "`and`",
         Rule::kw_as => "`as`",
+        Rule::kw_from => "`from`",
         Rule::kw_else => "`else`",
         Rule::kw_end => "`end`",
         Rule::kw_fun => "`fun`",
@@ -47,7 +48,7 @@ fn wanted(rule: Rule) -> Option<&'static str> {
     match rule {
         Rule::expr | Rule::operand | Rule::argument | Rule::chain | Rule::prefix => Some("an expression"),
         Rule::pattern | Rule::typed_pattern | Rule::alternatives | Rule::arm => Some("a pattern"),
-        Rule::tuple_pattern => Some("`(`"),
+        Rule::tuple_pattern | Rule::parameters => Some("`(`"),
         Rule::type_expr | Rule::variants => Some("a type"),
         Rule::name | Rule::binding | Rule::part | Rule::field | Rule::field_type | Rule::field_pattern => {
             Some("a name")
@@ -55,7 +56,7 @@ fn wanted(rule: Rule) -> Option<&'static str> {
         Rule::upper_name | Rule::variant | Rule::path => Some("a name with a capital letter"),
         Rule::declaration | Rule::file => Some("a declaration"),
         Rule::string => Some("a string"),
-        Rule::kw_and | Rule::kw_as | Rule::returns => None,
+        Rule::kw_and | Rule::kw_as | Rule::kw_from | Rule::returns => None,
         _ => token(rule),
     }
 }

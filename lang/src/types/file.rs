@@ -13,8 +13,11 @@ use crate::core::{InputId, Kind};
 use crate::diagnostic::Problem;
 use crate::library;
 use crate::source::{Provenance, Source, Span};
-use crate::syntax::ast::{Declaration, Expr, ExprKind, File, Ident, NodeId, Type, distinct};
+use crate::syntax::ast::{Declaration, Expr, ExprKind, File, Ident, Name, NodeId, Property, Type, distinct};
 use crate::syntax::parse_signature;
+
+/// What stands before a property's name, where its file is imported.
+pub(crate) const PROPERTY: &str = "property_";
 
 impl Checker {
     /// A checker in whose scope are the primitives, and the names that `check` finds in each of the `files`.
@@ -83,12 +86,6 @@ impl Checker {
         Ok(())
     }
 
-    /// Checks that `arguments` suit the property that `function` is.
-    pub(crate) fn arguments(&mut self, function: &Expr, arguments: &Expr) -> Check {
-        let (_, types) = self.store.shape(self.type_of(function.id)).expect("a property is a function");
-        self.check(arguments, types[0])
-    }
-
     /// Gives undecided types their defaults. Properties come last, since they may share types with the program.
     pub(crate) fn finish(&mut self) -> Check {
         self.settle_from(0)?;
@@ -119,6 +116,11 @@ impl Checker {
         outer
     }
 
+    /// The names that the current file has for its imports.
+    pub(crate) fn imports(&self) -> Vec<(Name, Arc<Scope>)> {
+        self.scope.modules.clone().into_iter().collect()
+    }
+
     pub(crate) fn leave_file(&mut self, outer: Scope) {
         self.scope = outer;
     }
@@ -147,12 +149,12 @@ impl Checker {
         for declaration in &file.declarations {
             match declaration {
                 Declaration::Type(declaration) => types.push(declaration),
-                Declaration::Property(name, _) => properties.push(name),
+                Declaration::Property(property) => properties.push(property),
                 Declaration::Import(_) | Declaration::Input(..) | Declaration::Let(_) => {}
             }
         }
         let first_name = self.shadowed.len();
-        distinct(properties, "property")?;
+        distinct(properties.iter().map(|property| &property.name), "property")?;
         self.declare_types(&types)?;
         for declaration in &file.declarations {
             if let Declaration::Input(name, ty) = declaration {
@@ -162,7 +164,7 @@ impl Checker {
         for declaration in &file.declarations {
             match declaration {
                 Declaration::Let(group) => self.group(group)?,
-                Declaration::Property(_, function) => self.property(function)?,
+                Declaration::Property(property) => self.property(property.function())?,
                 _ => {}
             }
         }
@@ -171,6 +173,18 @@ impl Checker {
             self.shadowed.drain(first_name..).map(|(name, _)| (name.clone(), self.scope.values[&name].clone())),
         );
         own.types.extend(types.iter().map(|ty| (ty.name.name.clone(), self.scope.types[&ty.name.name].clone())));
+        // An importer may call a property. The prefix keeps that name apart from the combinator that it is about.
+        for Property { name, group, .. } in properties {
+            let (binder, ty) = (group.bindings[0].pattern.id, self.type_of(group.bindings[0].value.id));
+            let scheme = Arc::new(Scheme { variables: Vec::new(), constraints: Vec::new(), ty });
+            self.record(binder, ty);
+            self.generics.insert(group.id, Generic { variables: Vec::new(), per_call: false });
+            own.values.entry(format!("{PROPERTY}{}", name.name).into()).or_insert(Item::Generic {
+                group: group.id,
+                binder,
+                scheme,
+            });
+        }
         self.files.push(file.clone());
         Ok(own)
     }

@@ -22,6 +22,7 @@ use std::sync::Arc;
 
 pub(crate) use constraint::swizzle;
 use declare::EnumDeclaration;
+pub(crate) use file::PROPERTY;
 pub use primitives::primitive_names;
 pub(crate) use primitives::{Form, Lowering, Primitive};
 use scope::Item;
@@ -138,6 +139,11 @@ impl Checker {
         let seen = look(self);
         self.second_looks = before + 1;
         seen
+    }
+
+    /// A module's name is no signal, and has no type.
+    pub fn is_signal(&self, node: NodeId) -> bool {
+        self.types[node.0 as usize].is_some_and(|ty| self.store.head(ty) == Some(Head::Signal))
     }
 
     pub fn type_of(&self, node: NodeId) -> Ty {

@@ -31,6 +31,9 @@ pub(crate) enum Lowering {
     /// Its argument is an external's name, not an expression.
     External,
     Graphics(Form),
+    /// Puts a value in an `_Any`, and takes it out.
+    Wrap,
+    Unwrap,
     /// The interval form of a function, which lowering derives.
     IntervalForm,
 }
@@ -58,7 +61,7 @@ impl Primitive {
                 prim,
                 Prim::Divide | Prim::Remainder | Prim::Index | Prim::Range | Prim::Fail | Prim::Signal(_)
             ),
-            Lowering::Assemble | Lowering::Dot | Lowering::Graphics(_) => false,
+            Lowering::Assemble | Lowering::Dot | Lowering::Graphics(_) | Lowering::Wrap | Lowering::Unwrap => false,
             Lowering::Foldp | Lowering::External | Lowering::IntervalForm => true,
         }
     }
@@ -243,6 +246,8 @@ pub(crate) static PRIMITIVES: &[Primitive] = &[
 
 /// The primitives that only the prelude sees.
 pub(crate) static WITHIN_PRELUDE: &[Primitive] = &[
+    special("_toAny", "a -> b", Lowering::Wrap),
+    special("_fromAny", "a -> b", Lowering::Unwrap),
     special("_numbers", "a -> [Float]", Lowering::Graphics(Form::Numbers)),
     special("_lists", "a -> [[Float]]", Lowering::Graphics(Form::Lists)),
     special("_textures", "a -> [t]", Lowering::Graphics(Form::Textures)),

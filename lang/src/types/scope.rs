@@ -65,6 +65,11 @@ impl Scope {
         self.retain(|name| name.starts_with('_'))
     }
 
+    /// Whether it defines a value or a constructor of this name.
+    pub fn has(&self, name: &str) -> bool {
+        self.values.contains_key(name)
+    }
+
     #[cfg(test)]
     pub fn value_names(&self) -> impl Iterator<Item = &str> {
         self.values.keys().map(|name| &**name)

@@ -5,6 +5,7 @@
 //! | `naming`, `moment`, `places`, `words` | What to call a signal, a period, a place, a value and a step |
 //! | `trace`, `term` | `tesel step` |
 //! | `journal`, `reason`, `why`, `statement` | Each signal's step with its premises, for `tesel why` and `tesel explore` |
+//! | `probe` | The branches that runs have reached, for `tesel test` |
 //! | `outline`, `dot` | The signal graph |
 //! | `derivation` | `tesel check --derivation` |
 
@@ -15,6 +16,7 @@ mod moment;
 mod naming;
 mod outline;
 mod places;
+mod probe;
 mod reason;
 mod statement;
 mod term;
@@ -28,6 +30,7 @@ pub use derivation::Proofs;
 pub use moment::{Moment, When};
 pub use naming::Label;
 pub use outline::Edge;
+pub use probe::Probe;
 pub use reason::{Premise, Reason, Status, Witness};
 pub use trace::{Line, Selection};
 pub use why::Why;

@@ -103,7 +103,7 @@ impl<'p> Witness<'p> {
 
     /// How many steps of any kind the oracle has taken.
     pub fn work(&self) -> u64 {
-        self.oracle.state.uses.iter().sum()
+        self.oracle.steps_taken()
     }
 
     /// The numbers of the root group's members.

@@ -49,6 +49,12 @@ impl<'p> Oracle<'p> {
         self.state.uses[rule as usize]
     }
 
+    /// How many steps it has taken in all.
+    #[doc(hidden)]
+    pub fn steps_taken(&self) -> u64 {
+        self.state.uses.iter().sum()
+    }
+
     fn exhausted(&self) -> Option<Limit> {
         let limits = [
             (self.state.work.is_spent(), Limit::Steps),

@@ -1,17 +1,21 @@
 //! The stages in order: parse and check each file, lower the whole, and run the passes.
 
+mod properties;
+
 use std::sync::Arc;
 
-use crate::core::{self, InputId, Literal, Program, TypeId, Types};
+pub use properties::{Properties, Property};
+
+use crate::core::{self, InputId, Literal, Program};
 use crate::diagnostic::{Check, Diagnostic, Problem};
 use crate::limits::on_deep_stack;
-use crate::lower::{Draft, Lowerer, Root, lower};
+use crate::lower::{Draft, Root, lower};
 use crate::mini;
 use crate::modules::{check_main, prelude};
 use crate::nodes::{Drive, Entry};
 use crate::passes::{interval, wgsl};
-use crate::source::{Loader, NoFiles, Source, Sources, Span};
-use crate::syntax::ast::{Declaration, Expr, ExprKind, File, Ident, PatternKind};
+use crate::source::{Loader, NoFiles, Source};
+use crate::syntax::ast::File;
 use crate::types::Checker;
 
 /// Checks a program and lowers it to Core.
@@ -33,7 +37,12 @@ pub fn compile_node(source: Source, name: Option<&str>, drive: Drive) -> Result<
 }
 
 fn compile_as(source: Source, entry: Entry, loader: &dyn Loader) -> Result<Program, Diagnostic> {
-    staged(prelude(), |checker| {
+    compile_after(prelude(), source, entry, loader)
+}
+
+/// Compiles a file that starts with the names that are in `checker`'s scope.
+fn compile_after(checker: Checker, source: Source, entry: Entry, loader: &dyn Loader) -> Result<Program, Diagnostic> {
+    staged(checker, |checker| {
         let file = check_main(checker, source, entry, loader)?;
         let program = file.program.as_ref().ok_or_else(|| {
             Problem::new(file.end, "this file is a library: it has no program to run")
@@ -130,105 +139,4 @@ fn staged<T: Send>(
     stages: impl FnOnce(&mut Checker) -> Check<T> + Send,
 ) -> Result<T, Diagnostic> {
     on_deep_stack(move || stages(&mut checker).map_err(|problem| problem.within(&checker.sources)))
-}
-
-/// The properties of a checked file.
-#[doc(hidden)]
-pub struct Properties {
-    checker: Checker,
-    file: Arc<File>,
-    /// The types that the properties' parameters refer to.
-    pub types: Types,
-    pub all: Vec<Property>,
-}
-
-#[doc(hidden)]
-pub struct Property {
-    pub name: Arc<str>,
-    /// Each parameter as it is written, with its type.
-    pub parameters: Vec<(String, TypeId)>,
-    /// For each enum, the prefix that its constructors need in the file: nothing, or a module and a dot.
-    pub prefixes: Vec<(TypeId, String)>,
-    /// The source text of what the property compares or claims, if it ends in a call of `same` or `always`.
-    pub subjects: Option<Vec<String>>,
-    pub span: Span,
-}
-
-impl Properties {
-    pub fn of(source: Source, loader: &dyn Loader) -> Result<Self, Diagnostic> {
-        staged(prelude(), |checker| {
-            let file = check_main(checker, source, Entry::Library, loader)?;
-            file.program.iter().try_for_each(|program| checker.program(program))?;
-            checker.finish()?;
-            let mut lowerer = Lowerer::new(checker);
-            let all = declared(&file).map(|(name, function)| describe(checker, &mut lowerer, name, function));
-            let all = all.collect::<Check<_>>()?;
-            Ok(Self { types: lowerer.code.types, checker: checker.clone(), file, all })
-        })
-    }
-
-    /// The program that tries a property. `arguments` is more declarations, and then the arguments as one expression.
-    /// The program's root group has one member that must be true, or two that must be equal.
-    pub fn compile(&self, property: &Property, arguments: &str) -> Result<Program, Diagnostic> {
-        let (_, function) =
-            declared(&self.file).find(|(name, _)| name.name == property.name).expect("one of these properties");
-        staged(self.checker.clone(), |checker| {
-            let appendix = check_appendix(checker, Source::new(Self::ARGUMENTS, arguments))?;
-            let arguments = appendix.program.as_ref().expect("the arguments end the text");
-            checker.arguments(function, arguments)?;
-            checker.finish()?;
-            to_core(checker, Root::Property(function, arguments))
-        })
-    }
-
-    /// The name of the file that holds the arguments.
-    pub const ARGUMENTS: &str = "generated arguments";
-
-    pub fn explain(&self, problem: Problem) -> Diagnostic {
-        problem.within(&self.checker.sources)
-    }
-}
-
-fn declared(file: &File) -> impl Iterator<Item = (&Ident, &Expr)> {
-    file.declarations.iter().filter_map(|declaration| match declaration {
-        Declaration::Property(name, function) => Some((name, function)),
-        _ => None,
-    })
-}
-
-fn describe(checker: &Checker, lowerer: &mut Lowerer, name: &Ident, function: &Expr) -> Check<Property> {
-    let ExprKind::Fun(pattern, body) = &function.kind else { unreachable!("a property is a function") };
-    let patterns = match &pattern.kind {
-        PatternKind::Tuple(parts) => parts.as_slice(),
-        _ => std::slice::from_ref(&**pattern),
-    };
-    let parameters = patterns.iter().map(|pattern| {
-        Ok((
-            checker.sources.text(pattern.bare().span).to_owned(),
-            lowerer.ground(checker.type_of(pattern.id), pattern.span)?,
-        ))
-    });
-    let parameters = parameters.collect::<Check<_>>()?;
-    let types = &lowerer.code.types;
-    let prefixes = types.ids().filter_map(|id| Some((id, checker.constructor_prefix(&types[id])?))).collect();
-    Ok(Property {
-        name: name.name.clone(),
-        parameters,
-        prefixes,
-        subjects: subjects(body, &checker.sources),
-        span: name.span,
-    })
-}
-
-fn subjects(claim: &Expr, sources: &Sources) -> Option<Vec<String>> {
-    let written = |expr: &Expr| sources.one_line(expr.span);
-    match &claim.kind {
-        ExprKind::Block(_, body) => subjects(body, sources),
-        ExprKind::Apply(function, argument) => match (sources.text(function.span), &argument.kind) {
-            ("same", ExprKind::Tuple(both)) => Some(both.iter().map(written).collect()),
-            ("always", _) => Some(vec![written(argument)]),
-            _ => None,
-        },
-        _ => None,
-    }
 }
