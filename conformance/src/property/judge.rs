@@ -15,6 +15,10 @@ use crate::compare::{Mode, Observed, Verdict};
 /// The words with which `claim.assume` fails.
 const ASSUMPTION: &str = "an assumption does not hold";
 
+/// A run of this many periods is never cut short. A longer one ends once the oracle has taken `COSTLY` steps.
+pub(super) const SHORT: usize = 32;
+const COSTLY: u64 = 1_000_000;
+
 /// A compiled case.
 pub(super) struct Case {
     pub text: String,
@@ -79,6 +83,7 @@ impl Tester<'_> {
         probe: Option<&Rc<RefCell<Probe>>>,
     ) -> Outcome {
         let mut outcome = self.run(case, periods, probe);
+        let periods = &periods[..outcome.rows.len() - 1];
         if let (Check::Steady(tolerance), End::Held) = (outcome.check, &outcome.end) {
             self.compare_with_fewer_samples(case, periods, tolerance, &mut outcome);
         }
@@ -116,7 +121,7 @@ impl Tester<'_> {
                 (None, None) => End::Held,
             };
             outcome.rows.push(rows);
-            if !matches!(end, End::Held) {
+            if !matches!(end, End::Held) || index >= SHORT && oracle.steps_taken() > COSTLY {
                 outcome.end = end;
                 break;
             }

@@ -10,7 +10,7 @@ use tesel_lang::{Diagnostic, Period, Properties, Source, Value};
 use tesel_semantics::Probe;
 
 use super::arguments::{Birth, Trial, restricted};
-use super::judge::{Case, Check, End, Outcome};
+use super::judge::{Case, Check, End, Outcome, SHORT};
 use super::{Counterexample, Report, Tester, Trials};
 use crate::campaign::seed_of_case;
 use crate::case_file::case_periods;
@@ -20,7 +20,9 @@ use crate::shrink::scalars;
 
 /// The most runs of one case. It has only one while the cases have taken more than `STEPS` of the oracle's each, on average.
 const RUNS: u64 = 16;
-const STEPS: u64 = 60_000;
+const STEPS: u64 = 50_000;
+/// Runs are short while the cases have taken so many steps more than that in all.
+const OVERDRAFT: u64 = 500_000;
 /// How many cases may be discarded for each that is wanted.
 const DISCARDS: u64 = 10;
 /// One case in this many is also compiled and run by the engine.
@@ -208,6 +210,9 @@ impl Search<'_> {
             }
             None => inputs.periods(length_of_run(dice), dice),
         };
+        if self.steps > STEPS * self.report.cases + OVERDRAFT {
+            periods.truncate(SHORT);
+        }
         let birth = &self.tester.harness.birth;
         if case.is_late && !periods.iter().flat_map(|period| &period.events).any(|(name, _)| name == birth) {
             let at = dice.below(periods.len().min(12));

@@ -1,5 +1,7 @@
 //! Fewer and plainer periods.
 
+use std::sync::Arc;
+
 use tesel_lang::{Period, Value};
 
 use super::shorter;
@@ -30,11 +32,8 @@ pub(crate) fn simpler_periods(periods: &[Period], shapes: Option<Shapes>) -> std
     } else {
         for (index, period) in periods.iter().enumerate() {
             // A period may take over the events of the one before, or give up its share of time.
-            if let Some(before) = index.checked_sub(1).map(|before| &periods[before])
-                && before.events.iter().all(|(name, _)| period.events.iter().all(|(other, _)| other != name))
-            {
-                all.push_mut(changed(index, &|period| drop(period.events.splice(..0, before.events.clone()))))
-                    .remove(index - 1);
+            if let Some(events) = index.checked_sub(1).and_then(|before| joined(&periods[before], period)) {
+                all.push_mut(changed(index, &|period| period.events = events.clone())).remove(index - 1);
             }
             all.push_mut(with_gap(periods, index, 0.0)).remove(index);
             all.extend(
@@ -60,6 +59,20 @@ pub(crate) fn simpler_periods(periods: &[Period], shapes: Option<Shapes>) -> std
         }
     }
     all.into_iter()
+}
+
+/// The events of both periods. An input that fires in both must carry numbers, and gets their sum.
+fn joined(first: &Period, second: &Period) -> Option<Vec<(Arc<str>, Value)>> {
+    let mut events = first.events.clone();
+    for (name, value) in &second.events {
+        match (events.iter_mut().find(|(other, _)| other == name), value) {
+            (None, _) => events.push((name.clone(), value.clone())),
+            (Some((_, Value::Int(sum))), Value::Int(n)) => *sum = sum.checked_add(*n)?,
+            (Some((_, Value::Float(sum))), Value::Float(x)) => *sum += x,
+            _ => return None,
+        }
+    }
+    Some(events)
 }
 
 fn gap(periods: &[Period], index: usize) -> f64 {
