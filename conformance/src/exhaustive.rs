@@ -9,6 +9,9 @@ use tesel_lang::{Period, Program, Value};
 
 use crate::generate::Inputs;
 
+/// How many of the programs' own strings are tried.
+const STRINGS: usize = 4;
+
 /// All that one period may be. `Display` states it.
 #[doc(hidden)]
 pub struct Alphabet {
@@ -21,10 +24,18 @@ impl Alphabet {
     /// For the inputs that any of these programs reads.
     pub fn of(programs: &[&Program]) -> Self {
         let (mut inputs, may_be_silent) = (Vec::<(Arc<str>, _)>::new(), !programs.iter().any(|one| one.drives_node()));
+        // A String input is likely to matter only if it is one that the programs name, as a key's is.
+        let mut strings = Vec::new();
+        for constant in programs.iter().flat_map(|program| Inputs::constants(program, |_| true)) {
+            strings.extend((matches!(constant, Value::String(_)) && !strings.contains(&constant)).then_some(constant));
+        }
+        strings.truncate(STRINGS);
+        strings.extend(["", "a"][strings.len().min(1)..].iter().map(|&text| Value::from(text)));
+        strings.dedup();
         for program in programs {
             for (name, _) in Inputs::of(program).all {
                 let ty = program.inputs()[program.input(&name).expect("it is one of its inputs").0].ty;
-                let values = few_values(ty, program.types(), &mut Vec::new()).into_iter().map(Some);
+                let values = few_values(ty, program.types(), &strings, &mut Vec::new()).into_iter().map(Some);
                 if inputs.iter().all(|(other, _)| *other != name) {
                     inputs.push((name, may_be_silent.then_some(None).into_iter().chain(values).collect()));
                 }
@@ -105,26 +116,30 @@ impl fmt::Display for Alphabet {
 }
 
 /// A few values of a type. `open` has the enums whose values are being made, which are not entered again.
-fn few_values(ty: TypeId, types: &Types, open: &mut Vec<TypeId>) -> Vec<Value> {
+fn few_values(ty: TypeId, types: &Types, strings: &[Value], open: &mut Vec<TypeId>) -> Vec<Value> {
     match &types[ty] {
         Type::Int => [0, 1, -1].map(Value::Int).into(),
         Type::Float => [0.0, 1.0, -1.0].map(Value::Float).into(),
         Type::Bool => [false, true].map(Value::Bool).into(),
-        Type::String => ["", "a"].map(Value::from).into(),
+        Type::String => strings.to_vec(),
         &Type::List(item) => {
-            let items = few_values(item, types, open);
+            let items = few_values(item, types, strings, open);
             (0..=items.len().min(2)).map(|length| Value::from(items[..length].to_vec())).collect()
         }
         Type::Enum(_) if open.contains(&ty) => Vec::new(),
         Type::Enum(_) => {
             open.push(ty);
-            // With many constructors, each has one value.
+            // With many constructors, each has one value, which is not zero if it can be another.
             let (variants, mut values) = (types.variants(ty), Vec::new());
             for variant in variants {
                 let payloads = variant.payload.map_or(vec![None], |payload| {
-                    few_values(payload, types, open).into_iter().map(|payload| Some(Box::new(payload))).collect()
+                    few_values(payload, types, strings, open)
+                        .into_iter()
+                        .map(|payload| Some(Box::new(payload)))
+                        .collect()
                 });
-                let payloads = payloads.into_iter().take(if variants.len() > 2 { 1 } else { 2 });
+                let skipped = usize::from(variants.len() > 2 && payloads.len() > 1);
+                let payloads = payloads.into_iter().take(2).skip(skipped);
                 values.extend(payloads.map(|payload| Value::Variant(variant.name.clone(), payload)));
             }
             open.pop();
@@ -133,7 +148,7 @@ fn few_values(ty: TypeId, types: &Types, open: &mut Vec<TypeId>) -> Vec<Value> {
         // Each part goes through its values, from a start of its own.
         whole => {
             let parts: Vec<Vec<Value>> =
-                types.parts(ty).into_iter().map(|part| few_values(part, types, open)).collect();
+                types.parts(ty).into_iter().map(|part| few_values(part, types, strings, open)).collect();
             let count = if parts.iter().any(Vec::is_empty) { 0 } else { parts.iter().map(Vec::len).max().unwrap_or(1) };
             let value = |turn: usize| {
                 let chosen = parts.iter().enumerate().map(|(at, values)| values[(turn + at) % values.len()].clone());

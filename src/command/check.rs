@@ -3,10 +3,10 @@
 use std::io::{Write, stdout};
 
 use clap::{Args, ValueEnum};
-use tesel::Files;
-use tesel_lang::check_mini;
+use tesel::{Files, Program, Source};
 use tesel_lang::nodes::{Form, translate};
-use tesel_semantics::Derivation;
+use tesel_lang::{check_mini, compile_term};
+use tesel_semantics::{Derivation, Proofs};
 
 use super::error::{Outcome, say};
 use super::options::Subject;
@@ -80,7 +80,7 @@ impl Check {
         }
         let verdict = if self.mini { "is well typed, and is Mini-Tesel" } else { "is well typed" };
         let Some(file) = file.filter(|_| self.subject.term().is_none()) else {
-            return self.subject.load().map(|_| say(format_args!("the term {verdict}")));
+            return self.subject.load().map(|term| say(format_args!("the term {verdict}: {}", term.type_shown())));
         };
         match file.node {
             Some(_) => drop(file.compile(&files)?),
@@ -99,9 +99,17 @@ impl Check {
     }
 
     fn print_derivation(&self, name: Option<&str>) -> Outcome {
-        let program = self.subject.load()?;
-        let derivation = Derivation::of(&program)?;
-        let proofs = name.map_or_else(|| Ok(derivation.of_program()), |name| derivation.of_definition(name))?;
+        let derive = |program: Program| -> Outcome<Proofs> {
+            let derivation = Derivation::of(&program)?;
+            let Some(name) = name else { return Ok(derivation.of_program()) };
+            Ok(derivation.of_definition(name.rsplit('.').next().unwrap_or(name))?)
+        };
+        // Core has no copy of a definition that nothing uses, so the name is then taken as a term.
+        let alone = || {
+            let (files, name) = (Files::new(), Source::new("the name", name?));
+            derive(compile_term(Some(self.subject.file()?.read(&files).ok()?), name, &files).ok()?).ok()
+        };
+        let proofs = self.subject.load().and_then(derive).or_else(|error| alone().ok_or(error))?;
         let text = match self.format {
             Format::Text => proofs.text(),
             Format::Json => proofs.json(),

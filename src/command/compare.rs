@@ -137,22 +137,27 @@ impl Compare {
                 tally.inconclusive += 1;
                 tally.limit.get_or_insert((side, limit));
             }
-            Likeness::Different(length, ..) => {
+            Likeness::Different(length, given_place, [given_a, given_b]) => {
+                let [first, second] = self.names();
+                let difference =
+                    |place, a, b| format!("{first} and {second} differ {place}\n  {first}: {a}\n  {second}: {b}");
+                let given = difference(given_place, given_a, given_b);
                 let began = Instant::now();
                 periods.truncate(length);
                 let periods = pair.shrink(periods, &|| began.elapsed() < SHRINKING);
                 let Likeness::Different(length, place, [a, b]) = pair.compare(&periods, &|_| {}) else {
                     unreachable!("shrinking keeps the difference")
                 };
-                let ([first, second], lines) =
-                    (self.names(), periods.iter().take(length).map(|period| period.to_json() + "\n"));
+                let (least, lines) =
+                    (difference(place, a, b), periods.iter().take(length).map(|period| period.to_json() + "\n"));
+                if self.periods.is_given() && given != least {
+                    announce(printable(&format!("{given}\nOn a simpler run:")))?;
+                }
                 let run = match length {
                     0 => "That is the start period, so any run shows it.".to_owned(),
                     _ => format!("The smallest run found, for --periods:\n{}", lines.collect::<String>().trim_end()),
                 };
-                announce(printable(&format!(
-                    "{first} and {second} differ {place}\n  {first}: {a}\n  {second}: {b}\n{run}"
-                )))?;
+                announce(printable(&format!("{least}\n{run}")))?;
                 return Err(Error::Reported);
             }
         }

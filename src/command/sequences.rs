@@ -54,7 +54,7 @@ impl Exhaustive {
     pub fn extent(&self, counts: &str) -> String {
         let (sequences, periods) = (counted(self.count, "sequence"), counted(self.length.into(), "period"));
         format!(
-            "on all {sequences} of up to {periods} after the start{counts}. Each period has one of each of these:\n{}",
+            "on all {sequences} of up to {periods} after the start{counts}. Each period has one of each of these, which --gaps and --values change:\n{}",
             self.alphabet
         )
     }

@@ -30,6 +30,10 @@ pub struct Why {
     #[command(flatten)]
     periods: PeriodSource,
 
+    /// A child period of that one, such as 0 or 2.1 [default: the last in which the signal has news]
+    #[arg(long, value_name = "PATH", value_delimiter = '.')]
+    child: Option<Vec<usize>>,
+
     /// How many levels of premises to show [default: back to the inputs, but not into a signal's own past]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(..=1000))]
     depth: Option<u16>,
@@ -42,6 +46,7 @@ impl Why {
     pub fn run(self) -> Outcome {
         let (program, when) = (self.program.load()?, self.instant.when());
         let mut why = tesel_semantics::Why::new(self.budget.oracle(&program), &self.name, self.depth.map(usize::from))?;
+        why.child = self.child.clone();
         self.periods.warn_of_silent_inputs(&program);
         let (mut periods, mut last, mut count) = (self.instant.periods(&self.periods, &program)?, None, 0);
         let ending = loop {
@@ -55,6 +60,9 @@ impl Why {
         match (when, why.moment()) {
             (Some(When::Period(wanted)), _) if wanted > count && ending.is_ok() => {
                 return Err(format!("there is no period {wanted}: the last is period {count}").into());
+            }
+            (_, None) if self.child.is_some() => {
+                return ending.and(Err(format!("`{}` takes no step in such a child period", self.name).into()));
             }
             (_, None) => return ending.and(Err(format!("no signal called `{}` is alive then", self.name).into())),
             (Some(when @ When::Time(t)), Some(moment)) if !when.includes(&moment) && ending.is_ok() => {

@@ -44,7 +44,7 @@ fn a_derivation_has_neither_the_librarys_code_nor_what_lowering_made_up() {
 #[ignore = "needs pdflatex"]
 fn pdflatex_sets_any_derivation_within_the_page() {
     let awkward = format!(
-        "let größe_1 = \"\\\\end{{document}} $ % & # ^^41 ~ {{ é😀\"\nmkGroup(constantD((größe_1, {:?})))",
+        "let größe_1 = \"\\\\end{{document}} $ % & # ^^41 ~ {{ éÀÿðαςΩο😀\"\nmkGroup(constantD((größe_1, {:?})))",
         Vec::from_iter(0..300)
     );
     for program in [TWO_TYPES, &awkward, include_str!("../../examples/bouncing_ball.tesel")] {
@@ -137,4 +137,23 @@ p.show("Dot", vec2(40.0, 40.0), lift3(draw, radius, controls.pointer(vec2(0.0, 0
     assert_mentions(&source, &[r#"<circle r="9""#]);
     assert_eq!(source, core);
     shell.tesel("compare main.tesel core.tesel --cases 5").results();
+}
+
+#[test]
+fn a_term_has_its_own_type_throughout() {
+    for (term, ty) in [
+        ("x + 1", "Int"),
+        ("constantD(x)", "DSignal<Int>"),
+        ("(time(), after(1.0))", "(CSignal<Float>, ESignal<Unit>)"),
+    ] {
+        let check = |flags| Shell::new().tesel(&format!("check -e 'let x = 1 in {term}' {flags}"));
+        assert_mentions(&check("").exits(0).stderr, &[&format!("is well typed: {ty}\n")]);
+        assert_mentions(&check("--derivation").results(), &[&format!("let x = 1 in … : {ty}\n")]);
+    }
+}
+
+#[test]
+fn a_definition_that_nothing_uses_has_a_derivation() {
+    let shell = Shell::with("let twice(n: Int) = 2 * n");
+    assert_mentions(&shell.tesel("check main.tesel --derivation twice").results(), &["twice : Int -> Int\n"]);
 }

@@ -94,3 +94,19 @@ fn other_commands_take_a_case_files_periods_when_asked() {
     assert_mentions(&case("").tesel("eval main.tesel --case").results(), &["n = 5", "-5"]);
     assert_mentions(&case("").tesel("step main.tesel --case").results(), &["⇓ -5"]);
 }
+
+#[test]
+fn a_given_run_is_reported_before_a_simpler_one() {
+    let shell =
+        pair("e", "filter(fun(x) => x < 5, e)").and("run.jsonl", "{\"t\": 1}\n{\"t\": 2, \"events\": {\"n\": 70}}");
+    let printed = shell.tesel("compare a.tesel b.tesel --periods run.jsonl").exits(1).stdout;
+    assert!(printed.starts_with("a.tesel and b.tesel differ in period 2, at t = 2"), "{printed}");
+    assert_mentions(&printed, &["a.tesel: 70\n", "On a simpler run:\na.tesel and b.tesel differ in period 1"]);
+}
+
+#[test]
+fn short_sequences_carry_the_programs_own_strings() {
+    let program = |key| format!("input k : String\nmkGroup(filter(fun(k) => k == \"{key}\", external(k)))");
+    let shell = Shell::new().and("a.tesel", &program("Left")).and("b.tesel", &program("Right"));
+    assert_mentions(&shell.tesel("compare a.tesel b.tesel --exhaustive 1").exits(1).stdout, &["a.tesel: \"Left\""]);
+}

@@ -98,3 +98,21 @@ fn a_signal_can_be_named_in_several_ways() {
     shell.tesel("why main.tesel t --frames 1 --period 2").assert_fails_with(&["the last is period 1"]);
     shell.tesel("why main.tesel t --case").assert_fails_with(&["has no //| lines"]);
 }
+
+#[test]
+fn an_item_of_a_split_is_traced_to_its_list() {
+    let shell = Shell::with("let lists = lift(fun(_) => [7, 8], after(0.0))\nlet item = split(lists)\nmkGroup(item)");
+    let list = "lists ⇓ [7, 8] in the start period";
+    assert_mentions(&shell.tesel("why main.tesel item").results(), &["In child 1 of", "item ⇓ 8", list]);
+    assert_mentions(&shell.tesel("why main.tesel item --child 0").results(), &["In child 0 of", "item ⇓ 7", list]);
+    shell.tesel("why main.tesel item --child 0.3").assert_fails_with(&["no step in such a child period"]);
+}
+
+#[test]
+fn an_unused_alias_and_an_imported_name_are_signals_too() {
+    let shell = Shell::with("import \"lib.tesel\"\nlet clock = time()\nlet alias = clock\nmkGroup(clock, lib.total)")
+        .and("lib.tesel", "let total = constantD(5)");
+    assert_mentions(&shell.tesel("why main.tesel alias").results(), &[":clock ⇓ 0.0"]);
+    assert_mentions(&shell.tesel("why main.tesel lib.total").results(), &[":total ⇓"]);
+    shell.tesel("why main.tesel nothing").assert_fails_with(&["it has ", "clock"]);
+}

@@ -175,7 +175,7 @@ impl Steps {
         let toggled = Vec::from_iter(edges.symmetric_difference(old_edges));
         let (name, events) =
             (self.texts.add(moment.to_string()), self.texts.add(period.map(events).unwrap_or_default()));
-        let entry = json!([name, moment.t, u8::from(moment.samples), events, changed, ended, toggled]);
+        let entry = json!([name, moment.number, moment.t, u8::from(moment.samples), events, changed, ended, toggled]);
         self.period_bytes += size_on_page(self.periods.push_mut(entry));
         self.last = (steps, edges);
     }

@@ -54,7 +54,7 @@ fn each_members_reason_has_its_value_and_premises_of_the_right_periods() {
             for (member, value) in witness.members().into_iter().zip(&rows[0].values) {
                 let reason = reasons
                     .iter()
-                    .find(|reason| reason.signal.number == member && reason.status != Status::Born)
+                    .find(|reason| reason.signal.number == member && !reason.rule.to_string().contains("birth"))
                     .unwrap();
                 assert_eq!(value.is_none(), reason.status == Status::Silent, "{case:?}");
                 if let Some(value @ (Value::Int(_) | Value::Float(_) | Value::Bool(_))) = value {

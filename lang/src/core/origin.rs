@@ -105,6 +105,17 @@ impl Program {
         (self[group].origin.is_made_up() && self[member].origin.is_made_up()).then_some(member)
     }
 
+    /// The type of the term that the program was made to show, or else that of a program.
+    pub fn type_shown(&self) -> String {
+        let ExprKind::Block(_, group) = self[self.root].kind else { unreachable!("the root is a block") };
+        let shown = self.wrapper().unwrap_or(group);
+        let parts = if self[shown].origin.is_made_up() { self[shown].kind.parts() } else { vec![shown] };
+        match &Vec::from_iter(parts.into_iter().map(|part| self.types().show(self[part].ty)))[..] {
+            [only] => only.clone(),
+            several => format!("({})", several.join(", ")),
+        }
+    }
+
     /// The name that a `let` gives to this `fun`.
     pub fn name_of_function(&self, function: ExprId) -> Option<&str> {
         self.code.function_names.get(&function).map(|&var| &*self[var].name)

@@ -22,7 +22,7 @@ use crate::limits;
 use crate::source::Span;
 use crate::syntax::ast::{self, Declaration, Group, NodeId, PatternKind};
 use crate::syntax::is_name;
-use crate::types::{Checker, Ty};
+use crate::types::{Checker, Meaning, Ty};
 
 type Lowered<T = ExprId> = Result<T, Problem>;
 
@@ -137,13 +137,24 @@ impl<'c> Lowerer<'c> {
                 bindings.push(self.binding(group, patterns.pop().expect("one for each such group"))?);
                 continue;
             }
-            let Copies { in_order, mut variables } = self.wanted.remove(&group.id).unwrap_or_default();
+            let Copies { mut in_order, mut variables } = self.wanted.remove(&group.id).unwrap_or_default();
+            if in_order.is_empty() && self.is_alias_of_signal(group) {
+                in_order.push(CopyKey { arguments: Vec::new(), call: None });
+            }
             for key in in_order.into_iter().rev() {
                 bindings.push(self.copy(group, variables.remove(&key).unwrap_or_default(), key)?);
             }
         }
         bindings.reverse();
         Ok((bindings, body))
+    }
+
+    /// Such a `let` is kept even if nothing uses it, since `tesel why` may be asked for that name.
+    fn is_alias_of_signal(&self, group: &Group) -> bool {
+        let value = &group.bindings[0].value;
+        matches!(self.checker.meanings.get(&value.id), Some(Meaning::Variable(_)))
+            && self.checker.is_signal(value.id)
+            && self.checker.generic(group.id).is_some_and(|generic| generic.variables.is_empty())
     }
 
     fn binding(&mut self, group: &Group, mut patterns: Vec<Pattern>) -> Lowered<Binding> {

@@ -3,13 +3,13 @@
 //! Only what lies within a few links of the present is kept, so the journal does not grow with the run.
 
 use std::cell::RefCell;
-use std::collections::VecDeque;
+use std::collections::{HashMap, VecDeque};
 use std::ops::Range;
 use std::rc::Rc;
 
 use super::moment::Moment;
 use super::naming::{Label, Search, note_names};
-use crate::state::{Frame, Notes, Observer, Outcome, Redex, Rule, SignalId, State, Used, Val, memory};
+use crate::state::{Frame, Notes, Observer, Outcome, Redex, Rule, SignalId, State, Term, Used, Val, memory};
 
 /// Pruning is not worth its while for fewer records than this, unless their values take `BYTES`.
 const RECORDS: usize = 4_096;
@@ -35,7 +35,7 @@ pub(super) struct Record {
 pub(super) enum Entry {
     /// A step in the same period.
     Now(Serial),
-    /// The step that gave a previous value.
+    /// The step that gave a previous value, or the list that a `split` hands out.
     Earlier(Serial),
     /// A premise that is no step of a signal.
     Fact(Used),
@@ -54,6 +54,8 @@ pub(super) struct Journal {
     pub moment: Option<Rc<Moment>>,
     /// What `sample` has read within the functions of signals whose steps are still to come.
     sampled: Vec<(SignalId, Entry)>,
+    /// For each `split` and each depth of child periods: the step that gave it its latest list there.
+    lists: HashMap<(SignalId, usize), Serial>,
     /// How many levels of premises are kept.
     pub depth: usize,
     /// A step that is kept although it is not the latest of its signal.
@@ -80,6 +82,9 @@ impl Observer for Rc<RefCell<Journal>> {
             }),
             Redex::Period(_) | Redex::Changeover => {
                 let journal = &mut *self.borrow_mut();
+                if rule == Rule::UpdatePeriod {
+                    journal.lists.clear();
+                }
                 if rule == Rule::UpdatePeriod || journal.next - journal.first_new > WITHIN_A_PERIOD {
                     journal.prune(state);
                 }
@@ -113,6 +118,15 @@ impl Journal {
         }
         if !self.sampled.is_empty() {
             self.entries.extend(self.sampled.extract_if(.., |(reader, _)| *reader == id).map(|(_, entry)| entry));
+        }
+        if let (Term::Split(_), Some(&Entry::Now(input))) = (&state.store[id].term, self.entries.get(start)) {
+            let depth = self.get(input).moment.child.len();
+            if rule == Rule::Split {
+                self.entries[start] = Entry::Earlier(self.lists[&(id, depth - 1)]);
+            }
+            if let Outcome::New(_) = self.get(input).outcome {
+                self.lists.insert((id, depth), input);
+            }
         }
         if rule == Rule::Failed {
             self.entries.extend(setter.map(Entry::Earlier));
@@ -169,6 +183,7 @@ impl Journal {
         }
         let notes = state.store.alive.iter().map(|&id| &state.store[id].notes);
         let roots = notes.flat_map(|notes| [notes.latest.get(), notes.setter.get()]).chain([pinned]).flatten();
+        let roots = roots.chain(self.lists.values().copied());
         let (mut distances, mut waiting) =
             (vec![None; self.records.len()], VecDeque::from_iter(roots.map(|root| (root, 0))));
         while let Some((serial, distance)) = waiting.pop_front() {

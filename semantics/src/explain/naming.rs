@@ -6,6 +6,7 @@ use std::sync::Arc;
 use tesel_lang::core::{InputId, Kind, Pattern, Program, Type, TypeId, Var};
 use tesel_lang::{Span, closest};
 
+use super::words::{WIDTH, listed};
 use crate::state::{Env, Redex, SignalId, State, Term, Val, Work};
 
 /// A signal as people know it. `Display` gives its letter in the rules, its number and its name, as in `γ2:height`.
@@ -195,13 +196,21 @@ impl Search {
                     program.types().show(program[var].ty)
                 ));
             }
+            // The name of an imported file's signal, after that of its module.
+            _ if let Some(Ok(search @ Self::Name(..))) =
+                word.split_once('.').map(|(_, name)| Self::new(program, name)) =>
+            {
+                search
+            }
             _ => {
                 let signals: Vec<String> = own().flat_map(names_within).collect();
                 let names = signals.iter().chain(&members).map(|name| &**name);
                 let hint = closest(word, names.chain(program.inputs().iter().map(|input| &*input.name)))
-                    .map_or("`tesel graph` shows those that it has".to_owned(), |near| {
-                        format!("did you mean `{near}`?")
-                    });
+                    .map(|near| format!("did you mean `{near}`?"));
+                let some = || format!("it has {}", listed(signals.iter(), WIDTH, |name, _| name.clone()));
+                let hint = hint
+                    .or((!signals.is_empty()).then(some))
+                    .unwrap_or("`tesel graph` shows those that it has".to_owned());
                 return Err(format!("the program has no signal called `{word}`; {hint}"));
             }
         })

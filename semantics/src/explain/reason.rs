@@ -58,7 +58,7 @@ pub enum Status {
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Premise {
     Now(usize),
-    /// The step that gave a previous value.
+    /// The step that gave a previous value, or the list that a `split` hands out.
     Earlier(usize),
     /// A call, a span of time or a start value.
     Fact(String),

@@ -66,7 +66,10 @@ impl Terms {
                 before + &state.value(value, program[bound].ty, ROOM) + &after
             }
             Redex::LetRec(definitions) => {
-                format!("{} = … in …", Printer::brief(program).binder(&Binding::Rec(definitions.to_vec())))
+                let each = definitions
+                    .iter()
+                    .map(|&(var, value)| format!("{} = {}", program[var].name, program.written(value, ROOM)));
+                format!("let rec {} in …", each.collect::<Vec<_>>().join(" and "))
             }
             Redex::Call(function, argument) => state.call(function, argument, ROOM),
             _ => return None,

@@ -4,10 +4,11 @@ use std::collections::hash_map::Entry;
 use std::collections::{BTreeSet, HashMap, VecDeque};
 use std::fmt::Write;
 
+use tesel_lang::core::Kind;
 use tesel_lang::text::printable;
 use tesel_lang::{Failure, Period, Run};
 
-use super::journal::Serial;
+use super::journal::{Record, Serial};
 use super::naming::Search;
 use super::places::Places;
 use super::reason::{Premise, Reason, Status, Witness};
@@ -26,6 +27,8 @@ pub struct Why<'p> {
     follows_loops: bool,
     /// Whether the step that is pinned has anything new, and its time.
     chosen: Option<(bool, f64)>,
+    /// The path of the child period that is asked for.
+    pub child: Option<Vec<usize>>,
 }
 
 impl<'p> Why<'p> {
@@ -36,7 +39,7 @@ impl<'p> Why<'p> {
     pub fn new(oracle: Oracle<'p>, name: &str, depth: Option<usize>) -> Result<Self, String> {
         let witness = Witness::watching_none(oracle, depth.unwrap_or(Self::DEPTH));
         witness.journal.borrow_mut().search = Some(Search::new(witness.program(), name)?);
-        Ok(Self { witness, follows_loops: depth.is_some(), chosen: None })
+        Ok(Self { witness, follows_loops: depth.is_some(), chosen: None, child: None })
     }
 
     /// Runs the start period for `None`, and else the next period.
@@ -54,10 +57,17 @@ impl<'p> Why<'p> {
         }
         let Some(signal) = journal.search.as_ref().and_then(|search| search.likeliest(state)) else { return result };
         let notes = &state.store[signal].notes;
-        // Its latest step may be in a child period or a changeover, with its news before that.
-        for step in
-            [notes.setter.get(), notes.latest.get()].into_iter().flatten().filter(|&step| step >= self.witness.first)
-        {
+        let steps: Vec<Serial> = match &self.child {
+            // Its latest step may be in a child period or a changeover, with its news before that.
+            None => [notes.setter.get(), notes.latest.get()].into_iter().flatten().collect(),
+            Some(path) => {
+                let is_meant = |record: &Record| record.signal.number == signal.0 && record.moment.child == *path;
+                (self.witness.first.max(journal.first_new)..journal.next)
+                    .filter(|&step| is_meant(journal.get(step)))
+                    .collect()
+            }
+        };
+        for step in steps.into_iter().filter(|&step| step >= self.witness.first) {
             let record = journal.get(step);
             let has_news = matches!(record.outcome, Outcome::New(_) | Outcome::Failed(_));
             if has_news || !self.chosen.is_some_and(|(had_news, _)| had_news) {
@@ -160,6 +170,7 @@ fn conclusion(Reason { signal, moment, status, value, since, .. }: &Reason, is_e
         (Status::Failed, true) => format!("{signal} failed in {moment}: {value}"),
         (Status::Failed, false) => format!("{signal} fails: {value}"),
         (Status::Born, _) => format!("{signal}⁻ = {value}, from its birth in {moment}"),
+        (_, true) if signal.kind == Kind::Event => format!("{signal} ⇓ {value} in {moment}"),
         (_, true) => format!("{signal}⁻ = {value}, set in {moment}"),
         (Status::New, _) => format!("{signal} ⇓ {value}"),
         (Status::Silent, _) => format!("{signal} ⇓ ·"),

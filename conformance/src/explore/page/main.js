@@ -20,7 +20,9 @@ document.title = byId("title").textContent = files[0].name;
 byId("notes").append(...notes.map((note) => html("li", {}, note)));
 const panels = [clock, picture, source, timelines, reason, graph].map((panel) => panel(choose));
 
-// `page.html#120/height` opens at the page's 120th period, and at that signal.
+// `page.html#120/height` opens at period 120, or at the nearest that the page has, and at that signal.
 const [period, name] = location.hash.slice(1).split("/");
 const named = lanes.find((lane) => encodeURIComponent(lane.title) === name) ?? lanes[0];
-choose(Math.max(0, Math.min(periods.length - 1, Number.parseInt(period, 10) || 0)), named?.signals[0] ?? signals[0]);
+const wanted = Number.parseInt(period, 10) || 0;
+const column = periods.findIndex(({ number }) => number >= wanted);
+choose(column < 0 ? periods.length - 1 : column, named?.signals[0] ?? signals[0]);

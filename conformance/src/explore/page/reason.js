@@ -6,8 +6,9 @@ import { files, periods, premisesOf } from "./run.js";
 /** How many levels are open at first. */
 const OPEN = 3;
 
-function conclusion({ status, value, since }, earlier) {
+function conclusion({ signal, status, value, since }, earlier) {
   if (status === "failed") return earlier ? ` failed in ${earlier}: ${value}` : ` fails: ${value}`;
+  if (earlier && signal.symbol.startsWith("κ")) return ` ⇓ ${value} in ${earlier}`;
   if (earlier) return `⁻ = ${value}, ${status === "born" ? "from its birth" : "set"} in ${earlier}`;
   return { born: ` starts at ${value}`, new: ` ⇓ ${value}`, silent: " ⇓ ·", kept: ` ⇓ ·, and keeps ${value} from ${since}` }[status];
 }

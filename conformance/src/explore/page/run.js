@@ -34,7 +34,7 @@ export function premisesOf({ premises }) {
 }
 
 export const periods = [];
-for (const [name, t, samples, events, changed, ended, toggled] of data.periods) {
+for (const [name, number, t, samples, events, changed, ended, toggled] of data.periods) {
   let { steps: own, edges } = periods.at(-1) ?? { steps: new Map(), edges: new Map() };
   if (changed.length + ended.length > 0) own = new Map(own);
   for (const at of ended) own.delete(signals[at]);
@@ -44,7 +44,7 @@ for (const [name, t, samples, events, changed, ended, toggled] of data.periods) 
     const key = `${from} ${to} ${edge}`;
     if (!edges.delete(key)) edges.set(key, { from: signals[from], to: signals[to], edge: EDGES[edge] });
   }
-  periods.push({ name: data.texts[name], t, samples, events: data.texts[events], edges, steps: own });
+  periods.push({ name: data.texts[name], number, t, samples, events: data.texts[events], edges, steps: own });
 }
 
 /** A lane has the signals that got one name on one line, or a member of the root group that has no name. */

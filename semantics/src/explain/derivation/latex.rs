@@ -111,10 +111,22 @@ fn lines(Judgement { assumes, term, ty, .. }: &Judgement) -> Vec<(String, usize)
     }
 }
 
+/// A letter of Latin-1 that TeX's first fonts can set.
+fn is_accented(c: char) -> bool {
+    matches!(c, 'À'..='ÿ') && !"Ð×Þð÷þ".contains(c)
+}
+
+/// What TeX calls a Greek letter, unless it looks like a Latin one.
+fn greek(c: char) -> Option<&'static str> {
+    const NAMES: &str = "αalpha βbeta γgamma δdelta εepsilon ζzeta ηeta θtheta ιiota κkappa λlambda μmu νnu ξxi πpi ρrho \
+        ςvarsigma σsigma τtau υupsilon φphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΦPhi ΨPsi ΩOmega";
+    NAMES.split(' ').find_map(|entry| entry.strip_prefix(c))
+}
+
 /// Text with each character that pdflatex may have no glyph for written as Tesel's escape for it.
 fn spelt(text: &str) -> String {
     let each = text.chars().map(|c| match c {
-        ' '..='~' | '…' => c.to_string(),
+        _ if matches!(c, ' '..='~' | '…') || is_accented(c) || greek(c).is_some() => c.to_string(),
         '⇒' => "=>".to_owned(),
         _ => c.escape_unicode().to_string(),
     });
@@ -127,7 +139,8 @@ fn code(text: &str) -> String {
     let each = text.chars().map(|c| match c {
         '…' => r"$\ldots$".to_owned(),
         ' ' => r"\ ".to_owned(),
-        _ if c.is_ascii_alphanumeric() || "()[],.:=+*/<>-".contains(c) => c.to_string(),
+        _ if let Some(name) = greek(c) => format!(r"$\{name}$"),
+        _ if c.is_ascii_alphanumeric() || is_accented(c) || "()[],.:=+*/<>-".contains(c) => c.to_string(),
         _ => format!(r"{{\char{}}}", u32::from(c)),
     });
     format!(r"\texttt{{{}}}", each.collect::<String>())

@@ -117,6 +117,9 @@ impl<'d> Translator<'d> {
             |what: &dyn Fn(ExprId) -> String| program[expr].kind.parts().into_iter().map(what).collect::<Vec<_>>();
         let tuple = |parts: Vec<String>| format!("({})", parts.join(", "));
         let (mut span, mut ty) = (program[expr].origin.text, show(expr));
+        if expr == program.root() {
+            ty = program.type_shown();
+        }
         let term = match inference.subject {
             Subject::Program => "the program".to_owned(),
             Subject::Let(block, index) if role == Role::Written => {
