@@ -199,8 +199,8 @@ impl Search<'_> {
                     // Doing the same again fills buffers and counters.
                     let (from, end) = (dice.below(periods.len()), periods[periods.len() - 1].t);
                     let start = from.checked_sub(1).map_or(0.0, |before| periods[before].t);
-                    let again = periods[from..].to_vec().into_iter().take(200);
-                    periods.extend(again.map(|mut period| {
+                    let again = Vec::from_iter(periods[from..].iter().take(200).cloned());
+                    periods.extend(again.into_iter().map(|mut period| {
                         period.t = end + (period.t - start);
                         period
                     }));
