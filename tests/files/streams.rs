@@ -64,7 +64,7 @@ fn every_command_ends_quietly_when_nobody_reads_its_results() {
         "eval main.tesel --frames 1000000000000 --format jsonl",
         "step main.tesel --frames 1000000000000",
         "verify main.tesel --frames 1",
-        "test main.tesel --cases 1",
+        "test main.tesel --cases 1 --strict",
         "graph main.tesel",
         "profile main.tesel",
         "fuzz --cases 1 --seed 1",
