@@ -9,6 +9,7 @@ mod faults;
 mod generated;
 mod geometry;
 mod in_place;
+mod lanes;
 mod rust_graphs;
 mod soundness;
 mod strategies;

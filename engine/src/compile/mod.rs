@@ -2,8 +2,9 @@
 //!
 //! `lower` turns Core into [`ir`]: first-order functions on machine words, which builds lists item by item.
 //! `passes` simplify it, fuse lists and loops, add vector lanes, and count references.
-//! `emit` hands it to Cranelift as it stands.
+//! `emit` hands it to Cranelift as it stands, and the bodies of lanes to `avx2` as well.
 
+mod avx2;
 mod emit;
 mod ir;
 mod lower;

@@ -49,7 +49,7 @@ fn tail_signature(parameters: &[Class], results: &[Class]) -> Signature {
     signature(CallConv::Tail, parameters, [types::I8].into_iter().chain(returned.iter().copied().map(scalar_type)))
 }
 
-fn signature(
+pub(super) fn signature(
     call_conv: CallConv,
     parameters: impl IntoIterator<Item = Type>,
     results: impl IntoIterator<Item = Type>,
@@ -154,7 +154,7 @@ impl Emitter<'_> {
             .or_insert_with(|| self.jit.declare_func_in_func(self.unit.ids[id.0], self.builder.func))
     }
 
-    fn import(&mut self, signature: Signature) -> SigRef {
+    pub fn import(&mut self, signature: Signature) -> SigRef {
         *self
             .signatures
             .entry(signature)

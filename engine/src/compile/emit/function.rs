@@ -314,7 +314,8 @@ impl Emitter<'_> {
 
     fn lanes(&mut self, index: Reg, [from, to]: [Operand; 2], body: &Block, reached: Reg) {
         let (head, round, after) = (self.block_for(&[index]), self.builder.create_block(), self.block_for(&[reached]));
-        self.jump(head, &[index], &[from]);
+        let from = self.widest_lanes(index, [from, to], body);
+        self.builder.ins().jump(head, &[from.into()]);
         self.enter(head, &[index]);
         let (first, to) = (self.scalar(index.into()), self.scalar(to));
         let next = self.builder.ins().iadd_imm_s(first, LANES as i64);

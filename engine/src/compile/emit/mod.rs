@@ -10,6 +10,7 @@ mod pressure;
 mod select;
 mod stack_slots;
 mod wide;
+mod widest;
 
 use std::sync::LazyLock;
 

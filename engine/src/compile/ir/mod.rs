@@ -18,7 +18,7 @@ use tesel_lang::core::TypeId;
 pub(super) use crate::native::FunctionId;
 use crate::native::{Class, Routine, SiteId};
 
-/// How many items run side by side in a [`Stmt::Lanes`]: two vectors of two, whose latencies overlap.
+/// How many items Cranelift's code runs side by side in a [`Stmt::Lanes`]: two vectors of two, whose latencies overlap.
 pub(super) const LANES: usize = 4;
 
 pub(super) struct Module {
@@ -120,7 +120,7 @@ pub(super) enum Stmt {
         owner: Operand,
         clears: bool,
     },
-    /// Runs a wide body for `LANES` indices at a time, starting at `index`, while that many are left before
+    /// Runs a wide body for a register's worth of indices at a time, starting at `index`, while that many are left before
     /// `to`. `reached` is the first index that was not done.
     Lanes {
         index: Reg,
