@@ -77,7 +77,8 @@ fn coverage(uv: vec2f, radii: vec2f) -> f32 {
 fn texel(uv: vec2f, level: vec2u, kind: u32) -> vec4f {
     let corner = vec2f(vec2u(level.x & 0xffffu, level.x >> 16u));
     let size = vec2f(vec2u(level.y & 0xffffu, level.y >> 16u));
-    let at = select(uv * size, min(floor(uv * size), size - 1.0) + 0.5, (kind & SHARP) != 0u);
+    // With eight bits of fraction the sum below is exact, so a pixel does not depend on where the atlas has its image.
+    let at = select(round(uv * size * 256.0) / 256.0, min(floor(uv * size), size - 1.0) + 0.5, (kind & SHARP) != 0u);
     return textureSampleLevel(atlas, smoothly, (corner + at) / vec2f(textureDimensions(atlas)), 0.0);
 }
 
