@@ -116,3 +116,30 @@ fn an_unused_alias_and_an_imported_name_are_signals_too() {
     assert_mentions(&shell.tesel("why main.tesel lib.total").results(), &[":total ⇓"]);
     shell.tesel("why main.tesel nothing").assert_fails_with(&["it has ", "clock"]);
 }
+
+#[test]
+fn captured_values_and_births_lead_to_a_wrong_definition() {
+    let ball = include_str!("../../examples/bouncing_ball.tesel").replace("gravity * height", "gravity * radius");
+    let shell = Shell::with(&ball);
+    let later = ["line 12, made in period 44 (t = 0.733333)", "where speed = 2.74", "height = 0.0 (line 11)"];
+    assert_mentions(&shell.tesel("why main.tesel height --at 0.8").results(), &later);
+    let birth = shell.tesel("why main.tesel height --period 44").results();
+    assert_mentions(&birth, &["where rebound = 2.74", " (line 13)"]);
+    shell.tesel("explore main.tesel --frames 45 --out page.html").results();
+    assert_mentions(&shell.read("page.html"), &["where speed = 2.74", "where rebound = 2.74"]);
+}
+
+#[test]
+fn only_a_few_plain_captured_values_are_listed() {
+    let shell = Shell::with(
+        "let (unread, nothing, clock) = (7, (), time())
+let scale = 2.0
+let scaled(t) = scale * t * pi
+let (a, b, c, d, e, f) = (1, 2, 3, 4, 5, 6)
+let one = lift(fun(t) => (scaled(t), nothing, clock).0, clock)
+let many = lift(fun(_) => a + b + c + d + e + f, clock)
+mkGroup(one, many)",
+    );
+    assert_mentions(&shell.tesel("why main.tesel one").results(), &["└─ where scale = 2.0 (line 2)\n"]);
+    assert_mentions(&shell.tesel("why main.tesel many").results(), &["where f = 6 (line 4), ", "b = 2 (line 4), …\n"]);
+}

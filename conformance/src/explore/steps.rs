@@ -249,7 +249,8 @@ fn describe(signal: &Label, member: Option<usize>, program: &Program, texts: &mu
     let place = program.sources().place(signal.span);
     let (ty, source) = (clip(signal.ty(program), WIDTH), signal.source(program, WIDTH / 2));
     let words = [signal.kind.type_name(), &ty, &signal.constructor, &source, &place.file].map(|text| texts.add(text));
-    json!([signal.symbol(), signal.name.as_deref(), member, place.line, words])
+    let made = signal.made.as_ref().map(|moment| texts.add(moment.to_string()));
+    json!([signal.symbol(), signal.name.as_deref(), member, place.line, Vec::from_iter(words.into_iter().chain(made))])
 }
 
 fn events(period: &Period) -> String {

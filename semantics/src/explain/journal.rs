@@ -133,7 +133,7 @@ impl Journal {
         }
         let signal = match notes.latest.get() {
             Some(latest) if !state.store[id].is_newborn => self.get(latest).signal.clone(),
-            _ => Rc::new(state.label(id)),
+            _ => Rc::new(Label { made: self.moment.clone().filter(|now| now.number > 0), ..state.label(id) }),
         };
         let since =
             setter.filter(|_| matches!(outcome, Outcome::Kept(_))).map(|setter| self.get(setter).moment.clone());

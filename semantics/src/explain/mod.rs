@@ -4,11 +4,12 @@
 //! |---|---|
 //! | `naming`, `moment`, `places`, `words` | What to call a signal, a period, a place, a value and a step |
 //! | `trace`, `term` | `tesel step` |
-//! | `journal`, `reason`, `why`, `statement` | Each signal's step with its premises, for `tesel why` and `tesel explore` |
+//! | `journal`, `reason`, `captured`, `why`, `statement` | Each signal's step with its premises, for `tesel why` and `tesel explore` |
 //! | `probe` | The branches that runs have reached, for `tesel test` |
 //! | `outline`, `dot` | The signal graph |
 //! | `derivation` | `tesel check --derivation` |
 
+mod captured;
 mod derivation;
 mod dot;
 mod journal;

@@ -1,11 +1,13 @@
 //! What signals are called, and which signals a name means.
 
 use std::fmt;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use tesel_lang::core::{InputId, Kind, Pattern, Program, Type, TypeId, Var};
 use tesel_lang::{Span, closest};
 
+use super::moment::Moment;
 use super::words::{WIDTH, listed};
 use crate::state::{Env, Redex, SignalId, State, Term, Val, Work};
 
@@ -22,6 +24,8 @@ pub struct Label {
     pub span: Span,
     /// Whether the constructor's call is not the user's own, but lies within that expression's meaning.
     pub is_inner: bool,
+    /// The period in which it was made, if a journal has seen that and it was not the start.
+    pub made: Option<Rc<Moment>>,
 }
 
 impl Label {
@@ -80,7 +84,16 @@ impl State<'_> {
         };
         let name = signal.notes.name.borrow().as_ref().map(|(name, _)| name.clone()).or(own_name);
         let is_inner = !program.is_users(signal.origin) || program.drives_node();
-        Label { number: id.0, kind: signal.kind, item: signal.item, name, constructor, span: signal.span, is_inner }
+        Label {
+            number: id.0,
+            kind: signal.kind,
+            item: signal.item,
+            name,
+            constructor,
+            span: signal.span,
+            is_inner,
+            made: None,
+        }
     }
 }
 

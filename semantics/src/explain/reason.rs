@@ -8,6 +8,7 @@ use std::rc::Rc;
 use tesel_lang::core::{Program, Type};
 use tesel_lang::{Failure, Period, Row, Run};
 
+use super::captured::Captures;
 use super::journal::{Entry, Journal, Serial};
 use super::moment::Moment;
 use super::naming::Label;
@@ -23,6 +24,7 @@ pub struct Witness<'p> {
     pub(super) journal: Rc<RefCell<Journal>>,
     /// The first step of the latest period from outside.
     pub(super) first: Serial,
+    captures: RefCell<Captures<'p>>,
 }
 
 /// One step of a signal.
@@ -60,7 +62,7 @@ pub enum Premise {
     Now(usize),
     /// The step that gave a previous value, or the list that a `split` hands out.
     Earlier(usize),
-    /// A call, a span of time or a start value.
+    /// A call, what its function has captured, a span of time or a start value.
     Fact(String),
 }
 
@@ -87,7 +89,8 @@ impl<'p> Witness<'p> {
     pub(super) fn watching_none(mut oracle: Oracle<'p>, depth: usize) -> Self {
         let journal = Rc::<RefCell<Journal>>::default();
         (journal.borrow_mut().depth, oracle.state.records_premises) = (depth, true);
-        Self { oracle: oracle.observed_by(journal.clone()), journal, first: 0 }
+        let captures = RefCell::new(Captures::new(oracle.state.program));
+        Self { oracle: oracle.observed_by(journal.clone()), journal, first: 0, captures }
     }
 
     pub fn program(&self) -> &'p Program {
@@ -155,12 +158,18 @@ impl<'p> Witness<'p> {
             let mut seen = HashSet::new();
             entries
                 .iter()
-                .map(|entry| self.premise(entry, room))
+                .flat_map(|entry| [self.premise(entry, room)].into_iter().chain(self.captured(entry)))
                 .filter(|premise| seen.insert(premise.clone()))
                 .collect()
         });
         let (signal, moment, since) = (record.signal.clone(), record.moment.clone(), record.since.clone());
         Reason { signal, moment, rule: record.rule, status, value, numbers, since, premises }
+    }
+
+    /// For a call: the values that its function has captured.
+    fn captured(&self, entry: &Entry) -> Option<Premise> {
+        let Entry::Fact(Used::Call(function, ..) | Used::Calls(function, 1..)) = entry else { return None };
+        self.captures.borrow_mut().of(&self.oracle.state, function).map(Premise::Fact)
     }
 
     fn premise(&self, entry: &Entry, room: usize) -> Premise {

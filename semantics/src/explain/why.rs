@@ -119,7 +119,9 @@ impl<'p> Why<'p> {
             _ = write!(text, "{branch}{}   by {}{more}", conclusion(reason, is_earlier), reason.rule);
             rules.insert(reason.rule);
             if parent.is_none_or(|parent| steps[&parent].reason.signal.number != signal.number) && is_here {
-                _ = write!(text, "   {}: {}", places.brief(signal.span), signal.source(self.witness.program(), WIDTH));
+                let made = signal.made.as_ref().map(|moment| format!(", made in {moment}")).unwrap_or_default();
+                let source = signal.source(self.witness.program(), WIDTH);
+                _ = write!(text, "   {}{made}: {source}", places.brief(signal.span));
             }
             text.push('\n');
             let from_last = premises.filter(|_| *is_open && is_here).unwrap_or_default().iter().rev().enumerate();

@@ -23,11 +23,12 @@ function derivation({ fact, step, earlier }, reader, when, depth, choose) {
     if (period >= 0) choose(period, signal);
   };
   const place = signal.file === files[0].name ? `line ${signal.line}` : `${signal.file}:${signal.line}`;
+  const made = signal.made === undefined ? "" : `, made in ${signal.made}`;
   const words = [
     html("button", { class: signal.kind, title: "Go to this step", click: go }, signal.label),
     html("span", { class: step.status }, conclusion(step, earlier)),
     html("span", { class: "rule", title: rule.statement }, ` by ${rule.name}${premises === null ? ", from what is left out" : ""}`),
-    reader?.signal === signal ? "" : html("span", { class: "where" }, ` · ${place}: ${signal.source}`),
+    reader?.signal === signal ? "" : html("span", { class: "where" }, ` · ${place}${made}: ${signal.source}`),
   ];
   if (!premises?.length) return html("div", { class: "step" }, words);
   const list = html("ul");

@@ -9,8 +9,8 @@ const EDGES = ["input", "delay", "choice"];
 export const { files, notes } = data;
 
 export const signals = data.signals.map(([symbol, name, member, line, words]) => {
-  const [kind, type, constructor, source, file] = words.map((at) => data.texts[at]);
-  return { symbol, name, member, kind, type, constructor, source, file, line, label: name === null ? symbol : `${symbol}:${name}` };
+  const [kind, type, constructor, source, file, made] = words.map((at) => data.texts[at]);
+  return { symbol, name, member, kind, type, constructor, source, file, line, made, label: name === null ? symbol : `${symbol}:${name}` };
 });
 
 // One step may be taken in many periods.
