@@ -119,7 +119,10 @@ fn counterexamples_are_what_a_person_would_write() {
             "(r: { a: String, b: Optional<[Float]> }) = len(r.a) < 2 || r.b == None",
             "r = { a = \"aa\", b = Some([]) }\n",
         ),
-        ("(x: Float from c.between(1.0, 9.0)) = sqrt(x) * sqrt(x) == x", "compares 2.0000000000000004 with 2.0"),
+        (
+            "(x: Float from c.between(1.0, 9.0)) = sqrt(x) * sqrt(x) == x",
+            "was `sqrt(x) * sqrt(x) == x`, with 2.0000000000000004 on the left and 2.0 on the right",
+        ),
         (
             "(e: ESignal<Int>) = same(lift(fun(n) => { a = 0, z = [n] }, e), lift(fun(_) => { a = 0, z = [0] }, e))",
             "at .z[0]: 1 and 0",
@@ -172,7 +175,7 @@ fn claims_about_time_and_nearness_get_their_verdicts() {
         claims.iter().enumerate().map(|(at, claim)| format!("property p{at}(e: ESignal<Int>) = {claim}\n")).collect();
     let report = strictly(&text, "--cases 20").exits(1).stdout;
     assert_eq!(verdicts(&report), expected, "{report}");
-    assert_mentions(&report, &["ended undecided"]);
+    assert_mentions(&report, &["p5: no run kept the claim, and ", "runs ended undecided"]);
 }
 
 #[test]
@@ -218,4 +221,34 @@ fn the_examples_combinators_hold() {
     let report = Shell::with(include_str!("../../examples/combinators.tesel"))
         .tesel("test main.tesel --strict --seed 1 --cases 16");
     assert_mentions(&report.exits(0).stdout, &["18 passed"]);
+}
+
+#[test]
+fn functions_shrink_to_plain_ones() {
+    let shell = Shell::with(
+        "property idempotent(f: Int -> Int, n: Int) = f(f(n)) == f(n)
+property commutes(f: (Float, Float) -> Float) = f(0.0, 1.0) == f(1.0, 0.0)
+property curried(f: Int -> Int -> Int) = f(0)(1) == f(0)(2)
+property within(r: { test: Int -> Bool }) = r.test(0) == r.test(1)",
+    );
+    for seed in 1..=6 {
+        let report = shell.tesel(&format!("test main.tesel --strict --seed {seed}")).exits(1).stdout;
+        let functions = Vec::from_iter(report.lines().filter(|line| line.contains("fun(")));
+        assert_eq!(functions.len(), 4, "{report}");
+        assert!(functions.iter().all(|line| line.rsplit("=> ").next().unwrap().len() <= 10), "{report}");
+    }
+}
+
+#[test]
+fn a_saved_case_is_reported_as_it_was_found() {
+    for (claim, shown) in [
+        ("(gap: Time from c.between(1.0, 60.0)) = gap > 2.0", "gap = 1.0, from 0.0\n"),
+        ("(n: Int from c.intBetween(3, 6), e: ESignal<Int>) = always(constantD(now() < float(n)))", "n = 3, from 0\n"),
+    ] {
+        let shell = Shell::with(&format!("import claim as c\nproperty p{claim}"));
+        let [found, replayed] =
+            [(); 2].map(|()| shell.tesel("test main.tesel --strict --seed 1 --save").exits(1).stdout);
+        assert_mentions(&replayed, &["in the case saved as", shown]);
+        assert_eq!(found.split_once('\n').unwrap().1, replayed.split_once('\n').unwrap().1);
+    }
 }

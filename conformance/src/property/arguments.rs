@@ -8,6 +8,7 @@ use tesel_lang::{
 };
 use tesel_semantics::Oracle;
 
+use super::functions::{plain_functions, without_a_let};
 use crate::generate::{Builder, Dialect, Dice, Enums, Head, Inputs, Term, Ty, Typed};
 use crate::shrink::simpler_values;
 
@@ -46,6 +47,16 @@ impl Argument {
         match self {
             Argument::Data(value) | Argument::Driven(Some(value)) => Some(value),
             _ => None,
+        }
+    }
+
+    /// Copies with one `let` less. They are only text, so their parts can shrink no further.
+    pub fn with_fewer_lets(&self) -> Vec<Argument> {
+        let shorter = |term: &Term| Vec::from_iter(without_a_let(&term.bare()).map(|text| Term::atom(&term.ty, text)));
+        match self {
+            Argument::Curve(term) => shorter(term).into_iter().map(Argument::Curve).collect(),
+            Argument::Code(term) => shorter(term).into_iter().map(Argument::Code).collect(),
+            Argument::Data(_) | Argument::Driven(_) => Vec::new(),
         }
     }
 }
@@ -165,6 +176,23 @@ impl<'t> Harness<'t> {
         }
     }
 
+    /// The arguments as a program of [`Self::text`] writes them, and its birth. If it has been edited, there may be none.
+    pub fn read(&self, text: &str) -> (Vec<String>, Birth) {
+        let lines = text.lines().skip_while(|line| !line.starts_with("let "));
+        let lines = Vec::from_iter(lines.take_while(|line| line.starts_with("let ") || line.starts_with(' ')));
+        let values: Vec<&str> = match (&lines[..], self.parameters.len()) {
+            ([only], 1) => only.split_once(" = ").map(|(_, value)| value).into_iter().collect(),
+            ([_, values @ ..], count) if values.len() == count => {
+                values.iter().map_while(|line| line.trim().strip_suffix([',', ')'])).collect()
+            }
+            _ => Vec::new(),
+        };
+        let calls = |name| text.lines().any(|line| line.starts_with(&format!("{}.{name}(", self.file.claim)));
+        let birth =
+            [("bornAt", Birth::Late), ("bornInChild", Birth::InChild)].into_iter().find(|(name, _)| calls(*name));
+        (values.into_iter().map(str::to_owned).collect(), birth.map_or(Birth::AtStart, |(_, birth)| birth))
+    }
+
     pub fn simpler(&self, index: usize, argument: &Argument) -> Vec<Argument> {
         let Parameter { ty, input: (_, item), .. } = &self.parameters[index];
         let values = |value, ty: &Ty| simpler_values(value, Some(&Typed(ty.clone(), &self.enums))).into_iter();
@@ -188,10 +216,13 @@ impl<'t> Harness<'t> {
             let literals = values.map(|value| Typed(part.ty.clone(), &self.enums).literal(&value));
             let literals = literals.map(|text| if text.contains(['-', '/']) { format!("({text})") } else { text });
             let literals = Vec::from_iter(literals.filter(|text| (text.len(), text) < (before.len(), &before)));
-            let parts = part
-                .simpler(&self.enums)
-                .into_iter()
-                .chain(literals.into_iter().map(|text| Term::atom(&part.ty, text)));
+            // Only a function that is the whole term can do without brackets.
+            let (open, close, old) = if position == 0 { ("", "", part.bare()) } else { ("(", ")", before) };
+            let functions = plain_functions(&part.ty, &self.enums).into_iter();
+            let functions = functions.map(|text| format!("{open}{text}{close}"));
+            let functions = functions.filter(|text| (text.len(), text) < (old.len(), &old));
+            let atom = |text: String| Term::atom(&part.ty, text);
+            let parts = functions.map(atom).chain(part.simpler(&self.enums)).chain(literals.into_iter().map(atom));
             parts.map(|new| whole.replacing(position, &new)).collect::<Vec<_>>()
         })
     }

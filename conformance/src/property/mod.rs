@@ -3,11 +3,13 @@
 //! | File | Job |
 //! |---|---|
 //! | `arguments` | What a case is made of, how it is written as a program, and what is simpler |
+//! | `functions` | The short functions that a generated one may shrink to |
 //! | `judge` | Runs a case on the oracle, and reads the verdict from its rows |
 //! | `search` | Chooses the cases, by what earlier ones have reached |
 //! | `shrinking`, `timeline` | Make a counterexample small, and show it |
 
 mod arguments;
+mod functions;
 mod judge;
 mod search;
 mod shrinking;

@@ -79,17 +79,11 @@ impl Tester<'_> {
         let case = self.compile(lines.map(|line| format!("{line}\n")).collect()).ok()?;
         let periods = case_periods(saved, &case.program).ok()?.unwrap_or_default();
         let modes: &[Mode] = if self.trials.is_brief { &[] } else { &[Mode::Usual, Mode::Forced] };
-        let outcome = self.attempt(&case, &periods, modes, None);
+        let (outcome, probe) = self.observe(&case, &periods, modes);
         let counts = self.trials.is_strict && !matches!(outcome.end, End::Held | End::Discarded)
             || outcome.end.is_wrong() && !case.is_late;
-        let arguments = case
-            .text
-            .lines()
-            .skip_while(|line| !line.starts_with("let "))
-            .take_while(|line| line.starts_with(['l', ' ']));
-        let text = arguments.map(|line| format!("{line}\n")).collect::<String>()
-            + "\n"
-            + &self.timeline(&case, &periods, outcome);
+        let (written, birth) = self.harness.read(&case.text);
+        let text = self.account(&case, (&self.arguments(&written, &probe), birth, &periods), (outcome, probe));
         let refutation = Some(Counterexample { case: 0, text, file: saved.text().to_owned() });
         counts.then(|| Report { cases: 1, runs: 1, refutation, ..Report::default() })
     }

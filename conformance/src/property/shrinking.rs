@@ -4,10 +4,10 @@ use std::cell::RefCell;
 use std::mem::discriminant;
 use std::rc::Rc;
 
-use tesel_lang::{Diagnostic, Value};
+use tesel_lang::{Diagnostic, Period, Value};
 use tesel_semantics::Probe;
 
-use super::arguments::{Birth, Trial, restricted};
+use super::arguments::{Birth, Parameter, Trial, restricted};
 use super::judge::{Case, End, Outcome};
 use super::{Counterexample, Tester};
 use crate::case_file::MARK;
@@ -30,7 +30,7 @@ impl Tester<'_> {
             trial.periods.truncate(first.rows.len() - 1);
         }
         let (inputs, mut spent) = (Inputs::of(&case.program), 0);
-        let is_wrong = |trial: &Trial| {
+        let mut is_wrong = |trial: &Trial| {
             let text = self.harness.text(trial);
             if spent < STEPS && text != case.text {
                 spent += COMPILING;
@@ -46,7 +46,18 @@ impl Tester<'_> {
                 discriminant(&outcome.end) == discriminant(&first.end)
             }
         };
-        let trial = minimise_by(trial, |trial| self.simpler(trial, &inputs), is_wrong);
+        let mut trial = minimise_by(trial, |trial| self.simpler(trial, &inputs), &mut is_wrong);
+        for index in 0..trial.arguments.len() {
+            let shorter = |trial: &Trial| {
+                let with = |argument| {
+                    let mut other = trial.clone();
+                    other.arguments[index] = argument;
+                    other
+                };
+                Vec::from_iter(trial.arguments[index].with_fewer_lets().into_iter().map(with))
+            };
+            trial = minimise_by(trial, shorter, &mut is_wrong);
+        }
         let case = self.compile(self.harness.text(&trial))?;
         Ok((trial.birth, self.describe(&case, &trial, modes)))
     }
@@ -85,28 +96,40 @@ impl Tester<'_> {
         all
     }
 
-    fn describe(&self, case: &Case, trial: &Trial, modes: &[Mode]) -> Counterexample {
-        let (harness, periods, probe) =
-            (&self.harness, restricted(&trial.periods, &case.program), Rc::<RefCell<Probe>>::default());
-        probe.borrow_mut().bindings = Some(harness.property.generated.iter().map(|&span| (span, None)).collect());
-        let outcome = self.attempt(case, &periods, modes, Some(&probe));
-        let Probe { bindings, comparison, .. } = &*probe.borrow();
-        let mut text = String::new();
-        for (parameter, argument) in harness.parameters.iter().zip(&trial.arguments) {
-            let mut generated =
-                bindings.iter().flatten().filter(|(span, _)| harness.file.sources().text(**span) == parameter.name);
-            let (name, written) = (
-                &parameter.name,
-                harness.written(parameter, argument).replace(&format!("{}.", harness.file.tested), ""),
-            );
-            text += &match generated.next() {
-                Some((_, Some(value))) if *value == written => format!("{name} = {value}\n"),
-                Some((_, Some(value))) => format!("{name} = {value}, from {written}\n"),
-                Some((_, None)) => format!("{name} comes from {written}\n"),
-                None => format!("{name} = {written}\n"),
-            };
-        }
-        text += match trial.birth {
+    /// Runs a case, and notes what its generators give and what it last compares.
+    pub(super) fn observe(&self, case: &Case, periods: &[Period], modes: &[Mode]) -> (Outcome, Probe) {
+        let probe = Rc::<RefCell<Probe>>::default();
+        probe.borrow_mut().bindings = Some(self.harness.property.generated.iter().map(|&span| (span, None)).collect());
+        (self.attempt(case, periods, modes, Some(&probe)), probe.take())
+    }
+
+    /// A line for each argument, from how it is `written` and from what any generator has made of that.
+    pub(super) fn arguments(&self, written: &[String], probe: &Probe) -> Vec<String> {
+        let file = self.harness.file;
+        let line = |(index, Parameter { name, .. }): (usize, &Parameter)| {
+            let generated = probe.bindings.iter().flatten().find(|(span, _)| file.sources().text(**span) == *name);
+            let written = written.get(index).map(|text| text.replace(&format!("{}.", file.tested), ""));
+            Some(match (generated.map(|(_, value)| value), written) {
+                (Some(Some(value)), Some(written)) if *value != written => {
+                    format!("{name} = {value}, from {written}\n")
+                }
+                (Some(Some(value)), _) => format!("{name} = {value}\n"),
+                (Some(None), written) => format!("{name} comes from {}\n", written?),
+                (None, written) => format!("{name} = {}\n", written?),
+            })
+        };
+        self.harness.parameters.iter().enumerate().filter_map(line).collect()
+    }
+
+    /// The lines of the arguments, and then the birth, the timeline and what is wrong.
+    pub(super) fn account(
+        &self,
+        case: &Case,
+        (arguments, birth, periods): (&[String], Birth, &[Period]),
+        (outcome, probe): (Outcome, Probe),
+    ) -> String {
+        let (harness, mut text) = (&self.harness, arguments.concat());
+        text += match birth {
             Birth::AtStart => String::new(),
             Birth::Late => format!("The claim's signals are made inside a switch, when `{}` fires.\n", harness.birth),
             Birth::InChild => {
@@ -114,13 +137,29 @@ impl Tester<'_> {
             }
         }
         .as_str();
-        let beneath = comparison.as_ref().filter(|_| harness.property.is_bool && matches!(outcome.end, End::False(_)));
-        text += &format!("{}{}", if text.is_empty() { "" } else { "\n" }, self.timeline(case, &periods, outcome));
-        text.extend(beneath.map(|comparison| format!("\nlast, {comparison}")));
+        let beneath = probe.comparison.filter(|_| harness.property.is_bool && matches!(outcome.end, End::False(_)));
+        text += &format!("{}{}", if text.is_empty() { "" } else { "\n" }, self.timeline(case, periods, outcome));
+        text.extend(beneath.map(|comparison| format!("\nthe last comparison was {comparison}")));
+        text
+    }
+
+    fn describe(&self, case: &Case, trial: &Trial, modes: &[Mode]) -> Counterexample {
+        let (harness, periods) = (&self.harness, restricted(&trial.periods, &case.program));
+        let (outcome, probe) = self.observe(case, &periods, modes);
+        let written = harness.parameters.iter().zip(&trial.arguments).map(|(one, given)| harness.written(one, given));
+        let arguments = self.arguments(&Vec::from_iter(written), &probe);
+        let text = self.account(case, (&arguments, trial.birth, &periods), (outcome, probe));
 
         let lines = periods.iter().map(|period| format!("{MARK} {}\n", period.to_json().replace("=>", "=\\u003e")));
         let imports = harness.file.imports_for(&case.text);
-        let title = format!("// A case of the property `{}`. `tesel test` tries it first.", harness.property.name);
+        let mut title = format!("// A case of the property `{}`. `tesel test` tries it first.", harness.property.name);
+        let sources = harness.file.sources();
+        title.extend(harness.property.generated.iter().map(|&name| {
+            format!(
+                "\n// `{}` below is what its generator is given, and not what the property gets.",
+                sources.text(name)
+            )
+        }));
         Counterexample {
             case: 0,
             text,

@@ -125,7 +125,8 @@ impl Observer for Rc<RefCell<Probe>> {
                 probe.compare(place, operands);
                 if probe.bindings.is_some() {
                     let [a, b] = [0, 1].map(|side| state.value(&operands[side], program[parts[side]].ty, 4 * WIDTH));
-                    probe.comparison = Some(format!("`{}` compares {a} with {b}", program.written(expr, WIDTH)));
+                    let text = program.written(expr, WIDTH);
+                    probe.comparison = Some(format!("`{text}`, with {a} on the left and {b} on the right"));
                 }
             }
             Redex::Let(&Pattern::Var(var), _, value, _) => {

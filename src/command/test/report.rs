@@ -52,7 +52,11 @@ impl<'f> Reporter<'f> {
             |word| report.late.as_ref().map(|found| shown(word, found, ", when it is made in the middle of a run"));
         let endless = |word| report.endless.as_ref().map(|found| shown(word, found, ", which meets a limit"));
         let vacuous = |word: &str| {
-            let why = if report.cases == 0 { "no case met its assumptions" } else { "no case gave the claim a value" };
+            let why = match report {
+                Report { cases: 0, .. } => "no case met its assumptions".to_owned(),
+                Report { undecided: 0, .. } => "no case gave the claim a value".to_owned(),
+                _ => format!("no run kept the claim, and {} ended undecided", report.undecided),
+            };
             (report.valued == 0).then(|| format!("{word:<8}{name}: {why}"))
         };
         self.entered.extend(&report.entered);
