@@ -110,3 +110,24 @@ fn short_sequences_carry_the_programs_own_strings() {
     let shell = Shell::new().and("a.tesel", &program("Left")).and("b.tesel", &program("Right"));
     assert_mentions(&shell.tesel("compare a.tesel b.tesel --exhaustive 1").exits(1).stdout, &["a.tesel: \"Left\""]);
 }
+
+#[test]
+fn short_sequences_press_the_keys_that_are_read() {
+    let program = |keys| {
+        format!(
+            r#"import controls
+let labels = ["A game", "Jump", "Duck", "Run", "Rest"]
+let key(name) = controls.presses(name)
+mkGroup(constant(labels), {keys})"#
+        )
+    };
+    let compare = |first, second| {
+        let shell = Shell::new().and("a.tesel", &program(first)).and("b.tesel", &program(second));
+        shell.tesel("compare a.tesel b.tesel --exhaustive 1")
+    };
+    assert_mentions(&compare(r#"key("Space")"#, r#"key("Enter")"#).exits(1).stdout, &["KeyDown"]);
+    let keys = r#"merge(map(key, ["w", "a", "s", "d", "Space"]))"#;
+    let covered = compare(keys, keys).results();
+    assert_mentions(&covered, &[r#"KeyDown("w")"#, r#"KeyUp("Space")"#]);
+    assert!(!covered.contains("Jump"), "{covered}");
+}

@@ -1,5 +1,7 @@
 //! Every short sequence of periods, over a few gaps of time and a few values for each input.
 
+mod strings;
+
 use std::fmt;
 use std::sync::Arc;
 
@@ -8,9 +10,8 @@ use tesel_lang::core::{Type, TypeId, Types};
 use tesel_lang::{Period, Program, Value};
 
 use crate::generate::Inputs;
-
-/// How many of the programs' own strings are tried.
-const STRINGS: usize = 4;
+use crate::shrink::scalars;
+use strings::Strings;
 
 /// All that one period may be. `Display` states it.
 #[doc(hidden)]
@@ -24,14 +25,7 @@ impl Alphabet {
     /// For the inputs that any of these programs reads.
     pub fn of(programs: &[&Program]) -> Self {
         let (mut inputs, may_be_silent) = (Vec::<(Arc<str>, _)>::new(), !programs.iter().any(|one| one.drives_node()));
-        // A String input is likely to matter only if it is one that the programs name, as a key's is.
-        let mut strings = Vec::new();
-        for constant in programs.iter().flat_map(|program| Inputs::constants(program, |_| true)) {
-            strings.extend((matches!(constant, Value::String(_)) && !strings.contains(&constant)).then_some(constant));
-        }
-        strings.truncate(STRINGS);
-        strings.extend(["", "a"][strings.len().min(1)..].iter().map(|&text| Value::from(text)));
-        strings.dedup();
+        let strings = Strings::of(programs);
         for program in programs {
             for (name, _) in Inputs::of(program).all {
                 let ty = program.inputs()[program.input(&name).expect("it is one of its inputs").0].ty;
@@ -116,12 +110,12 @@ impl fmt::Display for Alphabet {
 }
 
 /// A few values of a type. `open` has the enums whose values are being made, which are not entered again.
-fn few_values(ty: TypeId, types: &Types, strings: &[Value], open: &mut Vec<TypeId>) -> Vec<Value> {
+fn few_values(ty: TypeId, types: &Types, strings: &Strings, open: &mut Vec<TypeId>) -> Vec<Value> {
     match &types[ty] {
         Type::Int => [0, 1, -1].map(Value::Int).into(),
         Type::Float => [0.0, 1.0, -1.0].map(Value::Float).into(),
         Type::Bool => [false, true].map(Value::Bool).into(),
-        Type::String => strings.to_vec(),
+        Type::String => strings.all.clone(),
         &Type::List(item) => {
             let items = few_values(item, types, strings, open);
             (0..=items.len().min(2)).map(|length| Value::from(items[..length].to_vec())).collect()
@@ -129,7 +123,8 @@ fn few_values(ty: TypeId, types: &Types, strings: &[Value], open: &mut Vec<TypeI
         Type::Enum(_) if open.contains(&ty) => Vec::new(),
         Type::Enum(_) => {
             open.push(ty);
-            // With many constructors, each has one value, which is not zero if it can be another.
+            // With many constructors, each has one value, which is not zero if it can be another. One that carries
+            // a string has each that is likely to matter.
             let (variants, mut values) = (types.variants(ty), Vec::new());
             for variant in variants {
                 let payloads = variant.payload.map_or(vec![None], |payload| {
@@ -138,8 +133,12 @@ fn few_values(ty: TypeId, types: &Types, strings: &[Value], open: &mut Vec<TypeI
                         .map(|payload| Some(Box::new(payload)))
                         .collect()
                 });
-                let skipped = usize::from(variants.len() > 2 && payloads.len() > 1);
-                let payloads = payloads.into_iter().take(2).skip(skipped);
+                let mut carried = payloads.iter().flatten().flat_map(|payload| scalars(payload));
+                let (count, skipped) = match carried.any(|value| matches!(value, Value::String(_))) {
+                    true if strings.likely > 0 => (strings.likely.max(2), 0),
+                    _ => (2, usize::from(variants.len() > 2 && payloads.len() > 1)),
+                };
+                let payloads = payloads.into_iter().take(count).skip(skipped);
                 values.extend(payloads.map(|payload| Value::Variant(variant.name.clone(), payload)));
             }
             open.pop();
