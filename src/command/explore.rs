@@ -10,6 +10,7 @@ use super::error::{Error, Outcome, say};
 use super::options::{Budget, ProgramFile};
 use super::output::{Kind, protect, refuse_overwrite, write_text};
 use super::periods::{PeriodSource, time};
+use super::progress::Progress;
 
 const TEN_SECONDS: u64 = 600;
 
@@ -53,17 +54,21 @@ impl Explore {
         };
         let mut explorer = Explorer::new(self.budget.oracle(&program), self.from, Box::new(draw));
         let frames = TEN_SECONDS.saturating_add((60.0 * self.from) as u64);
-        let mut ending = Ok(());
+        let (mut ending, progress) = (Ok(()), Progress::of_run());
         for period in [None].into_iter().chain(self.periods.or_frames(frames).open(&program)?.map(Some)) {
             let period = period.transpose()?;
             match explorer.run(period.as_ref()) {
-                Ok(true) => continue,
+                Ok(true) => {
+                    progress.advance(period.map_or(0.0, |period| period.t));
+                    continue;
+                }
                 Ok(false) => {}
                 // The page of a run that fails is the one most worth seeing.
                 Err(failure) => ending = Err(Error::of_run(&failure, &program, period.as_ref())),
             }
             break;
         }
+        drop(progress);
         if explorer.is_empty() {
             return ending.and(Err(format!("no signal takes a step from t = {} on", self.from).into()));
         }

@@ -6,6 +6,7 @@ use std::thread;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use tesel_lang::formats::seconds;
 
 use super::error::say;
 use super::interrupt::{Cleanup, uninterrupted};
@@ -25,7 +26,7 @@ pub fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// Says on standard error how far a comparison has found no difference: now and then, and if it is interrupted.
+/// Says on standard error how far a run has got, or a comparison has found no difference: now and then, and if it is interrupted.
 pub struct Progress {
     /// How many periods or sequences are done, and the time of the last period.
     done: Arc<Mutex<(u64, f64)>>,
@@ -41,6 +42,13 @@ impl Progress {
         Self::start(move |count, t| match count {
             0 => format!("{who} have not finished the start period"),
             _ => format!("{who} agree in {}, up to t = {t}", counted(count, "period")),
+        })
+    }
+
+    pub fn of_run() -> Self {
+        Self::start(|count, t| match count {
+            0 => "the oracle has not finished the start period".to_owned(),
+            _ => format!("the oracle has run {}, up to t = {}", counted(count, "period"), seconds(t)),
         })
     }
 

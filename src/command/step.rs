@@ -2,12 +2,13 @@
 
 use std::cell::{Cell, RefCell};
 use std::io::{self, BufWriter, Write};
+use std::rc::Rc;
 
 use clap::{Args, ValueEnum};
 use tesel::{Rule, Run};
 use tesel_lang::closest;
 use tesel_lang::text::printable;
-use tesel_semantics::Selection;
+use tesel_semantics::{Moment, Selection, When};
 
 use super::error::{Error, Outcome, exit_now, say};
 use super::options::{Budget, Subject};
@@ -93,10 +94,11 @@ fn rules(word: &str) -> Result<Vec<Rule>, String> {
 impl Step {
     pub fn run(self) -> Outcome {
         let program = self.subject.load()?;
-        let periods = self.instant.periods(&self.periods, &program)?;
+        let mut periods = self.instant.periods(&self.periods, &program)?.peekable();
+        let when = Rc::new(Cell::new(self.instant.when()));
         let (out, is_empty) = (RefCell::new(BufWriter::new(io::stdout().lock())), Cell::new(true));
         let selection = Selection {
-            when: self.instant.when(),
+            when: when.clone(),
             signal: self.signal,
             rules: self.rule.concat(),
             folds_pure: self.fold.contains(&Fold::Pure),
@@ -114,17 +116,31 @@ impl Step {
                 exit_now(error.into());
             }
         })?;
-        for period in [None].into_iter().chain(periods.map(Some)) {
-            let period = period.transpose()?;
+        let (mut period, mut moment) = (None, Moment::default());
+        loop {
+            if let Some(wanted @ When::Time(t)) = when.get()
+                && !wanted.includes(&moment)
+                && periods.peek().is_none()
+            {
+                say(format_args!("note: no period is at t = {t}, so this is {moment}, the last one before that"));
+                when.set(Some(When::Period(moment.number)));
+            }
             let result = match &period {
                 Some(period) => oracle.step(period, &mut drop),
                 None => oracle.start(&mut drop),
             };
             out.borrow_mut().flush()?;
             result.map_err(|failure| Error::of_run(&failure, &program, period.as_ref()))?;
+            let Some(next) = periods.next().transpose()? else { break };
+            (moment.number, moment.t) = (moment.number + 1, next.t);
+            period = Some(next);
         }
-        if is_empty.get() {
-            say("no step of this run is among those that were asked for");
+        match when.get() {
+            Some(When::Period(wanted)) if wanted > moment.number => {
+                say(format_args!("there is no period {wanted}: the last is period {}", moment.number));
+            }
+            _ if is_empty.get() => say("no step of this run is among those that were asked for"),
+            _ => {}
         }
         Ok(())
     }

@@ -152,3 +152,15 @@ fn a_term_may_have_any_type() {
     shell.tesel("step -e '1 + true'").assert_fails_with(&["expected Int, found Bool"]);
     shell.tesel("eval -e 'let x = 1'").assert_fails_with(&["an expression is missing"]);
 }
+
+#[test]
+fn a_time_between_periods_means_the_last_before_it() {
+    let shell = Shell::with_cart();
+    for (time, period, name) in [(0.5, 0, "the start period"), (2.0, 2, "period 2 (t = 1)"), (9.0, 3, "period 3")] {
+        let between = shell.tesel(&format!("{RIDE} --at {time}")).exits(0);
+        assert_mentions(&between.stderr, &[&format!("no period is at t = {time}, so this is {name}")]);
+        assert_eq!(between.stdout, shell.tesel(&format!("{RIDE} --period {period}")).results());
+    }
+    assert_eq!(shell.tesel(&format!("{RIDE} --at 1")).exits(0).stderr, "");
+    assert_mentions(&shell.tesel(&format!("{RIDE} --period 9")).exits(0).stderr, &["the last is period 3"]);
+}

@@ -170,3 +170,14 @@ fn a_long_verification_says_how_far_the_two_agree() {
     interrupt(&child);
     assert_eq!(said.last().unwrap(), "interrupted: oracle and engine agree in 3 periods, up to t = 2.5");
 }
+
+#[test]
+fn a_long_exploration_says_how_far_it_has_got() {
+    let folder = Folder::with("mkGroup(time())");
+    let mut child = start(&mut folder.tesel("explore main.tesel --periods - --out page.html"));
+    child.stdin.as_ref().unwrap().write_all(b"{\"t\": 1}\n{\"t\": 2.5}\n").unwrap();
+    let mut said = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
+    assert!(said.any(|line| line == "so far, the oracle has run 3 periods, up to t = 2.5"));
+    interrupt(&child);
+    assert_eq!(said.last().unwrap(), "interrupted: the oracle has run 3 periods, up to t = 2.5");
+}

@@ -1,5 +1,6 @@
 //! Chooses the steps that `tesel step` shows, and folds others into their results.
 
+use std::cell::Cell;
 use std::collections::HashSet;
 use std::fmt;
 use std::rc::Rc;
@@ -20,7 +21,8 @@ use crate::state::{Frame, Observer, Outcome, Redex, Rule, SignalId, State, Val};
 #[doc(hidden)]
 #[derive(Clone, Default)]
 pub struct Selection {
-    pub when: Option<When>,
+    /// It is shared, since the last period before a time is known only as the run reaches it.
+    pub when: Rc<Cell<Option<When>>>,
     /// A signal, whose own steps and those of its functions are wanted.
     pub signal: Option<String>,
     /// The rules that are wanted, or none for all.
@@ -224,7 +226,7 @@ impl<F: FnMut(Line)> Tracer<'_, F> {
         // The lines that begin periods stay, since they say when the others happen.
         let begins_a_period = matches!(rule, Some(Rule::UpdatePeriod | Rule::ChildPeriod | Rule::Changeover));
         !self.is_over
-            && when.is_none_or(|when| when.includes(self.period.as_deref().unwrap_or(&Moment::default())))
+            && when.get().is_none_or(|when| when.includes(self.period.as_deref().unwrap_or(&Moment::default())))
             && (rules.is_empty() || rule.is_some_and(|rule| rules.contains(&rule)))
             && self.search.iter().all(|search| begins_a_period || signal.is_some_and(|id| search.includes(state, id)))
     }
