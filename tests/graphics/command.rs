@@ -209,6 +209,6 @@ fn stats_go_to_standard_error_and_only_when_asked_for() {
     let messages = ends(0, &mut project.run(&["--frames", "3", "--out", "x.png", "--stats"]));
     let line = messages.lines().find(|line| line.contains("frames a second")).expect(&messages);
     let words = line.replace(|c: char| c.is_ascii_digit() || c == '.', "");
-    assert_eq!(words, " frames a second: signals  ms, hand-over  ms, drawing  ms");
+    assert_eq!(words, " frames a second,  of them drawn: signals  ms, hand-over  ms, drawing  ms");
     assert!(!ends(0, &mut project.run(&["--frames", "3", "--out", "x.png"])).contains("frames a second"));
 }

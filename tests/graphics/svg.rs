@@ -38,6 +38,12 @@ fn each_shape_is_its_own_element() {
 }
 
 #[test]
+fn a_hairline_is_a_pixel_wide_and_as_much_fainter() {
+    let written = svg("p.rectangle(40.0, 0.25) |> p.move(vec2(32.0, 24.0))");
+    assert!(written.contains(r##"width="40" height="1" fill="#ffffff" fill-opacity="0.25""##), "{written}");
+}
+
+#[test]
 fn text_stays_text() {
     let markup = "</text><script>alert('&amp;')</script> ]]> <!-- \"";
     let written = svg(&format!("p.text(9.0, \"{}\\n  two\u{7}  \u{ffff} 漢\")", markup.replace('"', "\\\"")));

@@ -1,11 +1,9 @@
 //! From a list of shapes to what the CPU and the GPU both draw, in a picture's pixels.
 
-use std::cell::LazyCell;
-
 use glam::{DAffine2, DVec2, UVec2, Vec4};
 
 use super::ellipse::{Ellipse, outline};
-use super::hairline::{Neighbours, is_thin};
+use super::hairline::{hairlines, is_thin};
 use super::text::Typesetter;
 use crate::scene::{Corners, Figure, Shapes, Shared, saturate};
 use crate::{Blend, Error, Texture};
@@ -40,8 +38,7 @@ pub(crate) fn trace(
     typesetter: &mut Typesetter,
     brush: &mut impl Brush,
 ) -> Result<(), Error> {
-    let squares = || shapes.placed(pixels, cull).filter(|(figure, ..)| matches!(figure, Figure::Square));
-    let neighbours = LazyCell::new(|| Neighbours::among(|| squares().map(|(_, transform, _)| transform)));
+    let hairlines = hairlines(shapes, pixels, cull);
     for (figure, transform, tint) in shapes.placed(pixels, cull) {
         let color = blend.source(saturate(tint));
         let faded = |opacity: f32| color.with_w(color.w * opacity);
@@ -49,7 +46,7 @@ pub(crate) fn trace(
             Figure::Image(texture) => brush.image(texture, transform, tint)?,
             _ if color.w == 0.0 => {}
             Figure::Square if is_thin(transform) => {
-                let (widened, opacity) = neighbours.widen(transform);
+                let (widened, opacity) = hairlines.widen(transform);
                 brush.square(widened, faded(opacity));
             }
             Figure::Square => brush.square(transform, color),

@@ -3,20 +3,34 @@
 //! Such a box may miss all four samples of a pixel, so it is drawn a pixel wide, and as much fainter. But boxes that
 //! tile would then overlap, and let the ground show through. So one that lies among others is left to the samples.
 
-use glam::{DAffine2, DVec2};
+use std::cell::LazyCell;
+
+use glam::{DAffine2, DVec2, UVec2};
 use rustc_hash::FxHashMap;
+
+use crate::scene::{Figure, Shapes};
 
 /// A little under a pixel, so that rounding does not make a line of one pixel thin.
 const THIN: f64 = 0.999;
 
 #[inline]
-pub(super) fn is_thin(square: DAffine2) -> bool {
+pub(crate) fn is_thin(square: DAffine2) -> bool {
     let longest = square.x_axis.length_squared().max(square.y_axis.length_squared());
     square.matrix2.determinant().powi(2) < THIN * THIN * longest
 }
 
+/// What widens the thin boxes among some shapes. It is worked out only if there are any.
+pub(crate) fn hairlines(
+    shapes: &Shapes,
+    pixels: UVec2,
+    cull: bool,
+) -> LazyCell<Neighbours, impl FnOnce() -> Neighbours> {
+    let squares = move || shapes.placed(pixels, cull).filter(|(figure, ..)| matches!(figure, Figure::Square));
+    LazyCell::new(move || Neighbours::among(|| squares().map(|(_, transform, _)| transform)))
+}
+
 /// What touches the sides of a picture's thin boxes.
-pub(super) struct Neighbours(FxHashMap<Line, Touches>);
+pub(crate) struct Neighbours(FxHashMap<Line, Touches>);
 
 /// A directed line: its normal and its distance from the origin, rounded.
 type Line = [i64; 3];
@@ -91,7 +105,7 @@ impl Side {
 
 impl Neighbours {
     /// `squares` gives the transform of each box.
-    pub fn among<I: Iterator<Item = DAffine2>>(squares: impl Fn() -> I) -> Self {
+    fn among<I: Iterator<Item = DAffine2>>(squares: impl Fn() -> I) -> Self {
         let thin = squares().filter(|&square| is_thin(square)).flat_map(Side::all).filter(|side| side.is_thin);
         let untouched = Touches { any: Interval::EMPTY, thin: Interval::EMPTY };
         let mut lines: FxHashMap<_, _> = thin.map(|side| (side.facing().line(), untouched)).collect();

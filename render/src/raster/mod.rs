@@ -11,6 +11,7 @@ mod text;
 pub(crate) use brush::{Brush, Style, trace};
 pub(crate) use clip::clipped;
 pub(crate) use ellipse::Ellipse;
+pub(crate) use hairline::{hairlines, is_thin};
 pub(crate) use image::{detail, levels};
 pub(crate) use size::SizeLimit;
 pub(crate) use text::{FONT_FILE, Lines, Typesetter};

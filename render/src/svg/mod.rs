@@ -9,7 +9,7 @@ use std::fmt::{self, Display};
 
 use glam::{DAffine2, DMat2, DVec2, UVec2, Vec4};
 
-use crate::raster::SizeLimit;
+use crate::raster::{SizeLimit, hairlines, is_thin};
 use crate::scene::{Figure, saturate};
 use crate::{Blend, Error, Frame};
 
@@ -26,8 +26,12 @@ pub(crate) fn document(frames: &[Frame], size: UVec2) -> Result<String, Error> {
         writer.elements.extend((background.w > 0.0).then(|| ground(background)));
         let needs_gpu = || Error::Scene("SVG holds only flat pictures, and this frame has a shader".to_owned());
         for (batch, shapes) in frame.flat().ok_or_else(needs_gpu)? {
+            let hairlines = hairlines(shapes, size, batch.cull);
             for (figure, transform, tint) in shapes.placed(size, batch.cull) {
-                writer.shape(figure, transform, tint, batch.blend)?;
+                // A browser would break a hairline into dashes.
+                let is_hairline = matches!(figure, Figure::Square) && is_thin(transform);
+                let (transform, opacity) = if is_hairline { hairlines.widen(transform) } else { (transform, 1.0) };
+                writer.shape(figure, transform, tint, opacity, batch.blend)?;
             }
         }
     }
@@ -49,8 +53,15 @@ struct Writer {
 }
 
 impl Writer {
-    fn shape(&mut self, figure: &Figure, transform: DAffine2, tint: Vec4, blend: Blend) -> Result<(), Error> {
-        let color = blend.source(saturate(tint));
+    fn shape(
+        &mut self,
+        figure: &Figure,
+        transform: DAffine2,
+        tint: Vec4,
+        opacity: f32,
+        blend: Blend,
+    ) -> Result<(), Error> {
+        let color = blend.source(saturate(tint)) * Vec4::ONE.with_w(opacity);
         let extent = DVec2::new(transform.x_axis.length(), transform.y_axis.length());
         let style = if blend == Blend::Additive { r#" style="mix-blend-mode:plus-lighter""# } else { "" };
         // The remaining attributes of an element whose geometry is already scaled by `extent`.

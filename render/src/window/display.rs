@@ -110,7 +110,7 @@ impl<C: Client> ApplicationHandler for Driver<C> {
         }
     }
 
-    /// On macOS and Windows, this is how a user's Quit or a shutdown arrives, and `run_app` never returns.
+    /// On macOS this is how a user's Quit arrives, and `run_app` never returns. On Linux the display has gone.
     fn exiting(&mut self, _: &ActiveEventLoop) {
         self.end(if cfg!(any(target_os = "macos", windows)) { Ok(()) } else { Err(lost().into()) });
         // A surface must go before the display that it draws on.

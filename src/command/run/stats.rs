@@ -45,9 +45,13 @@ impl Stats {
         self.is_shown = is_shown;
         if is_shown && frames + pictures > 0 {
             let each = |time: Duration, count: u32| 1e3 * time.as_secs_f64() / f64::from(count.max(1));
+            let rate = |count: u32| f64::from(count) / since.elapsed().as_secs_f64();
+            // A replay skips the pictures that it has no time for, and a still needs only the last.
+            let drawn =
+                if pictures + 1 < frames { format!(", {:.1} of them drawn", rate(pictures)) } else { String::new() };
             say(format_args!(
-                "{:.1} frames a second: signals {:.2} ms, hand-over {:.2} ms, drawing {:.2} ms",
-                f64::from(frames) / since.elapsed().as_secs_f64(),
+                "{:.1} frames a second{drawn}: signals {:.2} ms, hand-over {:.2} ms, drawing {:.2} ms",
+                rate(frames),
                 each(signals, frames),
                 each(hand_over, pictures),
                 each(drawing, pictures),
