@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
-use tesel_engine::Counts;
+use tesel_engine::{Counts, Width};
 use tesel_semantics::{Derivation, Rule};
 
 use crate::case_file;
@@ -35,6 +35,8 @@ pub struct Campaign {
     pub seed: u64,
     pub extent: Extent,
     pub workers: usize,
+    /// From the widest down.
+    pub widths: Vec<Width>,
 }
 
 /// How a campaign's cases ended.
@@ -72,7 +74,7 @@ impl Campaign {
                 }
         };
         let work = |worker| {
-            let comparer = Comparer::new().with_budget(BUDGET);
+            let comparer = Comparer::new().with_budget(BUDGET).at_widths(self.widths.clone());
             while let Some(index) = Some(next.fetch_add(1, Ordering::Relaxed)).filter(is_wanted) {
                 let seed = seed_of_case(self.seed, index);
                 starting(worker, seed);

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use tesel_engine::{Counts, Engine, Options, Threads};
+use tesel_engine::{Counts, Engine, Options, Threads, Width};
 use tesel_lang::formats::Chronogram;
 use tesel_lang::{Failure, Period, Program, Row, Run};
 use tesel_semantics::{Oracle, Rule};
@@ -134,18 +134,63 @@ fn around_difference(texts: [String; 2]) -> [String; 2] {
     })
 }
 
+/// One program, compiled at several widths.
+#[doc(hidden)]
+pub struct Engines(Vec<(Width, Engine)>);
+
+impl Engines {
+    /// Once a width gives no vector code, the narrower ones would give the same code, and are left out. The error is a
+    /// limit of the compiler.
+    pub fn new(program: &Program, options: &Options, widths: &[Width]) -> Result<Self, Failure> {
+        let mut engines: Vec<(Width, Engine)> = Vec::new();
+        for &width in widths {
+            if engines.last().is_none_or(|(_, engine)| engine.has_vector_code()) {
+                engines.push((width, Engine::with_options(program, Options { width, ..options.clone() })?));
+            }
+        }
+        Ok(Self(engines))
+    }
+
+    #[must_use]
+    pub(crate) fn restart(self, options: &Options) -> Self {
+        Self(self.0.into_iter().map(|(width, engine)| (width, engine.restart(options.clone()))).collect())
+    }
+
+    /// Steps each engine, and gives the verdict unless the comparison can go on. A difference outranks all others.
+    pub(crate) fn judge(
+        &mut self,
+        program: &Program,
+        index: usize,
+        period: Option<&Period>,
+        expected: &Observed,
+    ) -> Option<Verdict> {
+        let mut verdict = None;
+        for (width, engine) in &mut self.0 {
+            match judge(program, index, expected, &Observed::of(engine, period)) {
+                Some(Verdict::Differed(mut difference)) => {
+                    difference.what += &format!(", with --lanes {width}");
+                    return Some(Verdict::Differed(difference));
+                }
+                Some(limit @ Verdict::Inconclusive(_)) => verdict = Some(limit),
+                other => verdict = verdict.or(other),
+            }
+        }
+        verdict
+    }
+}
+
 /// Compares a run of any length, one period at a time, and keeps no rows.
 #[doc(hidden)]
 pub struct SideBySide<'p> {
     program: &'p Program,
     oracle: Oracle<'p>,
-    engine: Engine,
+    engines: Engines,
     periods: usize,
 }
 
 impl<'p> SideBySide<'p> {
-    pub fn new(program: &'p Program, oracle: Oracle<'p>, engine: Engine) -> Self {
-        Self { program, oracle, engine, periods: 0 }
+    pub fn new(program: &'p Program, oracle: Oracle<'p>, engines: Engines) -> Self {
+        Self { program, oracle, engines, periods: 0 }
     }
 
     /// Runs `period`, or the start period for `None`. Gives the verdict if the comparison ends there.
@@ -156,11 +201,11 @@ impl<'p> SideBySide<'p> {
             return Some(Verdict::Inconclusive(limit));
         }
         self.periods += 1;
-        judge(self.program, self.periods - 1, &oracle, &Observed::of(&mut self.engine, period))
+        self.engines.judge(self.program, self.periods - 1, period, &oracle)
     }
 }
 
-/// Compares oracle and engine on 1, 2 and 4 threads.
+/// Compares oracle and engine on 1, 2 and 4 threads, and with each width of vectors that the processor has.
 ///
 /// ```
 /// use tesel_conformance::{Comparer, Verdict};
@@ -174,6 +219,7 @@ impl<'p> SideBySide<'p> {
 #[derive(Clone)]
 pub struct Comparer {
     pub(crate) threads: [Threads; 3],
+    pub(crate) widths: Vec<Width>,
     budget: u64,
 }
 
@@ -206,13 +252,24 @@ impl Default for Comparer {
 impl Comparer {
     /// A comparer that gives the oracle its default budget.
     pub fn new() -> Self {
-        Self { threads: [1, 2, 4].map(Threads::exactly), budget: Oracle::DEFAULT_BUDGET }
+        Self {
+            threads: [1, 2, 4].map(Threads::exactly),
+            widths: Width::available().to_vec(),
+            budget: Oracle::DEFAULT_BUDGET,
+        }
     }
 
     /// Sets how many steps the oracle may take in one period.
     #[must_use]
     pub fn with_budget(self, steps: u64) -> Self {
         Self { budget: steps, ..self }
+    }
+
+    /// Compares only at these widths, which go from the widest down.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn at_widths(self, widths: Vec<Width>) -> Self {
+        Self { widths, ..self }
     }
 
     /// Compares every root value in every period by its bits, and failures by period, kind and place.
@@ -270,20 +327,18 @@ impl Comparer {
         let [one, two, four] = self.threads.clone();
         let first = if mode == Mode::Forced { Options::forced(one) } else { Options::usual(one) };
         let all = [(1, first), (2, Options::forced(two)), (4, Options::usual(four))];
-        let mut engine = match Engine::with_options(program, all[0].1.clone()) {
-            Ok(engine) => engine,
+        let mut engines = match Engines::new(program, &all[0].1, &self.widths) {
+            Ok(engines) => engines,
             Err(limit) => return comparison.verdict = Verdict::Inconclusive(limit),
         };
         for (count, options) in all {
-            engine = engine.restart(options);
+            engines = engines.restart(&options);
             let mut steps = [None].into_iter().chain(periods.iter().map(Some)).zip(expected).enumerate();
-            let verdict = steps.find_map(|(index, (period, expected))| {
-                judge(program, index, expected, &Observed::of(&mut engine, period))
-            });
-            comparison.counts.push(engine.counts());
+            let verdict = steps.find_map(|(index, (period, expected))| engines.judge(program, index, period, expected));
+            comparison.counts.extend(engines.0.iter().map(|(_, engine)| engine.counts()));
             match (verdict, &comparison.verdict) {
                 (Some(Verdict::Differed(mut difference)), _) => {
-                    difference.what += &format!(", with {count} thread{}", if count == 1 { "" } else { "s" });
+                    difference.what += &format!(" and {count} thread{}", if count == 1 { "" } else { "s" });
                     return comparison.verdict = Verdict::Differed(difference);
                 }
                 (None, _) | (_, Verdict::Inconclusive(_)) => {}

@@ -39,7 +39,7 @@ mod verification;
 
 pub use campaign::{Campaign, Extent, Finding, Tally, seed_of_case};
 pub use case_file::{case_periods, check_case, check_compiled_case, check_rows, has_expectations};
-pub use compare::{Comparer, Difference, SideBySide, Verdict};
+pub use compare::{Comparer, Difference, Engines, SideBySide, Verdict};
 pub use equivalence::{Likeness, Pair};
 pub use exhaustive::Alphabet;
 pub use explore::Explorer;

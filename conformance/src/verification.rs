@@ -1,11 +1,11 @@
 //! Compares oracle and engine on one program of a user's, with generated periods.
 
-use tesel_engine::{Engine, Options};
+use tesel_engine::Options;
 use tesel_lang::{Failure, Period, Program};
 
 use crate::campaign::{Tally, seed_of_case};
 use crate::case_file;
-use crate::compare::{Comparer, Difference, Mode, Observed, Verdict, judge};
+use crate::compare::{Comparer, Difference, Engines, Mode, Observed, Verdict};
 use crate::generate::{Dice, Inputs, PERIODS};
 use crate::shrink::minimise;
 
@@ -47,7 +47,7 @@ impl Comparer {
         Verification::Alike(tally, example)
     }
 
-    /// Compares on each of many short `sequences`, and calls `done` after each. The engine is compiled once, and runs on
+    /// Compares on each of many short `sequences`, and calls `done` after each. The engine is compiled once for each width, and runs on
     /// one thread as in real use. The error is a limit of the compiler.
     #[doc(hidden)]
     pub fn verify_each(
@@ -58,16 +58,16 @@ impl Comparer {
         done: &dyn Fn(),
     ) -> Result<Verification, Failure> {
         let options = Options::usual(self.threads[0].clone());
-        let (mut engine, mut tally, mut example) =
-            (Engine::with_options(program, options.clone())?, Tally::default(), None);
+        let (mut engines, mut tally, mut example) =
+            (Engines::new(program, &options, &self.widths)?, Tally::default(), None);
         for periods in sequences {
             let mut oracle = self.oracle(program);
-            engine = engine.restart(options.clone());
+            engines = engines.restart(&options);
             let verdict = [None].into_iter().chain(periods.iter().map(Some)).enumerate().find_map(|(index, period)| {
                 let expected = Observed::of(&mut oracle, period);
                 // What the oracle cannot finish may never end on the engine.
                 let limit = expected.failure.clone().filter(Failure::is_limit).map(Verdict::Inconclusive);
-                limit.or_else(|| judge(program, index, &expected, &Observed::of(&mut engine, period)))
+                limit.or_else(|| engines.judge(program, index, period, &expected))
             });
             match &verdict {
                 Some(Verdict::Differed(difference)) => return Ok(self.report(text, program, periods, difference)),

@@ -21,7 +21,7 @@ mod profile;
 mod program;
 pub mod signal;
 
-pub use graph::{Counts, Options, Threads};
+pub use graph::{Counts, Options, Threads, Width};
 #[cfg(feature = "compiler")]
 pub use {
     profile::{Cost, Profile},

@@ -72,7 +72,8 @@ fn describe(remark: &Remark) -> Option<(Span, String)> {
         Remark::Unrolled(span) => (span, "unrolled"),
         Remark::StopsEarly(span) => (span, "stops once its result is settled"),
         Remark::Specialised(span) => (span, "compiled again for each function that it is given"),
-        Remark::TailCall | Remark::BoxReused => return None,
+        Remark::Shareable(span) => (span, "shared among threads whenever it takes long enough"),
+        Remark::TailCall | Remark::BoxReused | Remark::MathBatched | Remark::RecursionInlined => return None,
     };
     Some((span, text.to_owned()))
 }

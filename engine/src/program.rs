@@ -1,5 +1,7 @@
 //! A Tesel program, compiled and running on the graph.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use tesel_lang::view::{Schema, View};
 use tesel_lang::{Failure, Interrupter, Limit, Period, Program, Row, Run};
 
@@ -51,10 +53,10 @@ impl Engine {
         Ok(Self::of(Instance::new(image, options), remarks))
     }
 
-    /// As [`Engine::with_threads`], keeping account of the time and the memory of each signal's function.
+    /// As [`Engine::with_options`], keeping account of the time and the memory of each signal's function.
     #[doc(hidden)]
-    pub fn profiled(program: &Program, threads: Threads) -> Result<Self, Failure> {
-        Self::with_options(program, Options { is_profiled: true, ..Options::usual(threads) })
+    pub fn profiled(program: &Program, options: Options) -> Result<Self, Failure> {
+        Self::with_options(program, Options { is_profiled: true, ..options })
     }
 
     #[doc(hidden)]
@@ -64,8 +66,14 @@ impl Engine {
 
     /// The engine's intermediate form of a program, as text.
     #[doc(hidden)]
-    pub fn listing(program: &Program) -> Option<String> {
-        listing(program)
+    pub fn listing(program: &Program, options: &Options) -> Option<String> {
+        listing(program, options)
+    }
+
+    /// Whether narrower vectors would give other code.
+    #[doc(hidden)]
+    pub fn has_vector_code(&self) -> bool {
+        self.remarks.iter().any(|remark| matches!(remark, Remark::Lanes(_, Ok(())) | Remark::MathBatched))
     }
 
     /// A run of the same code that has not started. The options for compiling have no effect.
@@ -87,7 +95,7 @@ impl Engine {
     /// The size of the signal graph, and the work that it has done.
     pub fn counts(&self) -> Counts {
         let count = |test: fn(&&Remark) -> bool| self.remarks.iter().filter(test).count() as u64;
-        let [in_place, moved] = self.instance.reuses();
+        let uses = &self.instance.image().uses;
         Counts {
             optimisations: [
                 ("lists never built", count(|remark| matches!(remark, Remark::NeverBuilt(_)))),
@@ -95,10 +103,15 @@ impl Engine {
                 ("folds that stop early", count(|remark| matches!(remark, Remark::StopsEarly(_)))),
                 ("specialised functions", count(|remark| matches!(remark, Remark::Specialised(_)))),
                 ("tail calls", count(|remark| matches!(remark, Remark::TailCall))),
+                ("recursions inlined", count(|remark| matches!(remark, Remark::RecursionInlined))),
                 ("boxes reused", count(|remark| matches!(remark, Remark::BoxReused))),
-                ("lists changed in place", in_place),
-                ("states moved", moved),
+                ("lists changed in place", uses.updates_in_place.load(Relaxed)),
+                ("states moved", uses.moved_states.load(Relaxed)),
+                ("wide lanes", uses.wide_lanes.load(Relaxed)),
+                ("batches of sines and their like", count(|remark| matches!(remark, Remark::MathBatched))),
+                ("maps on threads", uses.shared_maps.load(Relaxed)),
             ],
+            vectorised: uses.narrow_lanes.load(Relaxed) + uses.wide_lanes.load(Relaxed),
             fused: count(|remark| matches!(remark, Remark::Fused(_))),
             chained: count(|remark| matches!(remark, Remark::Chained(_))),
             ..self.instance.counts()

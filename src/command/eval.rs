@@ -11,7 +11,7 @@ use tesel_lang::formats::Chronogram;
 
 use super::error::{Error, Outcome};
 use super::interrupt::uninterrupted;
-use super::options::{Budget, Subject, ThreadCount};
+use super::options::{Budget, Processor, Subject};
 use super::periods::PeriodSource;
 
 /// How many lines of a table are held back to find the widths of its columns.
@@ -44,7 +44,7 @@ pub struct Eval {
     format: Format,
 
     #[command(flatten)]
-    threads: ThreadCount,
+    processor: Processor,
     #[command(flatten)]
     budget: Budget,
 }
@@ -74,7 +74,7 @@ impl Eval {
         let printer = Printer(Arc::new(Mutex::new(Held { out: BufWriter::new(io::stdout()), table })));
         let _on_interrupt = uninterrupted(|cleanups| cleanups.add(printer.last_flush()));
         let result = match self.on {
-            Implementation::Engine => self.print_all(&program, &mut self.threads.engine(&program)?, &printer),
+            Implementation::Engine => self.print_all(&program, &mut self.processor.engine(&program)?, &printer),
             Implementation::Oracle => self.print_all(&program, &mut self.budget.oracle(&program), &printer),
         };
         // The periods before a failure are printed too.
@@ -86,7 +86,7 @@ impl Eval {
         let mut value = None;
         let mut emit = |mut row: Row| value = row.values.pop().flatten().or(value.take());
         let result = match self.on {
-            Implementation::Engine => self.threads.engine(program)?.start(&mut emit),
+            Implementation::Engine => self.processor.engine(program)?.start(&mut emit),
             Implementation::Oracle => self.budget.oracle(program).start(&mut emit),
         };
         result.map_err(|failure| failure.explain(program))?;

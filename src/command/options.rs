@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use tesel::{Engine, Files, LoadError, Oracle, Program, Source, Threads};
+use tesel_engine::{Options, Width};
 use tesel_lang::nodes::Drive;
 use tesel_lang::{compile_node, compile_term};
 
@@ -83,19 +84,50 @@ impl Subject {
 }
 
 #[derive(Args)]
-pub struct ThreadCount {
+pub struct LaneWidth {
+    /// The vectors that compiled code uses: none, 128 or avx2 [default: the widest that this processor has, and for
+    /// verify and fuzz all that it has]
+    #[arg(long, value_name = "WIDTH", value_parser = width)]
+    pub lanes: Option<Width>,
+}
+
+fn width(text: &str) -> Result<Width, String> {
+    let available = Width::available().iter().rev().map(Width::to_string).collect::<Vec<_>>().join(", ");
+    match Width::ALL.into_iter().find(|width| width.to_string().eq_ignore_ascii_case(text)) {
+        Some(width) if Width::available().contains(&width) => Ok(width),
+        Some(width) => Err(format!("this processor lacks {width}; it has {available}")),
+        None => Err(format!("the widths on this processor are {available}")),
+    }
+}
+
+impl LaneWidth {
+    pub fn options(&self, threads: Threads) -> Options {
+        Options { width: self.lanes.unwrap_or_default(), ..Options::usual(threads) }
+    }
+
+    /// The widths to compare at: the one that is given, or else all that the processor has.
+    pub fn compared(&self) -> Vec<Width> {
+        self.lanes.map_or_else(|| Width::available().to_vec(), |width| vec![width])
+    }
+}
+
+#[derive(Args)]
+pub struct Processor {
     /// How many threads the engine may use [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
+
+    #[command(flatten)]
+    pub width: LaneWidth,
 }
 
-impl ThreadCount {
-    pub fn threads(&self) -> Threads {
-        self.threads.map_or_else(Threads::all, |count| Threads::exactly(count.into()))
+impl Processor {
+    pub fn options(&self) -> Options {
+        self.width.options(self.threads.map_or_else(Threads::all, |count| Threads::exactly(count.into())))
     }
 
     pub fn engine(&self, program: &Program) -> Outcome<Engine> {
-        Ok(Engine::with_threads(program, self.threads()).map_err(|limit| limit.explain(program))?)
+        Ok(Engine::with_options(program, self.options()).map_err(|limit| limit.explain(program))?)
     }
 }
 

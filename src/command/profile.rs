@@ -8,7 +8,7 @@ use tesel::{Engine, Program, Run};
 use tesel_lang::Span;
 
 use super::error::{Error, Outcome};
-use super::options::{ProgramFile, ThreadCount};
+use super::options::{Processor, ProgramFile};
 use super::periods::PeriodSource;
 
 /// How many frames are run if no periods are given, and how many signals are listed.
@@ -26,7 +26,7 @@ pub struct Profile {
     #[command(flatten)]
     periods: PeriodSource,
     #[command(flatten)]
-    threads: ThreadCount,
+    processor: Processor,
 
     /// Print the engine's intermediate form of the program instead
     #[arg(long)]
@@ -41,10 +41,11 @@ impl Profile {
             return Ok(write!(
                 stdout(),
                 "{}",
-                Engine::listing(&program).ok_or("the program is too large to compile".to_owned())?
+                Engine::listing(&program, &self.processor.options())
+                    .ok_or("the program is too large to compile".to_owned())?
             )?);
         }
-        let (engine, compiling) = timed(|| Engine::profiled(&program, self.threads.threads()));
+        let (engine, compiling) = timed(|| Engine::profiled(&program, self.processor.options()));
         let mut engine = engine.map_err(|limit| limit.explain(&program))?;
         let (started, starting) = timed(|| engine.start(&mut drop));
         started.map_err(|failure| Error::of_run(&failure, &program, None))?;

@@ -9,7 +9,7 @@ use tesel_lang::compile_node;
 use tesel_lang::nodes::Drive;
 
 use super::error::{Outcome, say};
-use super::options::ProgramFile;
+use super::options::{LaneWidth, ProgramFile};
 use super::output::{self, Kind};
 use super::progress;
 
@@ -48,6 +48,9 @@ pub struct Sound {
     /// A constant for another input, written as in a period
     #[arg(long, value_name = "NAME=JSON", value_parser = setting)]
     set: Vec<(String, String)>,
+
+    #[command(flatten)]
+    width: LaneWidth,
 }
 
 fn setting(text: &str) -> Result<(String, String), &'static str> {
@@ -64,8 +67,8 @@ impl Sound {
         }
         let settings = Settings { rate: self.rate, keyboard: keyboard.as_ref(), constants: &self.set };
         let frames = settings.frame(self.seconds.unwrap_or(keyboard.as_ref().map_or(0.0, Keyboard::length) + TAIL));
-        let mut engine =
-            Engine::with_threads(&program, Threads::exactly(1)).map_err(|limit| limit.explain(&program))?;
+        let mut engine = Engine::with_options(&program, self.width.options(Threads::exactly(1)))
+            .map_err(|limit| limit.explain(&program))?;
         let mut player = Player::new(&program, &mut engine, &settings)?;
         output::protect(&self.score);
         let clipped = output::write(&self.out, Kind::Other, |file| {

@@ -2,14 +2,14 @@
 
 use clap::Args;
 use tesel::conformance::{
-    Comparer, Difference, SideBySide, Tally, Verdict, Verification, case_periods, check_rows, has_expectations,
+    Comparer, Difference, Engines, SideBySide, Tally, Verdict, Verification, case_periods, check_rows, has_expectations,
 };
 use tesel::{Files, Period, Program, Source};
 use tesel_lang::text::printable;
 
 use super::error::{Error, Outcome, announce, report, say};
 use super::fuzz::save_case;
-use super::options::{Budget, ProgramFile, ThreadCount};
+use super::options::{Budget, Processor, ProgramFile};
 use super::periods::PeriodSource;
 use super::progress::{Progress, counted};
 use super::sequences::Sequences;
@@ -34,7 +34,7 @@ pub struct Verify {
     #[command(flatten)]
     sequences: Sequences,
     #[command(flatten)]
-    threads: ThreadCount,
+    processor: Processor,
     #[command(flatten)]
     budget: Budget,
 }
@@ -60,7 +60,7 @@ impl Verify {
         if self.periods.is_given() {
             return self.on_given_periods(program);
         }
-        let comparer = Comparer::new().with_budget(self.budget.steps);
+        let comparer = Comparer::new().with_budget(self.budget.steps).at_widths(self.processor.width.compared());
         let own = case_periods(source, program)?;
         if let Some(periods) = own.filter(|_| !self.sequences.are_asked_for()) {
             let progress = Progress::in_sequences(BOTH, 1);
@@ -89,7 +89,9 @@ impl Verify {
     }
 
     fn on_given_periods(&self, program: &Program) -> Outcome {
-        let mut both = SideBySide::new(program, self.budget.oracle(program), self.threads.engine(program)?);
+        let engines = Engines::new(program, &self.processor.options(), &self.processor.width.compared());
+        let engines = engines.map_err(|limit| limit.explain(program))?;
+        let mut both = SideBySide::new(program, self.budget.oracle(program), engines);
         let (mut periods, mut last, mut count) = (self.periods.open(program)?, None::<Period>, 1);
         let progress = Progress::in_periods(BOTH);
         let verdict = loop {

@@ -46,3 +46,14 @@ fn fuzz_accounts_for_every_case_and_repeats_with_its_seed() {
     assert!(counts(&first)[0] > 0, "{first}");
     assert_eq!(counts(&first), counts(&second));
 }
+
+#[test]
+fn every_width_of_lanes_gives_the_same_rows_and_an_unknown_one_is_refused() {
+    let shell = Shell::with("mkGroup(lift(fun(t) => sum(map(fun(i) => sin(t * float(i)), range(0, 50))), time()))");
+    let rows = |flags: &str| shell.tesel(&format!("eval main.tesel --frames 3 --format jsonl {flags}")).results();
+    for width in tesel_engine::Width::available() {
+        assert_eq!(rows(&format!("--lanes {width}")), rows("--on oracle"));
+    }
+    assert_mentions(&shell.tesel("profile main.tesel --lanes none").results(), &["lanes are turned off"]);
+    assert_mentions(&shell.tesel("eval main.tesel --lanes avx512").exits(2).stderr, &["this processor", "none, 128"]);
+}

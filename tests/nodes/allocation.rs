@@ -53,7 +53,7 @@ fn the_organ_allocates_nothing_for_a_sample() {
 #[test]
 fn the_organs_state_is_not_copied_through_calls() {
     let source = Source::new("organ.sap", include_str!("../../examples/organ/organ.sap"));
-    let listing = Engine::listing(&compile_node(source, None, Drive::Sound).unwrap()).unwrap();
+    let listing = Engine::listing(&compile_node(source, None, Drive::Sound).unwrap(), &Default::default()).unwrap();
     assert_eq!(listing.matches("Math(Sin)").count(), 49);
 }
 

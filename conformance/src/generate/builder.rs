@@ -269,6 +269,7 @@ impl Builder {
             "Many" if self.data_functions == 0 && self.dice.percent(3) => {
                 return Term::atom(&int, 65 + self.dice.below(40));
             }
+            "Many" if self.dice.percent(30) => return Term::atom(&int, 16 + self.dice.below(7)),
             "Many" => return Term::atom(&int, 4 + self.dice.below(8)),
             "Seconds" => {
                 return Term::atom(

@@ -6,9 +6,9 @@ use proptest::strategy::Strategy;
 use proptest::test_runner::{Config, TestCaseError, TestError, TestRunner};
 use quickcheck::Arbitrary;
 use tesel_conformance::{
-    Campaign, Case, Extent, Finding, PRODUCTIONS, SideBySide, Verdict, cases, check_case, periods,
+    Campaign, Case, Engines, Extent, Finding, PRODUCTIONS, SideBySide, Verdict, cases, check_case, periods,
 };
-use tesel_engine::Engine;
+use tesel_engine::{Options, Width};
 use tesel_lang::{NoFiles, Period, Source, Value};
 use tesel_semantics::Oracle;
 
@@ -17,7 +17,9 @@ use crate::{program, run, seeds};
 #[test]
 fn engine_and_oracle_agree_on_generated_programs() {
     let count = seeds(3000).end;
-    let (tally, finding) = Campaign { seed: 2016, extent: Extent::Cases(count), workers: 2 }.run(&|_, _| {});
+    let (tally, finding) =
+        Campaign { seed: 2016, extent: Extent::Cases(count), workers: 2, widths: Width::available().to_vec() }
+            .run(&|_, _| {});
     match finding {
         Some((seed, Finding::Difference(case, difference))) => panic!("seed {seed}: {difference}\n{case:?}"),
         Some((seed, Finding::Refusal(_, diagnostic))) => panic!("seed {seed}: {diagnostic}"),
@@ -78,7 +80,8 @@ fn the_comparison_sees_every_kind_of_difference() {
     ];
     for (for_oracle, for_engine, words) in pairs {
         let [a, b] = [for_oracle, for_engine].map(|members| program(&format!("mkGroup({members})")));
-        let mut both = SideBySide::new(&a, Oracle::new(&a), Engine::new(&b).unwrap());
+        let mut both =
+            SideBySide::new(&a, Oracle::new(&a), Engines::new(&b, &Options::default(), Width::available()).unwrap());
         match both.step(None).or_else(|| both.step(Some(&Period::sampled(1.0)))) {
             Some(Verdict::Differed(difference)) => assert!(difference.to_string().contains(words), "{difference}"),
             other => panic!("{for_oracle}: {other:?}"),

@@ -29,7 +29,7 @@ fn assert_agrees(text: &str, periods: &[Period]) {
 fn cost(text: &str) -> (u64, u64) {
     let periods = frames(110);
     assert_agrees(text, &periods[..20]);
-    let mut engine = Engine::profiled(&program(text), Threads::exactly(1)).unwrap();
+    let mut engine = Engine::profiled(&program(text), Options::usual(Threads::exactly(1))).unwrap();
     let [_, costs] = [&periods[..10], &periods[10..]].map(|periods| {
         periods.iter().for_each(|period| engine.step(period, &mut drop).unwrap());
         engine.profile().costs
@@ -85,7 +85,7 @@ fn any_and_all_stop_once_they_know() {
         let xs = range(0, 100)
         mkGroup(constantD((any(fun(i) => i == 50 || i > 50 && spin(0), xs), all(fun(i) => i < 50, xs))))";
     assert_agrees(text, &[]);
-    let remarks = Engine::profiled(&program(text), Threads::exactly(1)).unwrap().profile().remarks;
+    let remarks = Engine::profiled(&program(text), Options::usual(Threads::exactly(1))).unwrap().profile().remarks;
     assert!(remarks.iter().any(|(_, remark)| remark.starts_with("stops")));
 }
 
@@ -165,7 +165,7 @@ fn a_profile_names_the_place_that_copies_a_shared_list() {
         "{STATE}  let set(xs) = slice(0, 1, xs) ++ [7] ++ slice(2, 40, xs)  mkGroup(lift(fun(xs) => set(xs), state))"
     );
     let program = program(&text);
-    let mut engine = Engine::profiled(&program, Threads::exactly(1)).unwrap();
+    let mut engine = Engine::profiled(&program, Options::usual(Threads::exactly(1))).unwrap();
     frames(9).iter().for_each(|period| engine.step(period, &mut drop).unwrap());
     let [(span, copies)] = engine.profile().shared_copies[..] else { panic!("there is one such place") };
     assert_eq!(program.sources().one_line(span), "slice(0, 1, xs) ++ [7] ++ slice(2, 40, xs)");

@@ -1,7 +1,8 @@
 //! Each operation in lanes, on edge values and on lists of every length that leaves a different tail.
 
 use tesel_conformance::{Comparer, Verdict};
-use tesel_lang::{Period, Value};
+use tesel_engine::{Engine, Options, Width};
+use tesel_lang::{Period, Run, Value};
 
 use crate::program;
 
@@ -59,6 +60,9 @@ fn arithmetic_gives_the_oracles_bits() {
         "(m < n, m <= n, m == n, m != k, m >= n, m > 1, (m < n) == (x < y), (m < n) < (x < y), !(k > 0))",
         "(float(m), float(m + n), float(i), float(k), int(x), int(x * y), int(z), 3 * i - k, (i << 40) + 1, i * i)",
         "if n == 0 then (0, 0) else (m / n, m % n)",
+        "(m / 8, m % 8, m / 7, m % -7, m % 1, m / (1 << 62), m % (1 << 63), m / 4503599627370497, m * 37, m * -3, m >> 9, m << 70)",
+        "let (a, b) = ((m % 1000) * 2251799813685, n % 100 * 2 + 1) in (a / b, a % b, a / 3, a % 10, int(float(a) / 7.0))",
+        "(sin(x), cos(x), exp(x), log(x), tan(x), atan2(x, y), pow(x, z), x % y, round(x), sin(z), random(m, n))",
     ]
     .into_iter()
     .for_each(assert_agrees);
@@ -73,6 +77,8 @@ fn branches_and_loops_keep_to_their_lanes() {
         "fold(fun(total, other) => if other < x then total + other * y else total, z, xs)",
         "fold(fun((a, b), j) => (b + j, a ^ m), (k, n), range(0, m & 7))",
         "let rec go(c, v) = if c >= (n & 15) || v > 4.0 then (c, v) else go(c + 1, v * v + x) in go(0, 0.0)",
+        "(xs[i * 7 % len(xs)], items[abs(m % len(xs))].1, sum(map(fun(other) => sin(other) / (x + 1.0), xs)))",
+        "let v = if m > 0 then Some((x, n)) else None in match v with | Some((a, 7)) => Some(a * y) | _ => None end",
         "any(fun(other) => other > x, xs)",
     ]
     .into_iter()
@@ -89,10 +95,40 @@ fn a_lane_that_fails_does_so_as_it_would_alone() {
 
 #[test]
 fn more_values_than_registers_are_spilled_and_found_again() {
-    for count in [20, 70] {
+    for count in [20, 40, 70] {
         let list = |each: &dyn Fn(usize) -> String| Vec::from_iter((0..count).map(each)).join(", ");
         let (names, starts) = (list(&|at| format!("a{at}")), list(&|at| format!("float(i + {at})")));
         let turned = list(&|at| format!("a{} * 0.5 + float(j)", (at + 1) % count));
         assert_agrees(&format!("fold(fun(({names}), j) => ({turned}), ({starts}), range(0, len(xs)))"));
+    }
+}
+
+/// Whether the profile says that the loop which starts with this text runs in lanes.
+fn is_vectorised(body: &str, start: &str) -> bool {
+    let program = program(&format!("input xs : [Float]  mkGroup(lift(fun(xs) => {body}, external(xs)))"));
+    let remarks = Engine::profiled(&program, Options::default()).unwrap().profile().remarks;
+    remarks.iter().any(|(span, remark)| program.sources().one_line(*span).starts_with(start) && remark == "vectorised")
+}
+
+#[test]
+fn maps_within_maps_and_before_folds_run_in_lanes() {
+    let pull = "map(fun(y) => 1.0 / sqrt(x * x + y * y) + x / y + sqrt(y), xs)";
+    assert!(is_vectorised(&format!("map(fun(x) => {pull}, xs)"), "map(fun(y)"));
+    assert!(is_vectorised(&format!("map(fun(x) => sum({pull}), xs)"), "map(fun(x)"));
+    assert!(is_vectorised(&format!("sum(map(fun(x) => sum({pull}), xs))"), "map(fun(x)"));
+    assert!(is_vectorised("map(fun(x) => if x > 0.0 then Some(log(x) / sqrt(x)) else None, xs)", "map(fun(x)"));
+}
+
+#[test]
+fn each_width_runs_its_own_code() {
+    let program = program(
+        "mkGroup(lift(fun(t) => map(fun(i) => sqrt(t / float(i)) / t + sqrt(t + float(i)), range(0, 99)), time()))",
+    );
+    for &width in Width::available() {
+        let mut engine = Engine::with_options(&program, Options { width, ..Options::default() }).unwrap();
+        engine.start(&mut drop).unwrap();
+        let counts = engine.counts();
+        let is_wide = counts.optimisations.iter().any(|&(name, count)| name == "wide lanes" && count > 0);
+        assert_eq!((counts.vectorised > 0, is_wide), (width != Width::None, width == Width::Avx2), "{width}");
     }
 }

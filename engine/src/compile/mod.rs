@@ -2,7 +2,7 @@
 //!
 //! `lower` turns Core into [`ir`]: first-order functions on machine words, which builds lists item by item.
 //! `passes` simplify it, fuse lists and loops, add vector lanes, and count references.
-//! `emit` hands it to Cranelift as it stands, and the bodies of lanes to `avx2` as well.
+//! `emit` hands it to Cranelift as it stands, but the bodies of lanes to `avx2` if the processor has that.
 
 mod avx2;
 mod emit;
@@ -15,12 +15,15 @@ use tesel_lang::{Failure, FailureKind, Interrupter, Limit, Program, collections_
 
 pub(crate) use remark::Remark;
 
-use crate::graph::Options;
+use crate::graph::{Options, Width};
 use crate::native::Image;
 
 /// Compiles a program, and says what the passes did to each loop, or why they could not.
 pub(crate) fn compile(program: &Program, options: &Options) -> Result<(Image, Vec<Remark>), Failure> {
     let over = |limit| Failure::new(FailureKind::Limit(limit), program[program.root()].span);
+    if !Width::available().contains(&options.width) {
+        return Err(over(Limit::Code));
+    }
     limits::on_deep_stack(|| {
         let program = &collections_as_lists(program);
         let (mut module, mut sites, globals, mut remarks) = lower::lower(program).ok_or_else(|| over(Limit::Code))?;
@@ -36,10 +39,10 @@ pub(crate) fn compile(program: &Program, options: &Options) -> Result<(Image, Ve
 }
 
 /// The optimised intermediate form of a program, as text.
-pub(crate) fn listing(program: &Program) -> Option<String> {
+pub(crate) fn listing(program: &Program, options: &Options) -> Option<String> {
     limits::on_deep_stack(|| {
         let (mut module, mut sites, _, mut remarks) = lower::lower(&collections_as_lists(program))?;
-        passes::optimise(&mut module, &mut sites, &Options::default(), &mut remarks);
+        passes::optimise(&mut module, &mut sites, options, &mut remarks);
         Some(module.to_string())
     })
 }

@@ -17,7 +17,11 @@ pub(crate) enum Remark {
     StopsEarly(Span),
     /// A function was copied for the closures that it is given.
     Specialised(Span),
+    /// A map is shared among threads whenever it is costly enough.
+    Shareable(Span),
     TailCall,
+    MathBatched,
+    RecursionInlined,
     /// A box is changed in place, or the references in it are moved out, if it has one owner.
     BoxReused,
 }
@@ -29,6 +33,7 @@ pub(crate) enum Obstacle {
     StoresReferences,
     TooLarge,
     NoGain,
+    Disabled,
 }
 
 impl fmt::Display for Obstacle {
@@ -40,6 +45,7 @@ impl fmt::Display for Obstacle {
             Self::StoresReferences => "it returns a list, string or closure",
             Self::TooLarge => "it is too large",
             Self::NoGain => "it has too little arithmetic that vectors speed up",
+            Self::Disabled => "lanes are turned off",
         })
     }
 }

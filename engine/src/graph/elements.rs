@@ -1,16 +1,17 @@
-//! The loop over a collection's elements.
+//! The loop over a collection's elements, or over a map's items.
 
 use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::storage::{Fault, HoldsStorage, Host};
-use super::threads::Meter;
+use super::threads::{Meter, Threads};
 
-/// Steps a range of elements in order, up to the first that fails. It may be given a range again.
+/// Steps a range of elements in order, up to the first that fails. If it asks for a graph that it lacks, it is
+/// given ranges again.
 type StepRange<'a, G> = dyn Fn(Range<usize>, &mut Host<G>) -> Result<(), Fault> + Sync + 'a;
 
-/// What is known of the elements of one kernel's collections.
+/// What is known of the elements of one kernel's collections, or of the items of one map.
 #[derive(Default)]
 pub(crate) struct ElementLoop {
     meter: Meter,
@@ -18,6 +19,11 @@ pub(crate) struct ElementLoop {
 }
 
 impl ElementLoop {
+    /// Whether the caller may as well step `count` elements itself.
+    pub fn is_surely_short(&self, count: usize, threads: &Threads) -> bool {
+        threads.may_ignore(&self.meter, count)
+    }
+
     /// Steps `count` elements, on several threads if that pays. The error is that of the lowest element.
     pub fn run<G: HoldsStorage>(&self, count: usize, host: &mut Host<G>, step: &StepRange<G>) -> Result<(), Fault> {
         if self.is_effectful.load(Relaxed) {

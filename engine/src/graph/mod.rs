@@ -20,7 +20,7 @@ mod threads;
 
 use births::Births;
 pub(crate) use elements::ElementLoop;
-pub use options::Options;
+pub use options::{Options, Width};
 use rules::Records;
 use schedule::Scheduler;
 pub(crate) use schedule::{Moment, Observer};
@@ -66,7 +66,7 @@ pub struct Counts {
     pub threaded: u64,
     /// How often each of the compiler's other optimisations has been used, by name. It is for tests of their coverage.
     #[doc(hidden)]
-    pub optimisations: [(&'static str, u64); 8],
+    pub optimisations: [(&'static str, u64); 12],
 }
 
 impl<O> Graph<O> {

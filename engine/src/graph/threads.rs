@@ -55,6 +55,10 @@ impl Section {
         SECTION.get()
     }
 
+    pub fn is_under_way() -> bool {
+        Self::current().floor != Self::NONE.floor
+    }
+
     /// Once the stamps have run out, everything counts as older.
     fn next() -> Self {
         static BEGUN: AtomicU64 = AtomicU64::new(1);
@@ -120,6 +124,16 @@ impl Threads {
         self.own().map_or_else(rayon::current_num_threads, |pool| pool.count)
     }
 
+    /// Whether there are other threads, and they are not already sharing this one's work.
+    pub(crate) fn are_idle(&self) -> bool {
+        !Section::is_under_way() && self.count() > 1
+    }
+
+    /// Whether `count` items are so quick, by `meter`, that they need be neither shared nor measured.
+    pub(super) fn may_ignore(&self, meter: &Meter, count: usize) -> bool {
+        !self.always_share && meter.trusts(count)
+    }
+
     /// How many of `count` items to run alone, if `meter` has yet to learn what one costs.
     pub(crate) fn trial(&self, meter: &Meter, count: usize) -> usize {
         if self.always_share || meter.nanos() != 0.0 { 0 } else { (count / 16).clamp(1, 64).min(count) }
@@ -139,8 +153,9 @@ impl Threads {
     ) -> impl Iterator<Item = Range<usize>> + use<> {
         let share = if total > 0.0 { nanos / total } else { 1.0 };
         let pieces = ((self.count() * PIECES_PER_THREAD) as f32 * share).ceil().max(1.0) as usize;
-        // Whole multiples of eight keep vector lanes full.
+        // Whole multiples of 16 keep vector lanes full.
         let size = match range.len().div_ceil(pieces).max(1) {
+            size if range.len() >= 32 * self.count() => size.next_multiple_of(16),
             size if range.len() >= 16 * self.count() => size.next_multiple_of(8),
             size => size,
         };
@@ -212,14 +227,22 @@ impl Meter {
         self.nanos() >= CHEAP_NANOS
     }
 
+    /// Whether a loop of so many items is one of the short ones that go unmeasured.
+    fn trusts(&self, items: usize) -> bool {
+        let loops = self.trusted_loops.load(Relaxed);
+        let is_trusted = loops > 0 && self.nanos() * (items as f32) < LEAST_SHARED_NANOS / 50.0;
+        if is_trusted {
+            self.trusted_loops.store(loops - 1, Relaxed);
+        }
+        is_trusted
+    }
+
     /// Runs `work`, which has `items` items, and usually measures it.
     pub fn time<T>(&self, items: usize, work: impl FnOnce() -> T) -> T {
-        let (old, loops) = (self.nanos(), self.trusted_loops.load(Relaxed));
-        let is_short = old * (items as f32) < LEAST_SHARED_NANOS / 50.0;
-        if loops > 0 && is_short {
-            self.trusted_loops.store(loops - 1, Relaxed);
+        if self.trusts(items) {
             work()
         } else {
+            let old = self.nanos();
             let start = Instant::now();
             let result = work();
             let new = (start.elapsed().as_nanos() as f32 / items.max(1) as f32).max(0.01);

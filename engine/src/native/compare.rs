@@ -15,9 +15,6 @@ const UNRECORDED: usize = 1 << 16;
 /// After that, one in this many is. More would take more memory than the values do.
 const SPARSE: usize = 32;
 
-/// So few bytes are compared sooner than `memcmp` is called.
-const SHORT: usize = 12;
-
 /// How two values stand. Each is one bit, so that a comparison is a mask.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Order {
@@ -74,8 +71,7 @@ impl Order {
     pub unsafe extern "C" fn of_bytes(a: *mut u8, a_length: usize, b: *mut u8, b_length: usize) -> u64 {
         // SAFETY: the bytes are there.
         let bytes = |data, length| unsafe { List { owner: std::ptr::null_mut(), data, length }.items::<u8>() };
-        let (a, b) = (bytes(a, a_length), bytes(b, b_length));
-        Self::from(Some(if a_length <= SHORT { a.iter().cmp(b) } else { a.cmp(b) })) as u64
+        Self::from(Some(bytes(a, a_length).cmp(bytes(b, b_length)))) as u64
     }
 
     /// The order of the first parts that are not equal.

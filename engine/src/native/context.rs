@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use tesel_lang::{FailureKind, Limit, Span};
 
 use super::{Account, Heap, Host, Image, Site, SiteId, raise, stack};
-use crate::graph::{Env, Fault};
+use crate::graph::{Env, Fault, Width};
 
 /// What compiled code leaves free for routines, and for the graph if they call back into it.
 const RESERVE: usize = 96 << 10;
@@ -24,7 +24,11 @@ pub(crate) struct Context<'c, 'h> {
     pub(super) heap: &'c Heap,
     /// The site of the check that failed, and its details.
     failed_check: [u64; 3],
+    /// The [`Width`] of the latest lanes, as a number.
     used_lanes: usize,
+    /// A `Bool`: whether it may be worth asking to share a map among threads.
+    pub(super) may_share: u64,
+    pub(super) account: Option<&'c Account>,
     /// Why a routine failed.
     pub(super) fault: Option<Fault>,
     pub(super) image: &'c Image,
@@ -36,6 +40,7 @@ impl Context<'_, '_> {
     pub const HEAP: usize = offset_of!(Context, heap);
     pub const FAILED_CHECK: usize = offset_of!(Context, failed_check);
     pub const USED_LANES: usize = offset_of!(Context, used_lanes);
+    pub const MAY_SHARE: usize = offset_of!(Context, may_share);
 }
 
 /// A call of an entry.
@@ -63,7 +68,7 @@ impl Image {
     #[inline]
     pub(super) unsafe fn run(&self, call: Invocation, host: &mut Host, prepare: impl Fn(&Heap)) -> Result<(), Fault> {
         // SAFETY: each attempt is prepared.
-        let mut attempt = || unsafe { self.attempt(call, host, &prepare) };
+        let mut attempt = || unsafe { self.attempt(call, true, host, &prepare) };
         match attempt() {
             Some(Ok(())) => Ok(()),
             Some(Err(Stop::Fault(fault))) => Err(fault),
@@ -85,8 +90,20 @@ impl Image {
         prepare: impl Fn(&Heap),
     ) -> Option<Result<(), Fault>> {
         // SAFETY: the one attempt is prepared.
-        let attempt = stack::deep(self.reserve(), true, || unsafe { self.attempt(call, host, &prepare) })?;
+        let attempt = stack::deep(self.reserve(), true, || unsafe { self.attempt(call, true, host, &prepare) })?;
         Some(self.conclude(attempt))
+    }
+
+    /// Calls the entry for a piece of a map. It may overwrite what it reads, so it has one attempt, on a deep stack if the
+    /// system has room for one. The maps within it stay on its thread.
+    ///
+    /// # Safety
+    /// The entry is of this image, and has what it was compiled for.
+    pub(super) unsafe fn run_piece(&self, call: Invocation, host: &mut Host) -> Result<(), Fault> {
+        // SAFETY: `stack::deep` gives `None` only if it has not called this.
+        let mut attempt = || unsafe { self.attempt(call, false, host, &|_| {}) };
+        let on_new_stack = if stack::is_deep() { None } else { stack::deep(self.reserve(), true, &mut attempt) };
+        self.conclude(on_new_stack.unwrap_or_else(attempt))
     }
 
     fn reserve(&self) -> usize {
@@ -98,19 +115,35 @@ impl Image {
     /// # Safety
     /// The entry is of this image, and has what it was compiled for after `prepare`.
     #[inline]
-    unsafe fn attempt(&self, call: Invocation, host: &mut Host, prepare: &impl Fn(&Heap)) -> Option<Result<(), Stop>> {
+    unsafe fn attempt(
+        &self,
+        call: Invocation,
+        may_share: bool,
+        host: &mut Host,
+        prepare: &impl Fn(&Heap),
+    ) -> Option<Result<(), Stop>> {
         let stack_limit = stack::limit(self.reserve())?;
         Heap::with(|heap| {
             prepare(heap);
-            let mut context =
-                Context { stack_limit, heap, failed_check: [0; 3], used_lanes: 0, fault: None, image: self, host };
+            let mut context = Context {
+                stack_limit,
+                heap,
+                failed_check: [0; 3],
+                used_lanes: Width::None as usize,
+                may_share: may_share.into(),
+                account: call.account,
+                fault: None,
+                image: self,
+                host,
+            };
             // SAFETY: the entry has what it was compiled for, and the context leaves it enough stack.
             let failed = unsafe { (call.entry)(&mut context, call.env, call.arguments, call.out) };
-            if context.used_lanes != 0 {
-                self.lane_runs.fetch_add(1, Relaxed);
+            if context.used_lanes != Width::None as usize {
+                let is_wide = context.used_lanes == Width::Avx2 as usize;
+                (if is_wide { &self.uses.wide_lanes } else { &self.uses.narrow_lanes }).fetch_add(1, Relaxed);
             }
             if let updates @ 1.. = heap.usage.updates_in_place.take() {
-                self.updates_in_place.fetch_add(updates, Relaxed);
+                self.uses.updates_in_place.fetch_add(updates, Relaxed);
             }
             call.account.inspect(|account| account.take_usage(heap));
             Some(if failed { Err(self.stop(context)) } else { Ok(()) })
@@ -139,7 +172,7 @@ impl Image {
             }
             Site::Failure(kind, span) => raise(kind.clone(), *span),
             Site::Index(span) => raise(FailureKind::Index { index: index as i64, length: length as usize }, *span),
-            Site::Typed { .. } | Site::Signal(_) => unreachable!("this site is no check"),
+            Site::Typed { .. } | Site::Signal(_) | Site::Map(..) => unreachable!("this site is no check"),
         })
     }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Mutex;
 use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use tesel_lang::core::TypeId;
@@ -34,16 +35,35 @@ pub(crate) struct Image {
     pub(super) globals: Globals,
     pub sites: Sites,
     pub interrupter: Interrupter,
-    /// How many calls have run code in lanes.
-    pub(super) lane_runs: AtomicU64,
-    /// How often a routine has changed a list in place, and how many states of folds have moved into their functions.
-    pub(super) updates_in_place: AtomicU64,
-    pub(super) moved_states: AtomicU64,
+    pub uses: Uses,
     /// If it is being profiled, the lists that have been copied because they were shared.
     pub shared_copies: Option<Mutex<FxHashMap<Span, Copies>>>,
     ops: FxHashMap<usize, OpId>,
     /// For each op, where its nodes are made and what they carry.
     origins: Vec<(Origin, TypeId)>,
+}
+
+/// How often a run has taken each faster path.
+#[derive(Default)]
+pub(crate) struct Uses {
+    /// The calls whose last lanes were Cranelift's, and those whose last lanes were wider.
+    pub narrow_lanes: AtomicU64,
+    pub wide_lanes: AtomicU64,
+    /// The lists that a routine has changed in place.
+    pub updates_in_place: AtomicU64,
+    /// The states of folds that have moved into their functions.
+    pub moved_states: AtomicU64,
+    /// The pieces of maps that have run beside others.
+    pub shared_maps: AtomicU64,
+}
+
+impl Uses {
+    pub(super) fn reset(&self) {
+        let Self { narrow_lanes, wide_lanes, updates_in_place, moved_states, shared_maps } = self;
+        for count in [narrow_lanes, wide_lanes, updates_in_place, moved_states, shared_maps] {
+            count.store(0, Relaxed);
+        }
+    }
 }
 
 #[doc(hidden)]
@@ -59,20 +79,7 @@ impl Image {
         let (program, signals) = (&sites.program, sites.signals().map(|(_, site)| (site.origin, site.item)));
         let sources = sites.externals.iter().map(|input| (Origin::Call(program.root()), program.inputs()[input.0].ty));
         let origins = signals.chain(sources).collect();
-        let [lane_runs, updates_in_place, moved_states] = Default::default();
-        Self {
-            code,
-            main,
-            globals,
-            sites,
-            interrupter,
-            lane_runs,
-            updates_in_place,
-            moved_states,
-            shared_copies: None,
-            ops,
-            origins,
-        }
+        Self { code, main, globals, sites, interrupter, uses: Uses::default(), shared_copies: None, ops, origins }
     }
 
     /// A graph's ops are one for each site of a signal, in order, and then one for each input that the program reads.

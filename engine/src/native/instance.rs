@@ -61,9 +61,7 @@ impl Instance {
     pub fn restart(self, options: Options) -> Self {
         let image = self.image.clone();
         drop(self);
-        [&image.lane_runs, &image.updates_in_place, &image.moved_states]
-            .iter()
-            .for_each(|count| count.store(0, Relaxed));
+        image.uses.reset();
         image.interrupter.round_limit().store(limits::ROUNDS, Relaxed);
         Self::of(image, options)
     }
@@ -105,12 +103,7 @@ impl Instance {
     }
 
     pub fn counts(&self) -> Counts {
-        Counts { vectorised: self.image.lane_runs.load(Relaxed), ..self.graph.counts() }
-    }
-
-    /// How often a routine has changed a list in place, and how many states of folds have moved into their functions.
-    pub fn reuses(&self) -> [u64; 2] {
-        [&self.image.updates_in_place, &self.image.moved_states].map(|count| count.load(Relaxed))
+        self.graph.counts()
     }
 
     /// The time of the latest period.

@@ -77,7 +77,7 @@ impl CompiledKernel {
                         && (!needs_graph || host.has_graph())
                         && let Some(result) = self.image.run_once(invocation, host, vacate) =>
                 {
-                    self.image.moved_states.fetch_add(1, Relaxed);
+                    self.image.uses.moved_states.fetch_add(1, Relaxed);
                     result
                 }
                 _ => self.image.run(invocation, host, |heap| layout.retain(old.cast(), 1, heap)),

@@ -4,6 +4,7 @@
 
 use std::io::{Cursor, Write};
 use std::sync::PoisonError;
+use std::sync::atomic::Ordering::Relaxed;
 
 use smallvec::SmallVec;
 use tesel_lang::core::TypeId;
@@ -12,8 +13,8 @@ use tesel_lang::{FailureKind, Limit, Span};
 use super::compare::{Order, Strictness};
 use super::layout::BYTE;
 use super::list::Side;
-use super::{Context, Feed, Layout, List, Object, Retained, SignalSite, Site, SiteId, groups, raise};
-use crate::graph::{Blueprint, Env, Fault, NodeId, Ptr, Role};
+use super::{Context, Feed, Invocation, Layout, List, Object, Retained, SignalSite, Site, SiteId, groups, raise};
+use crate::graph::{Blueprint, Env, Fault, NodeId, Ptr, Role, Section};
 
 /// What becomes of the caller's references in an argument. A result is always owned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,6 +91,8 @@ routines! {
     Truncate = truncate(Consumed);
     /// A list of lists gives a list.
     Concat = concat(Borrowed);
+    /// A range, and the environment of a [`Site::Map`], give the first index that is left for the caller to do.
+    Share = share(Borrowed, Borrowed, Borrowed);
     /// A string gives an `Int`.
     CountCharacters = count_characters(Borrowed);
     /// A number or a `Bool` gives a string.
@@ -267,6 +270,30 @@ impl<'c> Request<'_, 'c, '_> {
         unsafe {
             let lists = self.list();
             self.give(List::concat(lists.items(), self.typed().1, self.context.heap))
+        }
+    }
+
+    /// # Safety
+    /// The request is for [`Routine::Share`].
+    unsafe fn share(&mut self) -> Done {
+        // SAFETY: two indices and an environment give an index. The entry needs no graph, so each piece runs once, and its
+        // rounds touch no item of another's.
+        unsafe {
+            let (from, to): (usize, usize) = (self.take(), self.take());
+            let (Context { image, account, may_share, host, .. }, env) = (&mut *self.context, Ptr::to(self.arguments));
+            let Site::Map(entry, items) = image.sites.get(self.site) else { unreachable!("the site of a map") };
+            *may_share = host.threads().are_idle().into();
+            if *may_share == 0 || items.is_surely_short(to - from, host.threads()) {
+                return self.give(Ok(from));
+            }
+            let (image, account, entry) = (*image, *account, image.code.entry(*entry));
+            items.run(to - from, host, &|piece, host| {
+                let range = [piece.start, piece.end].map(|index| (from + index) as u64);
+                image.uses.shared_maps.fetch_add(Section::is_under_way().into(), Relaxed);
+                let out = std::ptr::null_mut();
+                image.run_piece(Invocation { entry, env, arguments: range.as_ptr(), out, account }, host)
+            })?;
+            self.give(Ok(to))
         }
     }
 

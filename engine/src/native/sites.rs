@@ -7,7 +7,7 @@ use tesel_lang::core::{ExprId, InputId, TypeId, Var};
 use tesel_lang::{FailureKind, Program, Span};
 
 use super::{FunctionId, Layout};
-use crate::graph::{Kind, Role};
+use crate::graph::{ElementLoop, Kind, Role};
 
 pub(crate) struct Sites {
     pub program: Program,
@@ -41,6 +41,8 @@ pub(crate) enum Site {
         span: Span,
     },
     Signal(SignalSite),
+    /// A map that threads may share, by its entry for a range of items.
+    Map(FunctionId, ElementLoop),
 }
 
 /// The words that make such a signal are two environments, the inputs, and what [`Feed`] says.
@@ -186,12 +188,12 @@ impl Sites {
     }
 
     /// The kernels that the graph may call in batches.
-    pub fn batched_behaviours(&mut self) -> impl Iterator<Item = (Span, &mut Behaviour)> {
-        self.all.iter_mut().filter_map(|site| match site {
+    pub fn batched_behaviours(&mut self) -> impl Iterator<Item = (SiteId, Span, &mut Behaviour)> {
+        self.all.iter_mut().enumerate().filter_map(|(id, site)| match site {
             Site::Signal(SignalSite { origin: Origin::Call(expr), role, behaviour, .. })
                 if !matches!(role, Role::Filter | Role::Changes | Role::When | Role::Until | Role::Collect { .. }) =>
             {
-                Some((self.program[*expr].span, behaviour))
+                Some((SiteId(id), self.program[*expr].span, behaviour))
             }
             _ => None,
         })

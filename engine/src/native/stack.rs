@@ -26,6 +26,10 @@ pub(super) fn limit(reserve: usize) -> Option<usize> {
     remaining.checked_sub(reserve).map(|room| here.saturating_sub(room))
 }
 
+pub(super) fn is_deep() -> bool {
+    DEEP_END.get() != 0
+}
+
 /// Runs `work` on a deep stack with `reserve` more bytes, unless the system has no room for one. A stack that `is_kept`
 /// makes the next call quick, but holds on to the pages that have been used.
 pub(super) fn deep<T>(reserve: usize, is_kept: bool, work: impl FnOnce() -> T) -> Option<T> {

@@ -13,7 +13,7 @@ use tesel::conformance::Extent;
 use tesel::render::output::cannot_write;
 
 use super::error::{Error, Outcome, announce};
-use super::options::Seed;
+use super::options::{LaneWidth, Seed};
 use super::output::{Kind, write_text};
 
 /// Compare oracle and engine on generated programs and periods
@@ -36,6 +36,8 @@ pub struct Fuzz {
 
     #[command(flatten)]
     seed: Seed,
+    #[command(flatten)]
+    width: LaneWidth,
 
     /// The folder in which a disagreement is saved
     #[arg(long, value_name = "FOLDER", default_value = ".")]

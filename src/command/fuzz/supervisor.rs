@@ -33,6 +33,7 @@ pub fn run(fuzz: &Fuzz) -> Outcome {
     command
         .args(["fuzz", &extent, &format!("--seed={seed}")])
         .arg(OsString::from_iter(["--out=".as_ref(), fuzz.out.as_os_str()]))
+        .args(fuzz.width.lanes.map(|width| format!("--lanes={width}")))
         .arg("--journal")
         .arg(folder.path());
     let mut child = command.stdout(Stdio::piped()).spawn().map_err(cannot)?;

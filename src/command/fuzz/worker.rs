@@ -15,8 +15,8 @@ pub fn run(fuzz: &Fuzz, folder: &Path) -> Outcome {
         (fuzz.seed.or_random(), std::thread::available_parallelism().map_or(1, usize::from), Instant::now());
     let journal =
         Journal::create(folder, workers).map_err(|error| format!("cannot write in {}: {error}", folder.display()))?;
-    let (tally, finding) =
-        Campaign { seed, extent: fuzz.extent(), workers }.run(&|worker, seed| journal.begin(worker, seed));
+    let (tally, finding) = Campaign { seed, extent: fuzz.extent(), workers, widths: fuzz.width.compared() }
+        .run(&|worker, seed| journal.begin(worker, seed));
 
     let (cases, seconds) = (tally.cases(), began.elapsed().as_secs_f64());
     let (rate, periods) = (cases as f64 / seconds, tally.periods as f64 / cases.max(1) as f64);

@@ -22,7 +22,7 @@ use tesel::render::Display;
 use watch::Watch;
 
 use super::error::{Outcome, say};
-use super::options::{ProgramFile, ThreadCount};
+use super::options::{Processor, ProgramFile};
 use super::output::protect;
 use super::periods::PeriodSource;
 
@@ -63,7 +63,7 @@ pub struct Run {
     #[command(flatten)]
     renderer: RendererChoice,
     #[command(flatten)]
-    threads: ThreadCount,
+    processor: Processor,
 }
 
 impl Run {
@@ -102,7 +102,7 @@ impl Run {
 
     fn start(&self, files: &Files) -> Outcome<Application> {
         let program = self.program.compile(files)?;
-        let mut application = Application::start(self.threads.engine(&program)?, program, &self.program.file)?;
+        let mut application = Application::start(self.processor.engine(&program)?, program, &self.program.file)?;
         application.stats.is_shown = self.stats;
         Ok(application)
     }

@@ -1,7 +1,9 @@
 //! Machine instructions on virtual registers, in single assignment, as regalloc2 takes them.
 
 use iced_x86::{Code, Register};
-use regalloc2::{Block, Inst, InstRange, Operand, OperandKind, PRegSet, RegClass, VReg};
+use regalloc2::{
+    Block, Inst, InstRange, Operand, OperandConstraint, OperandKind, OperandPos, PReg, PRegSet, RegClass, VReg,
+};
 use smallvec::SmallVec;
 
 /// A general register, and one of four words.
@@ -11,17 +13,24 @@ pub(super) const VECTOR: RegClass = RegClass::Float;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Arg {
     Whole(VReg),
+    /// A whole register, or its place on the stack.
+    Anywhere(VReg),
     /// The lower half of a register, or its lowest byte.
     Half(VReg),
     Byte(VReg),
-    /// `rax`, `rcx` or `rdx`, which are never allocated.
+    /// `rax`, `rcx` or `rdx`, which are never allocated; or in a call, any that it clobbers.
     Scratch(Register),
     At(VReg, i32),
+    /// A word for each lane, at this offset from the lane's address.
+    AtEach(VReg, i32),
+    /// This offset in the batch that is passed to `libm`.
+    InBatch(usize),
     /// One of the words that the function is given.
     Captured(usize),
     /// A vector in memory.
     Constant([u64; 4]),
     Small(u8),
+    Signed(i32),
     Large(u64),
 }
 
@@ -40,9 +49,12 @@ impl From<Register> for Arg {
 impl Arg {
     fn register(self) -> Option<VReg> {
         match self {
-            Self::Whole(register) | Self::Half(register) | Self::Byte(register) | Self::At(register, _) => {
-                Some(register)
-            }
+            Self::Whole(register)
+            | Self::Anywhere(register)
+            | Self::Half(register)
+            | Self::Byte(register)
+            | Self::At(register, _)
+            | Self::AtEach(register, _) => Some(register),
             _ => None,
         }
     }
@@ -97,6 +109,9 @@ pub(super) struct Sequence {
     pub steps: SmallVec<[Step; 1]>,
     pub operands: SmallVec<[Operand; 4]>,
     pub exit: Option<Exit>,
+    pub is_call: bool,
+    /// Which pair of a wide value's vectors it works on.
+    pub strand: usize,
 }
 
 pub(super) enum Exit {
@@ -112,7 +127,12 @@ pub(super) struct Builder {
     /// In the order in which they were begun.
     blocks: Vec<BasicBlock>,
     places: Vec<Block>,
-    is_defined: Vec<bool>,
+    /// For each register that has been defined, how many loops are around its definition.
+    depths: Vec<Option<usize>>,
+    /// How many loops are around the code that is being written.
+    pub depth: usize,
+    /// Whether vectors from outside the innermost loop are read from the stack, to leave the registers to that loop's own.
+    pub spills_invariants: bool,
 }
 
 #[derive(Default)]
@@ -126,8 +146,8 @@ pub(super) struct BasicBlock {
 
 impl Builder {
     pub fn register(&mut self, class: RegClass) -> VReg {
-        self.is_defined.push(false);
-        VReg::new(self.is_defined.len() - 1, class)
+        self.depths.push(None);
+        VReg::new(self.depths.len() - 1, class)
     }
 
     pub fn label(&mut self) -> Label {
@@ -137,7 +157,7 @@ impl Builder {
 
     /// The block before must have ended. Every register that this one reads must have been defined by now.
     pub fn begin(&mut self, label: Label, parameters: Vec<VReg>, is_cold: bool) {
-        parameters.iter().for_each(|register| self.is_defined[register.vreg()] = true);
+        parameters.iter().for_each(|register| self.depths[register.vreg()] = Some(self.depth));
         self.places[label.0] = Block::new(self.blocks.len());
         self.blocks.push(BasicBlock { parameters, is_cold, ..BasicBlock::default() });
     }
@@ -145,17 +165,26 @@ impl Builder {
     /// The first sequence to name a register defines it. One that defines none is kept for its effect.
     pub fn push(&mut self, steps: impl IntoIterator<Item = Step>) -> &mut Sequence {
         let (steps, mut operands) = (SmallVec::<[Step; 1]>::from_iter(steps), SmallVec::<[Operand; 4]>::new());
-        for register in steps.iter().flat_map(|step| &step.1).filter_map(|arg| arg.register()) {
+        let args = || steps.iter().flat_map(|step| &step.1);
+        for register in args().filter_map(|arg| arg.register()) {
+            let may_be_anywhere = args().all(|&arg| arg.register() != Some(register) || arg == Arg::Anywhere(register));
             if operands.iter().all(|known| known.vreg() != register) {
-                operands.push(match std::mem::replace(&mut self.is_defined[register.vreg()], true) {
-                    true => Operand::reg_use(register),
-                    false if steps.len() == 1 => Operand::reg_def(register),
+                let known = self.depths[register.vreg()];
+                self.depths[register.vreg()].get_or_insert(self.depth);
+                let is_spilled = |depth| self.spills_invariants && register.class() == VECTOR && depth < self.depth;
+                operands.push(match known {
+                    Some(depth) if may_be_anywhere && is_spilled(depth) => {
+                        Operand::new(register, OperandConstraint::Stack, OperandKind::Use, OperandPos::Early)
+                    }
+                    Some(_) if may_be_anywhere => Operand::any_use(register),
+                    Some(_) => Operand::reg_use(register),
+                    None if steps.len() == 1 => Operand::reg_def(register),
                     // A later step may still read what this one would overwrite.
-                    false => Operand::reg_temp(register),
+                    None => Operand::reg_temp(register),
                 });
             }
         }
-        self.sequences.push_mut(Sequence { steps, operands, exit: None })
+        self.sequences.push_mut(Sequence { steps, operands, exit: None, is_call: false, strand: 0 })
     }
 
     /// A new register, which these steps define.
@@ -171,8 +200,8 @@ impl Builder {
 
     /// Drops whatever no effect needs, and links the blocks.
     pub fn finish(self) -> Function {
-        let Self { mut sequences, mut blocks, places, is_defined } = self;
-        let mut is_used = vec![false; is_defined.len()];
+        let Self { mut sequences, mut blocks, places, depths, .. } = self;
+        let mut is_used = vec![false; depths.len()];
         sequences.reverse();
         sequences.retain(|Sequence { operands, exit, .. }| {
             let mut defined = operands.iter().filter(|operand| operand.kind() == OperandKind::Def).peekable();
@@ -183,6 +212,7 @@ impl Builder {
             is_needed
         });
         sequences.reverse();
+        order_by_strand(&mut sequences, is_used.len());
         let exits = sequences.iter().enumerate().filter_map(|(at, sequence)| Some((at, sequence.exit.as_ref()?)));
         for (block, (at, exit)) in exits.enumerate() {
             let labels = match exit {
@@ -197,6 +227,23 @@ impl Builder {
             }
         }
         Function { sequences, blocks, registers: is_used.len() }
+    }
+}
+
+/// Between effects, finishes the work of one strand before the next, so that fewer values are live at once.
+fn order_by_strand(sequences: &mut [Sequence], registers: usize) {
+    let is_pure = |sequence: &Sequence| {
+        sequence.exit.is_none() && sequence.operands.iter().any(|operand| operand.kind() == OperandKind::Def)
+    };
+    let mut strands = vec![(0, 0); registers];
+    for (number, run) in (1..).zip(sequences.split_mut(|sequence| !is_pure(sequence))) {
+        for Sequence { operands, strand, .. } in run.iter_mut() {
+            let sources = operands.iter().map(|operand| strands[operand.vreg().vreg()]);
+            *strand = sources.filter(|&(run, _)| run == number).fold(*strand, |latest, (_, other)| latest.max(other));
+            let defined = operands.iter().filter(|operand| operand.kind() == OperandKind::Def);
+            defined.for_each(|operand| strands[operand.vreg().vreg()] = (number, *strand));
+        }
+        run.sort_by_key(|sequence| sequence.strand);
     }
 }
 
@@ -256,8 +303,12 @@ impl regalloc2::Function for Function {
         &self.sequences[at.index()].operands
     }
 
-    fn inst_clobbers(&self, _: Inst) -> PRegSet {
-        PRegSet::empty()
+    fn inst_clobbers(&self, at: Inst) -> PRegSet {
+        // What System V lets a callee change includes all that Windows does.
+        let words = [6, 7, 8, 9, 10, 11].map(|number| PReg::new(number, WORD));
+        let vectors = (0..16).map(|number| PReg::new(number, VECTOR));
+        let all = words.into_iter().chain(vectors).take_while(|_| self.sequences[at.index()].is_call);
+        all.fold(PRegSet::empty(), |set, register| set.with(register))
     }
 
     fn spillslot_size(&self, class: RegClass) -> usize {

@@ -1,24 +1,25 @@
 //! Statements and control flow.
 
 use iced_x86::Code::{Cmp_r64_rm64, Lea_r64_m, Mov_r64_rm64};
-use iced_x86::Register::RAX;
+use iced_x86::Register::{RAX, RDX};
 use regalloc2::VReg;
 
 use super::code::{Arg, Condition, Exit, Label, Step, VECTOR, WORD, step};
 use super::operation::within_reach;
-use super::values::{LANES, Selector, VECTORS, Value};
-use crate::compile::ir::{Block, For, Loop, Operand, Reg, RegType, Stmt, operands};
+use super::values::{Selector, Value, Vectors};
+use crate::compile::ir::{Block, For, Loop, Operand, Reg, RegType, Stmt};
 use crate::native::Class;
 
 impl Selector<'_> {
     /// The whole function. It gives the first index that it has not done.
-    pub fn lanes(&mut self, index: Reg, [from, to]: [Operand; 2], body: &Block) -> Option<()> {
+    pub fn whole(&mut self, index: Reg, to: Operand, body: &Block) -> Option<()> {
         let [start, head] = [(); 2].map(|()| self.code.label());
         self.code.begin(start, Vec::new(), false);
-        self.jump(head, &[index], &[from]);
+        let from = self.word_from(Mov_r64_rm64, RDX.into());
+        self.code.end(None, Exit::Jump(head, vec![from]));
         self.enter(head, &[index]);
         let (first, to) = (self.word(index.into()), self.word(to));
-        let next = self.word_from(Lea_r64_m, Arg::At(first, LANES as i32));
+        let next = self.word_from(Lea_r64_m, Arg::At(first, self.lanes() as i32));
         self.leave_if((step!(Cmp_r64_rm64, next, to), Condition::Greater), first);
         self.stmts(body, first)?;
         self.code.end(None, Exit::Jump(head, vec![next]));
@@ -43,7 +44,10 @@ impl Selector<'_> {
                 Stmt::If { condition, then, otherwise, results } => {
                     let (test, after) = (self.test(*condition), self.code.label());
                     for (label, arm) in self.branch(test).into_iter().zip([then, otherwise]) {
-                        self.enter(label, &[]);
+                        // Where a test that all lanes share stands for `||` or `&&`, the arm that needs no move comes first.
+                        let is_constant =
+                            arm.stmts.is_empty() && matches!(arm.yields[..], [Operand::TRUE | Operand::FALSE]);
+                        self.code.begin(label, Vec::new(), is_constant);
                         self.stmts(arm, first)?;
                         self.jump(after, results, &arm.yields);
                     }
@@ -60,9 +64,11 @@ impl Selector<'_> {
     fn repeated(&mut self, Loop { carried, body, again, last, results }: &Loop, first: VReg) -> Option<()> {
         let ((regs, starts), head) = (carried.iter().copied().unzip::<_, _, Vec<_>, Vec<_>>(), self.code.label());
         self.jump(head, &regs, &starts);
+        self.code.depth += 1;
         self.enter(head, &regs);
         self.stmts(body, first)?;
         let test = self.test(*again);
+        self.code.depth -= 1;
         let [round, after] = self.branch(test);
         self.enter(round, &[]);
         self.jump(head, &regs, &body.yields);
@@ -82,18 +88,27 @@ impl Selector<'_> {
         }
         let (regs, starts): (Vec<Reg>, Vec<Operand>) =
             [(*index, *from)].into_iter().chain(carried.iter().copied()).unzip();
-        let head = self.code.label();
-        self.jump(head, &regs, &starts);
+        // The test is at the end of a round, and once before the first.
+        let [head, after] = [(); 2].map(|()| self.code.label());
+        let test = |this: &mut Self, index: VReg, values: &[Operand]| {
+            let to = this.word(*to);
+            let [round, done] = this.branch((this.comparison(index, to), Condition::Less));
+            this.enter(round, &[]);
+            let arguments = [vec![index], this.arguments(&regs[1..], values)].concat();
+            this.code.end(None, Exit::Jump(head, arguments));
+            this.enter(done, &[]);
+            this.jump(after, results, values);
+        };
+        let start = self.word(*from);
+        test(self, start, &starts[1..]);
+        self.code.depth += 1;
         self.enter(head, &regs);
-        let (index, to) = (self.word((*index).into()), self.word(*to));
-        let [round, after] = self.branch((step!(Cmp_r64_rm64, index, to), Condition::Less));
-        self.enter(round, &[]);
         self.stmts(body, first)?;
-        let mut arguments = vec![self.word_from(Lea_r64_m, Arg::At(index, 1))];
-        arguments.extend(self.arguments(&regs[1..], &body.yields));
-        self.code.end(None, Exit::Jump(head, arguments));
-        self.enter(after, &[]);
-        self.rename(results, &operands(&regs[1..]));
+        let index = self.word((*index).into());
+        let next = self.word_from(Lea_r64_m, Arg::At(index, 1));
+        test(self, next, &body.yields);
+        self.code.depth -= 1;
+        self.enter(after, results);
         Some(())
     }
 
@@ -128,7 +143,7 @@ impl Selector<'_> {
     /// Begins a block whose parameters are these registers.
     fn enter(&mut self, label: Label, regs: &[Reg]) {
         let parameters = regs.iter().map(|&reg| match self.function.type_of(reg) {
-            RegType { is_wide: true, .. } => (0..VECTORS).map(|_| self.code.register(VECTOR)).collect(),
+            RegType { is_wide: true, .. } => (0..self.vectors).map(|_| self.code.register(VECTOR)).collect(),
             RegType { class, .. } => vec![self.code.register(if class == Class::Float { VECTOR } else { WORD })],
         });
         let parameters: Vec<Vec<VReg>> = parameters.collect();
@@ -136,7 +151,7 @@ impl Selector<'_> {
         for (&reg, own) in regs.iter().zip(parameters) {
             let value = match own[0].class() {
                 WORD => self.of_word(own[0], 0, self.function.class(reg)),
-                _ => Value::from(std::array::from_fn(|at| own[at % own.len()])),
+                _ => Value::from(own.iter().copied().cycle().take(self.vectors).collect::<Vectors>()),
             };
             self.values.insert(reg, value);
         }

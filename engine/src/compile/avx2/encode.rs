@@ -1,12 +1,18 @@
 //! Allocates registers, and turns instructions into bytes: first the constants, and then the code.
 
 use iced_x86::{Code, Encoder, Instruction, OpKind, Register};
-use regalloc2::{Allocation, Block, Edit, InstOrEdit, MachineEnv, PReg, PRegSet, RegClass, RegallocOptions, VReg};
+use regalloc2::{
+    Allocation, Block, Edit, InstOrEdit, MachineEnv, Output, PReg, PRegSet, RegClass, RegallocOptions, VReg,
+};
 use rustc_hash::FxHashMap;
 
 use super::code::{Arg, Exit, Function, Step, VECTOR, WORD};
+use crate::native::math::Batch;
 
-/// The most bytes of spilled values. A frame below a page needs no probes, and fits the reserve that every call has.
+/// A frame has the room that Windows gives a callee, then the batch for `libm`, and then the spilled values.
+const BATCH: usize = 32;
+const SPILLS: usize = BATCH + size_of::<Batch>();
+/// Its most bytes. A frame below a page needs no probes, and fits the reserve that every call has.
 const FRAME: usize = 3_840;
 /// What the function must leave as it found it.
 const SAVED: [Register; 6] = [Register::RBP, Register::RBX, Register::R12, Register::R13, Register::R14, Register::R15];
@@ -16,6 +22,8 @@ const SAVED: [Register; 6] = [Register::RBP, Register::RBX, Register::R12, Regis
 enum Placed {
     Register(Register),
     Memory(Register, i64),
+    /// A vector of addresses, and an offset.
+    Scattered(Register, i64),
     Immediate(OpKind, u64),
 }
 
@@ -41,6 +49,31 @@ fn whole(register: PReg) -> Register {
     (if register.class() == WORD { Register::RAX } else { Register::YMM0 }) + register.hw_enc() as u32
 }
 
+fn placed(place: Allocation) -> Placed {
+    match (place.as_reg(), place.as_stack()) {
+        (Some(register), _) => whole(register).into(),
+        (_, slot) => Placed::Memory(Register::RSP, (SPILLS + 8 * slot.expect("it has a place").index()) as i64),
+    }
+}
+
+/// For each block, where control really goes: past any that only jump on, with nothing to move.
+fn shortcuts(function: &Function, output: &Output) -> Vec<Block> {
+    let mut targets = Vec::from_iter((0..function.blocks.len()).map(Block::new));
+    for block in (1..targets.len()).map(Block::new) {
+        let mut items = output.block_insts_and_edits(function, block);
+        if let (Some(InstOrEdit::Inst(only)), None) = (items.next(), items.next())
+            && let Some(Exit::Jump(..)) = function.sequences[only.index()].exit
+        {
+            targets[block.index()] = function.blocks[block.index()].successors[0];
+        }
+    }
+    // Every cycle has a branch in it, so this ends.
+    let last = |block: &Block| {
+        std::iter::successors(Some(*block), |at| Some(targets[at.index()]).filter(|to| to != at)).last()
+    };
+    targets.iter().filter_map(last).collect()
+}
+
 struct Assembler {
     encoder: Encoder,
     position: usize,
@@ -54,7 +87,7 @@ pub(super) fn encode(function: &Function) -> Option<(Vec<u8>, usize)> {
     let options = RegallocOptions { validate_ssa: cfg!(debug_assertions), ..RegallocOptions::default() };
     let output =
         regalloc2::run(function, &machine(), &options).expect("the code is in the form that regalloc2 asks for");
-    let spills = Some(8 * output.num_spillslots).filter(|&bytes| bytes <= FRAME)? as i64;
+    let frame = Some(SPILLS + 8 * output.num_spillslots).filter(|&bytes| bytes <= FRAME)? as i64;
 
     let (mut bytes, mut constants) = (Vec::new(), FxHashMap::default());
     for arg in function.sequences.iter().flat_map(|sequence| &sequence.steps).flat_map(|step| &step.1) {
@@ -66,11 +99,12 @@ pub(super) fn encode(function: &Function) -> Option<(Vec<u8>, usize)> {
     }
     let entry = bytes.len();
     let mut assembler = Assembler { encoder: Encoder::new(64), position: entry, constants, jumps: Vec::new() };
-    assembler.enter(spills);
+    assembler.enter(frame);
 
-    let mut order = Vec::from_iter((0..function.blocks.len()).map(Block::new));
+    let targets = shortcuts(function, &output);
+    let mut order = Vec::from_iter((0..targets.len()).map(Block::new).filter(|&block| targets[block.index()] == block));
     order.sort_by_key(|block| function.blocks[block.index()].is_cold);
-    let mut starts = vec![0; order.len()];
+    let mut starts = vec![0; targets.len()];
     for (at, &block) in order.iter().enumerate() {
         starts[block.index()] = assembler.position;
         for item in output.block_insts_and_edits(function, block) {
@@ -84,20 +118,22 @@ pub(super) fn encode(function: &Function) -> Option<(Vec<u8>, usize)> {
             let sequence = &function.sequences[index.index()];
             let place = |register: VReg| {
                 let position = sequence.operands.iter().position(|operand| operand.vreg() == register);
-                position.and_then(|at| output.inst_allocs(index)[at].as_reg()).expect("each operand has a register")
+                output.inst_allocs(index)[position.expect("it is an operand")]
             };
             sequence.steps.iter().for_each(|step| assembler.step(step, &place));
             let next = order.get(at + 1).copied();
-            match (&sequence.exit, &function.blocks[block.index()].successors[..]) {
-                (Some(Exit::Return), _) => assembler.leave(spills),
-                (Some(Exit::Jump(..)), &[target]) => assembler.go_to(target, next),
-                (&Some(Exit::Branch(condition, _)), &[yes, no]) => {
+            let successor = |at: usize| targets[function.blocks[block.index()].successors[at].index()];
+            match sequence.exit {
+                Some(Exit::Return) => assembler.leave(frame),
+                Some(Exit::Jump(..)) => assembler.go_to(successor(0), next),
+                Some(Exit::Branch(condition, _)) => {
+                    let [yes, no] = [0, 1].map(successor);
                     let (condition, taken, other) =
                         if next == Some(yes) { (condition.forms().2, no, yes) } else { (condition, yes, no) };
                     assembler.jump(condition.forms().1, taken);
                     assembler.go_to(other, next);
                 }
-                _ => {}
+                None => {}
             }
         }
     }
@@ -109,19 +145,20 @@ pub(super) fn encode(function: &Function) -> Option<(Vec<u8>, usize)> {
 }
 
 impl Assembler {
-    /// The spills lie from `rsp` up, at a multiple of 32, and the caller's `rsp` above them.
-    fn enter(&mut self, spills: i64) {
-        use Register::{RAX, RBP, RDI, RSP};
+    /// The frame lies from `rsp` up, at a multiple of 32, and the caller's `rsp` above it. The first index is left in `rdx`.
+    fn enter(&mut self, frame: i64) {
+        use Register::{RAX, RBP, RDI, RDX, RSI, RSP};
         SAVED.into_iter().for_each(|register| self.emit(Code::Push_r64, &[register.into()]));
         self.emit(Code::Mov_r64_rm64, &[RBP.into(), RDI.into()]);
+        self.emit(Code::Mov_r64_rm64, &[RDX.into(), RSI.into()]);
         self.emit(Code::Mov_r64_rm64, &[RAX.into(), RSP.into()]);
-        self.emit(Code::Lea_r64_m, &[RSP.into(), Placed::Memory(RSP, -spills - 8)]);
+        self.emit(Code::Lea_r64_m, &[RSP.into(), Placed::Memory(RSP, -frame - 8)]);
         self.emit(Code::And_rm64_imm8, &[RSP.into(), Placed::Immediate(OpKind::Immediate8to64, -32_i64 as u64)]);
-        self.emit(Code::Mov_rm64_r64, &[Placed::Memory(RSP, spills), RAX.into()]);
+        self.emit(Code::Mov_rm64_r64, &[Placed::Memory(RSP, frame), RAX.into()]);
     }
 
-    fn leave(&mut self, spills: i64) {
-        self.emit(Code::Mov_r64_rm64, &[Register::RSP.into(), Placed::Memory(Register::RSP, spills)]);
+    fn leave(&mut self, frame: i64) {
+        self.emit(Code::Mov_r64_rm64, &[Register::RSP.into(), Placed::Memory(Register::RSP, frame)]);
         SAVED.into_iter().rev().for_each(|register| self.emit(Code::Pop_r64, &[register.into()]));
         // Code for 128 bits is slow while the upper halves are in use.
         self.emit(Code::VEX_Vzeroupper, &[]);
@@ -130,10 +167,6 @@ impl Assembler {
 
     fn copy(&mut self, to: Allocation, from: Allocation) {
         let class: RegClass = to.as_reg().or(from.as_reg()).expect("regalloc2 moves through a register").class();
-        let placed = |place: Allocation| match (place.as_reg(), place.as_stack()) {
-            (Some(register), _) => whole(register).into(),
-            (_, slot) => Placed::Memory(Register::RSP, 8 * slot.expect("it has a place").index() as i64),
-        };
         let code = match (class == WORD, to.is_reg()) {
             (true, true) => Code::Mov_r64_rm64,
             (true, false) => Code::Mov_rm64_r64,
@@ -143,10 +176,12 @@ impl Assembler {
         self.emit(code, &[placed(to), placed(from)]);
     }
 
-    fn step(&mut self, Step(code, args): &Step, place: &dyn Fn(VReg) -> PReg) {
+    fn step(&mut self, Step(code, args): &Step, allocation: &dyn Fn(VReg) -> Allocation) {
+        let place = |register| allocation(register).as_reg().expect("the operand has a register");
         let part = |first: Register, register: VReg| Placed::Register(first + place(register).hw_enc() as u32);
-        let placed = args.iter().map(|&arg| match arg {
+        let operands = args.iter().map(|&arg| match arg {
             Arg::Whole(register) => whole(place(register)).into(),
+            Arg::Anywhere(register) => placed(allocation(register)),
             Arg::Half(register) => {
                 part(if register.class() == WORD { Register::EAX } else { Register::XMM0 }, register)
             }
@@ -156,12 +191,15 @@ impl Assembler {
             }
             Arg::Scratch(register) => register.into(),
             Arg::At(base, offset) => Placed::Memory(whole(place(base)), offset.into()),
+            Arg::AtEach(addresses, offset) => Placed::Scattered(whole(place(addresses)), offset.into()),
+            Arg::InBatch(offset) => Placed::Memory(Register::RSP, (BATCH + offset) as i64),
             Arg::Captured(index) => Placed::Memory(Register::RBP, 8 * index as i64),
             Arg::Constant(words) => Placed::Memory(Register::RIP, self.constants[&words] as i64),
             Arg::Small(number) => Placed::Immediate(OpKind::Immediate8, number.into()),
+            Arg::Signed(number) => Placed::Immediate(OpKind::Immediate32to64, i64::from(number) as u64),
             Arg::Large(number) => Placed::Immediate(OpKind::Immediate64, number),
         });
-        self.emit(*code, &placed.collect::<smallvec::SmallVec<[Placed; 4]>>());
+        self.emit(*code, &operands.collect::<smallvec::SmallVec<[Placed; 4]>>());
     }
 
     fn go_to(&mut self, target: Block, next: Option<Block>) {
@@ -185,6 +223,12 @@ impl Assembler {
                     instruction.set_op_kind(at, OpKind::Memory);
                     instruction.set_memory_base(base);
                     instruction.set_memory_displ_size(1);
+                    instruction.set_memory_displacement64(offset as u64);
+                }
+                Placed::Scattered(addresses, offset) => {
+                    instruction.set_op_kind(at, OpKind::Memory);
+                    instruction.set_memory_index(addresses);
+                    instruction.set_memory_displ_size(8);
                     instruction.set_memory_displacement64(offset as u64);
                 }
                 Placed::Immediate(kind, number) => {

@@ -1,64 +1,64 @@
 //! The bodies of lanes as AVX2 code, since Cranelift's vectors stop at 128 bits.
 //!
-//! Each becomes a function of its own, which calls nothing. It takes the address of the words that it captures, and gives
-//! the first index that it has not done. It follows the System V convention on every system.
+//! Each becomes a function of its own. It takes the address of the words that it captures and the index to start at, and
+//! gives the first index that it has not done. It follows the System V convention on every system, and calls only the batches of `libm`.
 
 mod code;
 mod control;
 mod encode;
+mod integers;
+mod memory;
 mod operation;
 mod values;
 
-pub(super) use values::LANES;
-use values::Selector;
+use values::{MOST_VECTORS, Selector, WORDS};
 
 use super::ir::{Block, Function, Op, Opcode, Operand, Reg, Stmt};
-use crate::native::Class;
 
 pub(super) struct Kernel {
     /// They must lie at a multiple of `ALIGNMENT`.
     pub bytes: Vec<u8>,
     pub entry: usize,
     pub captured: Vec<Operand>,
+    /// How many items it takes at once.
+    pub lanes: usize,
 }
 
 pub(super) const ALIGNMENT: u64 = 32;
 
-#[cfg(target_arch = "x86_64")]
-fn is_available() -> bool {
-    is_x86_feature_detected!("avx2")
-}
+/// The most statements, and the most wide values that a loop carries, in a body that has registers for the most vectors.
+const SMALL_BODY: usize = 120;
+const FEW_CARRIED: usize = 4;
 
-#[cfg(not(target_arch = "x86_64"))]
-fn is_available() -> bool {
-    false
-}
-
-/// The code of a [`Stmt::Lanes`], unless the processor lacks AVX2 or the body is better left to Cranelift.
+/// The code of a [`Stmt::Lanes`], as kernels that each go on from where the one before stops. `None` if the body is better
+/// left to Cranelift.
 pub(super) fn compile(
     function: &Function,
     index: Reg,
-    range: [Operand; 2],
+    to: Operand,
     body: &Block,
     [globals, round_limit]: [usize; 2],
-) -> Option<Kernel> {
-    if !is_available() || is_mostly_division(function, body) {
-        return None;
-    }
-    let (code, values, captured, tests, scaled) = Default::default();
-    let mut selector = Selector { function, code, globals, round_limit, values, captured, tests, scaled };
-    selector.lanes(index, range, body)?;
-    let (bytes, entry) = encode::encode(&selector.code.finish())?;
-    Some(Kernel { bytes, entry, captured: selector.captured })
+) -> Option<Vec<Kernel>> {
+    let kernel = |&vectors: &usize| {
+        let (code, values, captured, tests, scaled, immediates) = Default::default();
+        let mut selector =
+            Selector { function, vectors, code, globals, round_limit, values, captured, tests, scaled, immediates };
+        selector.code.spills_invariants = vectors == MOST_VECTORS;
+        selector.whole(index, to, body)?;
+        let (bytes, entry) = encode::encode(&selector.code.finish())?;
+        Some(Kernel { bytes, entry, captured: selector.captured, lanes: WORDS * vectors })
+    };
+    vector_counts(function, body).iter().map(kernel).collect()
 }
 
-/// Cranelift divides by a constant through multiplying, and we do not. That matters unless an inner loop has the work.
-fn is_mostly_division(function: &Function, body: &Block) -> bool {
-    let divides = |stmt: &Stmt| {
-        matches!(stmt, Stmt::Let(reg, Op { code: Opcode::Divide | Opcode::Remainder, operands })
-            if function.class(*reg) == Class::Int && operands[1].bits().is_some())
-    };
-    let is_loop = |stmt: &Stmt| matches!(stmt, Stmt::Loop(_) | Stmt::For(_));
-    let has = |test: &dyn Fn(&Stmt) -> bool| body.stmts.iter().any(|stmt| stmt.any(&test));
-    has(&|stmt| is_loop(stmt) && stmt.any(&divides)) || has(&divides) && !has(&is_loop)
+/// Vectors overlap their latencies, but compete for 16 registers. Long chains of few values get the most, and then one
+/// vector takes what is left.
+fn vector_counts(function: &Function, body: &Block) -> &'static [usize] {
+    let (mut has_chain, mut most_carried) = (false, 0);
+    body.walk(&mut |stmt| {
+        has_chain |= matches!(stmt, Stmt::Loop(_) | Stmt::For(_) | Stmt::Let(_, Op { code: Opcode::Math(_), .. }));
+        let wide = stmt.carried().iter().filter(|&&(reg, _)| function.type_of(reg).is_wide);
+        most_carried = most_carried.max(wide.count());
+    });
+    if has_chain && most_carried <= FEW_CARRIED && body.size() <= SMALL_BODY { &[MOST_VECTORS, 1] } else { &[2] }
 }

@@ -1,13 +1,15 @@
 //! Chooses the instructions for each operation. None is fused with another, so each gives the bits that it does alone.
 
 use iced_x86::Code::{self, *};
-use iced_x86::Register::{self, CL, RAX, RCX, RDX};
+use iced_x86::Register::{self, CL, RAX, RCX, RDI, RDX, RSI};
 use regalloc2::VReg;
 use tesel_lang::core::{Comparison, Math};
 
-use super::code::{Arg, Arg::*, Condition, VECTOR, WORD, step};
-use super::values::{Selector, Value, Vectors, Words, all};
+use super::code::{Arg::*, Condition, VECTOR, WORD, step};
+use super::values::{Selector, Value, Vectors, all};
 use crate::compile::ir::{Op, Opcode, Operand, RegType};
+use crate::graph::Width;
+use crate::native::math::Batch;
 use crate::native::{Class, Object};
 
 const SIGN: u64 = 1 << 63;
@@ -19,7 +21,7 @@ pub(super) fn within_reach(number: i64) -> Option<i32> {
 }
 
 impl Selector<'_> {
-    /// `None` for what is left to Cranelift, which is whatever calls or reads the context.
+    /// `None` for what is left to Cranelift, which is whatever reads the context.
     pub fn operation(&mut self, op: &Op, result: RegType) -> Option<Value> {
         let operands = op.inputs();
         let class = operands.last().map_or(result.class, |&operand| self.function.class(operand));
@@ -48,10 +50,11 @@ impl Selector<'_> {
                         [step!(Mov_r64_rm64, d, a), step!(Cmp_r64_rm64, a, b), step!(Cmovb_r64_rm64, d, b)]
                     })
                 };
-                let greatest = words.into_iter().reduce(greater)?;
+                let greatest = words.iter().copied().reduce(greater)?;
                 self.of_word(greatest, 0, class)
             }
             (Opcode::ToFloat, &[a]) => self.float_of(a).into(),
+            (Opcode::ToInt, &[x]) if class == Class::Float && result.is_wide => self.truncated(x).into(),
             (Opcode::ToInt, _) => self.in_words(op.code, operands, class, result)?,
             (Opcode::Compare(_), _) if class == Class::Float && !result.is_wide => {
                 let mask = self.on_floats(op.code, operands)?[0];
@@ -59,7 +62,7 @@ impl Selector<'_> {
             }
             (code, _) if class == Class::Float => self.on_floats(code, operands)?.into(),
             (code, &[a, b]) if let Some(ramp) = self.on_ramps(code, a, b).filter(|_| result.is_wide) => ramp,
-            (code, _) if result.is_wide && self.suits_vectors(operands, result.class) => {
+            (code, _) if result.is_wide && self.suits_vectors(code, operands) => {
                 match self.on_whole_numbers(code, operands) {
                     Some(vectors) => vectors.into(),
                     None => self.in_words(code, operands, class, result)?,
@@ -69,20 +72,12 @@ impl Selector<'_> {
         })
     }
 
-    /// Whole numbers that are already apart are mostly on their way to being addresses, and stay apart.
-    fn suits_vectors(&mut self, operands: &[Operand], result: Class) -> bool {
-        result == Class::Bool || operands.iter().any(|&operand| self.value(operand).words.is_none())
+    /// A sum of whole numbers that are already apart is mostly on its way to being addresses, and stays apart.
+    fn suits_vectors(&mut self, code: Opcode, operands: &[Operand]) -> bool {
+        code != Opcode::Add || operands.iter().any(|&operand| self.value(operand).words.is_none())
     }
 
-    fn with(&mut self, code: Code, a: Vectors, b: Arg) -> Vectors {
-        self.each(code, |at| [a[at].into(), b])
-    }
-
-    fn zipped(&mut self, code: Code, a: Vectors, b: Vectors) -> Vectors {
-        self.each(code, |at| [a[at].into(), b[at].into()])
-    }
-
-    fn binary(&mut self, code: Code, a: Operand, b: Operand) -> Vectors {
+    pub fn binary(&mut self, code: Code, a: Operand, b: Operand) -> Vectors {
         let (first, second) = (self.value(a).vectors, self.value(b).vectors);
         match b {
             Operand::Constant(Class::Float | Class::Int, bits) => self.with(code, first, all(bits)),
@@ -90,16 +85,9 @@ impl Selector<'_> {
         }
     }
 
-    fn shifted(&mut self, number: Operand, places: u8) -> Vectors {
-        let number = self.value(number).vectors;
-        let shifted = self.with(VEX_Vpsllq_ymm_ymm_imm8, number, Small(places));
-        self.scaled.extend((places == 3).then_some(shifted));
-        shifted
-    }
-
-    fn blend(&mut self, operands: [Operand; 3]) -> Vectors {
+    pub fn blend(&mut self, operands: [Operand; 3]) -> Vectors {
         let [mask, yes, no] = operands.map(|operand| self.value(operand).vectors);
-        self.each(VEX_Vblendvpd_ymm_ymm_ymmm256_ymm, |at| [no[at].into(), yes[at].into(), mask[at].into()])
+        self.each(VEX_Vblendvpd_ymm_ymm_ymmm256_ymm, |at| [no[at].into(), Anywhere(yes[at]), mask[at].into()])
     }
 
     fn on_floats(&mut self, code: Opcode, operands: &[Operand]) -> Option<Vectors> {
@@ -114,6 +102,8 @@ impl Selector<'_> {
             (Opcode::Math(Math::Sqrt), _) => self.each(VEX_Vsqrtpd_ymm_ymmm256, |at| [x[at].into()]),
             (Opcode::Math(Math::Floor), _) => self.with(VEX_Vroundpd_ymm_ymmm256_imm8, x, Small(1)),
             (Opcode::Math(Math::Ceil), _) => self.with(VEX_Vroundpd_ymm_ymmm256_imm8, x, Small(2)),
+            (Opcode::Math(function), _) => self.call(Some(function), operands),
+            (Opcode::Remainder, _) => self.call(None, operands),
             (Opcode::Select, &[mask, yes, no]) => self.blend([mask, yes, no]),
             (Opcode::Compare(comparison), &[_, b]) => {
                 // Only "not equal" is true of NaN.
@@ -126,116 +116,71 @@ impl Selector<'_> {
                     Comparison::Greater => 14,
                 };
                 let y = self.value(b).vectors;
-                let second = |at: usize| b.bits().map_or(y[at].into(), all);
+                let second = |at: usize| b.bits().map_or(Anywhere(y[at]), all);
                 self.each(VEX_Vcmppd_ymm_ymm_ymmm256_imm8, |at| [x[at].into(), second(at), Small(predicate)])
             }
             _ => return None,
         })
     }
 
-    /// AVX2 cannot convert 64 bits. Each half is put under an exponent that makes it exact, and only their sum rounds.
-    fn float_of(&mut self, number: Operand) -> Vectors {
-        let number = self.value(number).vectors;
-        let low = self.with(VEX_Vandpd_ymm_ymm_ymmm256, number, all(0xffff_ffff));
-        let low = self.with(VEX_Vorpd_ymm_ymm_ymmm256, low, all(0x4330_0000_0000_0000));
-        let high = self.with(VEX_Vpsrlq_ymm_ymm_imm8, number, Small(32));
-        let high = self.with(VEX_Vxorpd_ymm_ymm_ymmm256, high, all(0x4530_0000_8000_0000));
-        // 2⁸⁴ + 2⁶³ + 2⁵², which is what the exponents and the turned sign have added.
-        let high = self.with(VEX_Vsubpd_ymm_ymm_ymmm256, high, all(0x4530_0000_8010_0000));
-        self.zipped(VEX_Vaddpd_ymm_ymm_ymmm256, high, low)
-    }
-
-    /// Sums and constant multiples of the index keep an even stride, so neighbouring lanes can be loaded as one.
-    fn on_ramps(&mut self, code: Opcode, a: Operand, b: Operand) -> Option<Value> {
-        let (Words::Ramp(x, x_stride), Words::Ramp(y, y_stride)) = (self.value(a).words?, self.value(b).words?) else {
-            return None;
-        };
-        let (x_stride, y_stride) = (i64::from(x_stride), i64::from(y_stride));
-        let stride = within_reach(match (code, a.bits(), b.bits()) {
-            (Opcode::Add, ..) => x_stride + y_stride,
-            (Opcode::Subtract, ..) => x_stride - y_stride,
-            (Opcode::Multiply, Some(factor), _) => y_stride.checked_mul(factor as i64)?,
-            (Opcode::Multiply, _, Some(factor)) => x_stride.checked_mul(factor as i64)?,
-            (Opcode::ShiftLeft, _, Some(places @ 0..32)) => x_stride << places,
-            _ => return None,
-        })?;
-        let first = self.on_words(code, Class::Int, &[x, y])?;
-        Some(self.of_word(first, stride, Class::Int))
-    }
-
-    /// `None` for what vectors lack.
-    fn on_whole_numbers(&mut self, code: Opcode, operands: &[Operand]) -> Option<Vectors> {
-        let opposite = |this: &mut Self, mask| this.with(VEX_Vpxor_ymm_ymm_ymmm256, mask, all(u64::MAX));
-        Some(match (code, operands) {
-            (Opcode::Add, &[a, b]) => {
-                let (sum, parts) =
-                    (self.binary(VEX_Vpaddq_ymm_ymm_ymmm256, a, b), [a, b].map(|part| self.value(part).vectors));
-                let is_scaled = parts.iter().any(|part| self.scaled.contains(part));
-                self.scaled.extend(is_scaled.then_some(sum));
-                sum
+    /// Calls a batch of `libm`. Its two arguments are put where System V looks for them, and also where Windows does.
+    fn call(&mut self, function: Option<Math>, operands: &[Operand]) -> Vectors {
+        for (&operand, offset) in operands.iter().zip(Batch::OPERANDS) {
+            for (at, &vector) in self.value(operand).vectors.iter().enumerate() {
+                self.code.push([step!(VEX_Vmovupd_ymmm256_ymm, InBatch(offset + 32 * at), vector)]);
             }
-            (Opcode::Subtract, &[a, b]) => self.binary(VEX_Vpsubq_ymm_ymm_ymmm256, a, b),
-            (Opcode::Multiply, &[a, Operand::Constant(_, factor)] | &[Operand::Constant(_, factor), a])
-                if factor.is_power_of_two() =>
-            {
-                self.shifted(a, factor.trailing_zeros() as u8)
-            }
-            (Opcode::ShiftLeft, &[a, Operand::Constant(_, places @ 0..64)]) => self.shifted(a, places as u8),
-            (Opcode::Negate, &[a]) => self.binary(VEX_Vpsubq_ymm_ymm_ymmm256, Operand::ZERO, a),
-            (Opcode::And, &[a, b]) => self.binary(VEX_Vandpd_ymm_ymm_ymmm256, a, b),
-            (Opcode::Or, &[a, b]) => self.binary(VEX_Vorpd_ymm_ymm_ymmm256, a, b),
-            (Opcode::Xor, &[a, b]) => self.binary(VEX_Vxorpd_ymm_ymm_ymmm256, a, b),
-            (Opcode::Not, &[a]) => self.binary(VEX_Vxorpd_ymm_ymm_ymmm256, a, Operand::int(-1)),
-            (Opcode::Select, &[mask, yes, no]) => self.blend([mask, yes, no]),
-            (Opcode::Compare(comparison), &[a, b]) => {
-                let mask = match comparison {
-                    Comparison::Equal | Comparison::NotEqual => self.binary(VEX_Vpcmpeqq_ymm_ymm_ymmm256, a, b),
-                    Comparison::Greater | Comparison::LessOrEqual => self.binary(VEX_Vpcmpgtq_ymm_ymm_ymmm256, a, b),
-                    Comparison::Less | Comparison::GreaterOrEqual => self.binary(VEX_Vpcmpgtq_ymm_ymm_ymmm256, b, a),
-                };
-                match comparison {
-                    Comparison::Equal | Comparison::Greater | Comparison::Less => mask,
-                    _ => opposite(self, mask),
-                }
-            }
-            (Opcode::Below, &[a, b]) => {
-                let [a, b] = [a, b].map(|x| self.binary(VEX_Vpxor_ymm_ymm_ymmm256, x, Operand::int(i64::MIN)));
-                self.zipped(VEX_Vpcmpgtq_ymm_ymm_ymmm256, b, a)
-            }
-            _ => return None,
-        })
+        }
+        let (address, lanes) = (Batch::address(function, Width::Avx2).expose_provenance(), self.lanes());
+        let call = self.code.push([
+            step!(Lea_r64_m, RDI, InBatch(0)),
+            step!(Mov_r64_imm64, RSI, Large(lanes as u64)),
+            step!(Mov_r64_rm64, RCX, RDI),
+            step!(Mov_r64_rm64, RDX, RSI),
+            step!(Mov_r64_imm64, RAX, Large(address as u64)),
+            step!(VEX_Vzeroupper),
+            step!(Call_rm64, RAX),
+        ]);
+        call.is_call = true;
+        self.each(VEX_Vmovupd_ymm_ymmm256, |at| [InBatch(Batch::RESULTS + 32 * at)])
     }
 
     /// An operation on a narrow value, or lane by lane.
-    fn in_words(&mut self, code: Opcode, operands: &[Operand], class: Class, result: RegType) -> Option<Value> {
+    pub fn in_words(&mut self, code: Opcode, operands: &[Operand], class: Class, result: RegType) -> Option<Value> {
         let lanes = Vec::from_iter(operands.iter().map(|&operand| self.words(operand)));
-        let compare = || step!(Cmp_r64_rm64, lanes[0][0], lanes[1][0]);
-        let mut lane = |at: usize| self.on_words(code, class, &Vec::from_iter(lanes.iter().map(|words| words[at])));
+        let lane = |this: &mut Self, at: usize| {
+            this.on_words(code, class, &Vec::from_iter(lanes.iter().map(|words| words[at])))
+        };
+        let compare = |this: &Self| this.comparison(lanes[0][0], lanes[1][0]);
         Some(match code {
             _ if result.is_wide => {
-                let words = Vec::from_iter((0..lanes.first()?.len()).map_while(lane));
-                self.of_words(words.try_into().ok()?, result.class)
+                let words = (0..lanes.first()?.len()).map(|at| lane(self, at)).collect::<Option<_>>()?;
+                self.of_words(words, result.class)
             }
-            Opcode::Compare(comparison) => self.flag(compare(), signed(comparison)),
-            Opcode::Below => self.flag(compare(), Condition::Below),
+            Opcode::Compare(comparison) => self.flag(compare(self), signed(comparison)),
+            Opcode::Below => self.flag(compare(self), Condition::Below),
             Opcode::Not if class == Class::Bool => {
                 let (test, condition) = self.test(operands[0]);
                 self.flag(test, condition.forms().2)
             }
             _ => {
-                let word = lane(0)?;
+                let word = lane(self, 0)?;
                 self.of_word(word, 0, result.class)
             }
         })
     }
 
-    fn on_words(&mut self, code: Opcode, class: Class, words: &[VReg]) -> Option<VReg> {
+    pub fn on_words(&mut self, code: Opcode, class: Class, words: &[VReg]) -> Option<VReg> {
         let (d, copy) = (self.code.register(WORD), |to: VReg, from: VReg| step!(Mov_r64_rm64, to, from));
         let divide = |a: VReg, b: VReg, part: Register| {
             vec![step!(Mov_r64_rm64, RAX, a), step!(Cqo), step!(Idiv_rm64, b), step!(Mov_r64_rm64, d, part)]
         };
         let shift = |code, a, b: VReg| vec![step!(Mov_r64_rm64, RCX, b), copy(d, a), step!(code, d, CL)];
+        let immediate = words.last().and_then(|last| self.immediates.get(last)).copied();
         let steps = match (code, words) {
+            (Opcode::Add, &[a, _]) if let Some(number) = immediate => vec![step!(Lea_r64_m, d, At(a, number))],
+            (Opcode::Multiply, &[a, _]) if let Some(number) = immediate => {
+                vec![step!(Imul_r64_rm64_imm32, d, a, Signed(number))]
+            }
             (Opcode::Add, &[a, b]) => vec![copy(d, a), step!(Add_r64_rm64, d, b)],
             (Opcode::Subtract, &[a, b]) => vec![copy(d, a), step!(Sub_r64_rm64, d, b)],
             (Opcode::Multiply, &[a, b]) => vec![copy(d, a), step!(Imul_r64_rm64, d, b)],

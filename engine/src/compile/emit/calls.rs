@@ -140,7 +140,7 @@ impl Emitter<'_> {
     }
 
     /// The address of stack space for this many words, which the next call may reuse.
-    fn scratch(&mut self, words: usize) -> Value {
+    pub fn scratch(&mut self, words: usize) -> Value {
         let slot = *self.scratch.get_or_insert_with(|| word_slot(&mut self.builder, 0));
         let size = &mut self.builder.func.sized_stack_slots[slot].size;
         *size = (*size).max(8 * words as u32);

@@ -13,9 +13,10 @@ use super::calls::{Incoming, word_slot};
 use super::long_lived::long_lived;
 use super::pressure::PendingLoads;
 use super::stack_slots::{assign_slots, usual_values};
-use super::wide::{Repr, VECTORS, vector_type};
+use super::wide::{LANES, Repr, VECTORS, vector_type};
 use super::{Unit, WORD, scalar_type};
-use crate::compile::ir::{Block, For, Function, FunctionId, LANES, Linkage, Loop, Operand, Reg, Stmt, operands};
+use crate::compile::ir::{Block, For, Function, FunctionId, Linkage, Loop, Operand, Reg, Stmt, operands};
+use crate::graph::Width;
 use crate::native::{Class, Context};
 
 pub(super) struct Emitter<'a> {
@@ -27,7 +28,7 @@ pub(super) struct Emitter<'a> {
 
     pub values: Vec<Option<Repr>>,
     is_long_lived: Vec<bool>,
-    slots: FxHashMap<Reg, StackSlot>,
+    pub slots: FxHashMap<Reg, StackSlot>,
     /// For the results of a wide branch, what their slots hold when its arms begin.
     stored: FxHashMap<Reg, Operand>,
     /// The flags of folds that stop early, each with the value that it has in every round.
@@ -196,6 +197,7 @@ impl Emitter<'_> {
             }
             Stmt::For(counted) => self.counted(counted),
             Stmt::Lanes { index, from, to, body, reached } => self.lanes(*index, [*from, *to], body, *reached),
+            Stmt::MathBatch { function, arguments, results } => self.math_batch(*function, arguments, results),
             Stmt::Bail(condition) => {
                 let ((after, index), next) = (self.bail.expect("a bail is within lanes"), self.builder.create_block());
                 let condition = self.scalar(*condition);
@@ -233,7 +235,7 @@ impl Emitter<'_> {
         if let (Repr::One(value), true) = (repr, assigned.is_some() || self.is_long_lived[reg.0 as usize]) {
             let slot = assigned.unwrap_or_else(|| word_slot(&mut self.builder, 1));
             self.builder.ins().stack_store(WORD, value, slot, 0);
-            repr = Repr::Spilled(slot);
+            repr = Repr::Spilled(slot, 0);
         }
         self.values[reg.0 as usize] = Some(repr);
     }
@@ -313,8 +315,11 @@ impl Emitter<'_> {
     }
 
     fn lanes(&mut self, index: Reg, [from, to]: [Operand; 2], body: &Block, reached: Reg) {
+        if let Some(done) = self.avx2_lanes(index, [from, to], body) {
+            return self.define(reached, Repr::One(done));
+        }
         let (head, round, after) = (self.block_for(&[index]), self.builder.create_block(), self.block_for(&[reached]));
-        let from = self.widest_lanes(index, [from, to], body);
+        let from = self.scalar(from);
         self.builder.ins().jump(head, &[from.into()]);
         self.enter(head, &[index]);
         let (first, to) = (self.scalar(index.into()), self.scalar(to));
@@ -324,9 +329,14 @@ impl Emitter<'_> {
         self.builder.switch_to_block(round);
         self.bail = Some((after, first));
         self.stmts(&body.stmts);
-        self.store(next, self.incoming.context, Context::USED_LANES);
+        self.note_lanes(Width::Bits128);
         self.builder.ins().jump(head, &[next.into()]);
         self.enter(after, &[reached]);
+    }
+
+    pub fn note_lanes(&mut self, width: Width) {
+        let width = self.scalar(Operand::size(width as usize));
+        self.store(width, self.incoming.context, Context::USED_LANES);
     }
 
     /// A block whose parameters are those of these registers that have no stack slot.
@@ -345,7 +355,7 @@ impl Emitter<'_> {
         let mut next = || parameters.next().expect("the block was made for these registers");
         for &reg in regs {
             let repr = match self.slots.get(&reg) {
-                Some(&slot) => Repr::Spilled(slot),
+                Some(&slot) => Repr::Spilled(slot, 0),
                 None if self.function.type_of(reg).is_wide => Repr::Vectors([(); VECTORS].map(|()| next())),
                 None => Repr::One(next()),
             };

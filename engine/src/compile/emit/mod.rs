@@ -1,16 +1,18 @@
 //! From the intermediate form to machine code, with Cranelift.
 
 mod assemble;
+mod avx2;
+mod bytes;
 mod calls;
 mod function;
 mod long_lived;
+mod math;
 mod objects;
 mod operation;
 mod pressure;
 mod select;
 mod stack_slots;
 mod wide;
-mod widest;
 
 use std::sync::LazyLock;
 

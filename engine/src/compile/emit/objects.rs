@@ -1,4 +1,4 @@
-//! Makes objects, counts their owners, and changes and compares lists.
+//! Makes objects, counts their owners, and changes lists.
 //!
 //! Where code may run often, the common case is inline, and the engine is called only for the rest.
 
@@ -11,7 +11,7 @@ use super::WORD;
 use super::function::Emitter;
 use super::wide::Repr;
 use crate::compile::ir::{Operand, Reg};
-use crate::native::{Buffer, Class, Context, Heap, Layout, List, Object, Order, Routine, SiteId};
+use crate::native::{Buffer, Class, Context, Heap, Layout, List, Object, Routine, SiteId};
 
 /// The most pieces of inline code in one function. Each costs several blocks to compile.
 const MOST_INLINE: usize = 200;
@@ -20,7 +20,7 @@ const FEW: u64 = 16;
 
 impl Emitter<'_> {
     /// Whether to write the next piece of code inline.
-    fn inlines(&mut self) -> bool {
+    pub fn inlines(&mut self) -> bool {
         let inlines = self.unit.options.always_inline || self.is_hot && self.inlined < MOST_INLINE;
         self.inlined += usize::from(inlines);
         inlines
@@ -239,20 +239,6 @@ impl Emitter<'_> {
         vec![owner, data, self.builder.ins().iadd(before, rest[1])]
     }
 
-    /// The order of two runs of bytes, each an address and a length. Most strings that differ do so in their first byte.
-    pub fn compare_bytes(&mut self, words @ [a, a_length, b, b_length]: [Value; 4]) -> Value {
-        let by_call = |this: &mut Self| this.call_host(Order::of_bytes as *const (), &words, &[WORD]).to_vec();
-        let by_first_bytes = |this: &mut Self, slow| {
-            [a_length, b_length].into_iter().for_each(|length| this.go_on_if(length, slow));
-            let [a, b] = [a, b].map(|address| this.builder.ins().uload8(WORD, MemFlagsData::trusted(), address, 0));
-            this.go_on_while(IntCC::NotEqual, [a, b], slow);
-            let is_less = this.builder.ins().icmp(IntCC::UnsignedLessThan, a, b);
-            let [less, greater] = [Order::Less, Order::Greater].map(|order| this.scalar(Operand::size(order as usize)));
-            vec![this.builder.ins().select(is_less, less, greater)]
-        };
-        if self.inlines() { self.fast_or_slow(by_first_bytes, by_call)[0] } else { by_call(self)[0] }
-    }
-
     fn address_of(&mut self, data: Value, index: Value, item: &Layout) -> Value {
         let offset = self.builder.ins().imul_imm_s(index, item.size as i64);
         self.builder.ins().iadd(data, offset)
@@ -282,7 +268,7 @@ impl Emitter<'_> {
         self.go_on_if(is_alone, otherwise);
     }
 
-    fn go_on_while(&mut self, relation: IntCC, [a, b]: [Value; 2], otherwise: clif::Block) {
+    pub fn go_on_while(&mut self, relation: IntCC, [a, b]: [Value; 2], otherwise: clif::Block) {
         let holds = self.builder.ins().icmp(relation, a, b);
         self.go_on_if(holds, otherwise);
     }

@@ -7,9 +7,10 @@ use tesel_lang::core::{Comparison, Math};
 
 use super::WORD;
 use super::function::Emitter;
-use super::wide::{Repr, VECTORS};
-use crate::compile::ir::{LANES, Op, Opcode, Operand, Reg};
-use crate::native::{Class, Context, Object, math};
+use super::wide::{LANES, Repr, VECTORS};
+use crate::compile::ir::{Op, Opcode, Operand, Reg};
+use crate::native::math::{self, Batch};
+use crate::native::{Class, Context, Object};
 
 type Values = SmallVec<[Value; 3]>;
 
@@ -40,6 +41,7 @@ impl Emitter<'_> {
                 let values: Values = operands.iter().map(|&operand| self.scalar(operand)).collect();
                 Repr::One(self.on_words(code, class, result.class, &values))
             }
+            Opcode::Math(function) if Batch::is_vectorised(function) => self.wide_math(function, operands[0]),
             code if self.suits_vectors(op, class, result.class) => {
                 let vectors: SmallVec<[[Value; VECTORS]; 3]> =
                     operands.iter().map(|&operand| self.vectors(operand)).collect();
@@ -106,6 +108,7 @@ impl Emitter<'_> {
                 let address = self.builder.ins().iconst(WORD, self.unit.addresses.round_limit as i64);
                 self.builder.ins().atomic_load(WORD, MemFlagsData::trusted(), address)
             }
+            (Opcode::MayShare, ..) => self.load(Class::Bool, self.incoming.context, Context::MAY_SHARE),
             (Opcode::Code(id), ..) => {
                 let function = self.reference(id);
                 self.builder.ins().func_addr(WORD, function)

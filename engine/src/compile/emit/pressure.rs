@@ -28,7 +28,7 @@ impl Emitter<'_> {
     pub fn limit_pressure(&mut self, result: Reg, op: &Op) {
         let Some(Repr::One(value)) = self.values[result.0 as usize] else { return };
         let loads = |reg: Reg| match self.values[reg.0 as usize] {
-            Some(Repr::Spilled(_)) => 1,
+            Some(Repr::Spilled(..)) => 1,
             _ => self.pending_loads.waiting.get(&reg).copied().unwrap_or(0),
         };
         match op.inputs().iter().filter_map(|operand| operand.reg()).map(loads).sum() {

@@ -5,9 +5,11 @@ use cranelift_codegen::ir::{InstBuilder, StackSlot, Type, Value, types};
 
 use super::function::Emitter;
 use super::{WORD, scalar_type};
-use crate::compile::ir::{LANES, Operand};
+use crate::compile::ir::Operand;
 use crate::native::Class;
 
+/// How many items run side by side: two vectors, whose latencies overlap.
+pub(super) const LANES: usize = 4;
 /// Cranelift's vectors have 128 bits, which is two words.
 pub(super) const VECTORS: usize = LANES / 2;
 
@@ -18,8 +20,8 @@ pub(super) enum Repr {
     Vectors([Value; VECTORS]),
     /// Lane by lane, which suits addresses, and the operations that vectors lack.
     Scalars([Value; LANES]),
-    /// A narrow value that is loaded at each use. [`Emitter::repr`] never gives this.
-    Spilled(StackSlot),
+    /// A narrow value that is loaded at each use, from this offset. [`Emitter::repr`] never gives this.
+    Spilled(StackSlot, i32),
 }
 
 pub(super) fn vector_type(class: Class) -> Type {
@@ -37,9 +39,12 @@ impl Emitter<'_> {
         let (class, bits) = match self.resolve(operand) {
             Operand::Reg(reg) => {
                 return match self.values[reg.0 as usize].expect("a register is defined before it is used") {
-                    Repr::Spilled(slot) => {
-                        Repr::One(self.builder.ins().stack_load(WORD, scalar_type(self.function.class(reg)), slot, 0))
-                    }
+                    Repr::Spilled(slot, offset) => Repr::One(self.builder.ins().stack_load(
+                        WORD,
+                        scalar_type(self.function.class(reg)),
+                        slot,
+                        offset,
+                    )),
                     repr => repr,
                 };
             }

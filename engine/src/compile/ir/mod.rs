@@ -13,13 +13,10 @@ mod visit;
 pub(super) use op::{Op, Opcode, Operand, Reg, RegType};
 use rustc_hash::FxHashMap;
 use tesel_lang::Span;
-use tesel_lang::core::TypeId;
+use tesel_lang::core::{Math, TypeId};
 
 pub(super) use crate::native::FunctionId;
 use crate::native::{Class, Routine, SiteId};
-
-/// How many items Cranelift's code runs side by side in a [`Stmt::Lanes`]: two vectors of two, whose latencies overlap.
-pub(super) const LANES: usize = 4;
 
 pub(super) struct Module {
     pub functions: Vec<Function>,
@@ -129,6 +126,12 @@ pub(super) enum Stmt {
         body: Block,
         reached: Reg,
     },
+    /// One function of `libm` on several narrow arguments, which vectors compute together.
+    MathBatch {
+        function: Math,
+        arguments: Vec<Operand>,
+        results: Vec<Reg>,
+    },
     /// Leaves the enclosing `Lanes` if a lane would fail, so that the plain loop after it finds out how.
     Bail(Operand),
     /// Leaves the function, which gives what the callee does.
@@ -189,6 +192,8 @@ pub(super) struct For {
     pub results: Vec<Reg>,
     /// Whether no round depends on another, and each stores only at its end.
     pub is_independent: bool,
+    /// Whether it is independent and fills a list. The engine already shares other independent loops among threads.
+    pub is_map: bool,
     /// A carried `Bool`, by its position, and the value at which further rounds would change nothing.
     pub stops_at: Option<(usize, bool)>,
     pub span: Span,
@@ -212,6 +217,7 @@ impl For {
             body,
             results: Vec::new(),
             is_independent: false,
+            is_map: false,
             stops_at: None,
             span,
         }
@@ -232,6 +238,20 @@ impl Block {
     /// Whether it is only a few cheap operations, which may as well run whether or not they are wanted.
     pub fn is_light(&self, most: usize) -> bool {
         self.stmts.len() <= most && self.stmts.iter().all(|stmt| matches!(stmt, Stmt::Let(_, op) if op.is_cheap()))
+    }
+
+    /// Has it define a `fresh` register for each of its own, and read those of `renamed` as that says.
+    pub fn rename(&mut self, renamed: &mut FxHashMap<Reg, Operand>, fresh: &mut impl FnMut(Reg) -> Reg) {
+        for stmt in &mut self.stmts {
+            stmt.operands_mut().into_iter().for_each(|operand| operand.substitute(renamed));
+            for reg in stmt.definitions_mut() {
+                let old = std::mem::replace(reg, fresh(*reg));
+                renamed.insert(old, (*reg).into());
+            }
+            stmt.blocks_mut().for_each(|inner| inner.rename(renamed, fresh));
+            stmt.exit_operands_mut().for_each(|operand| operand.substitute(renamed));
+        }
+        self.yields.iter_mut().for_each(|operand| operand.substitute(renamed));
     }
 }
 
@@ -274,22 +294,9 @@ impl Function {
 
     /// A copy of a block that defines registers of its own, and reads those of `renamed` as it says.
     pub fn copy(&mut self, block: &Block, renamed: impl IntoIterator<Item = (Reg, Operand)>) -> Block {
-        let (mut copy, mut renamed) = (block.clone(), FxHashMap::from_iter(renamed));
-        self.rename(&mut copy, &mut renamed);
+        let mut copy = block.clone();
+        copy.rename(&mut FxHashMap::from_iter(renamed), &mut |old| self.reg_of(self.type_of(old)));
         copy
-    }
-
-    fn rename(&mut self, block: &mut Block, renamed: &mut FxHashMap<Reg, Operand>) {
-        for stmt in &mut block.stmts {
-            stmt.operands_mut().into_iter().for_each(|operand| operand.substitute(renamed));
-            for reg in stmt.definitions_mut() {
-                let old = std::mem::replace(reg, self.reg_of(self.type_of(*reg)));
-                renamed.insert(old, (*reg).into());
-            }
-            stmt.blocks_mut().for_each(|inner| self.rename(inner, renamed));
-            stmt.exit_operands_mut().for_each(|operand| operand.substitute(renamed));
-        }
-        block.yields.iter_mut().for_each(|operand| operand.substitute(renamed));
     }
 }
 

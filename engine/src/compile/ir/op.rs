@@ -73,6 +73,8 @@ pub(crate) enum Opcode {
     TailCalls,
     /// How many rounds a loop may go. Another thread may change it, so it is read anew each time.
     RoundLimit,
+    /// Whether other threads may be free to share a map.
+    MayShare,
     /// The operand plus 0, 1, … in the lanes.
     Ascending,
     AnyLane,

@@ -53,6 +53,7 @@ impl Function {
                 Stmt::Retain(_) => format!("retain {operands}"),
                 Stmt::Release(_) => format!("release {operands}"),
                 Stmt::Check { .. } => format!("check {operands}"),
+                Stmt::MathBatch { function, .. } => format!("batch {function:?} {operands}"),
                 Stmt::Bail(_) => format!("bail if {operands}"),
                 Stmt::Call { callee, arguments, .. } => self.call(*callee, arguments),
                 Stmt::TailCall { callee, arguments } => format!("tail {}", self.call(*callee, arguments)),

@@ -34,7 +34,9 @@ macro_rules! operands {
                 let code = if let Callee::Closure(code) = callee { Some(code) } else { None };
                 arguments.$iter().chain(code).collect()
             }
-            Stmt::Allocate { words, .. } | Stmt::Emit(words) => words.$iter().collect(),
+            Stmt::Allocate { words, .. } | Stmt::Emit(words) | Stmt::MathBatch { arguments: words, .. } => {
+                words.$iter().collect()
+            }
             Stmt::EmitAll(list) => list.$iter().collect(),
             Stmt::Item { list, index, .. } => list.$iter().chain([index]).collect(),
             Stmt::Loop(Loop { carried, .. }) => carried.$iter().map(|(_, start)| start).collect(),
@@ -100,7 +102,10 @@ impl Stmt {
             | Self::Lanes { reached: one, .. }
             | Self::Allocate { object: one, .. }
             | Self::Take { reference: one, .. } => std::slice::from_ref(one),
-            Self::Call { results, .. } | Self::If { results, .. } | Self::Item { words: results, .. } => results,
+            Self::Call { results, .. }
+            | Self::MathBatch { results, .. }
+            | Self::If { results, .. }
+            | Self::Item { words: results, .. } => results,
             Self::Loop(Loop { results, .. }) | Self::For(For { results, .. }) => results,
             Self::Build(build) => &build.list,
             _ => &[],
@@ -116,9 +121,10 @@ impl Stmt {
     pub fn definitions_mut(&mut self) -> Vec<&mut Reg> {
         match self {
             Self::Let(one, _) | Self::Allocate { object: one, .. } | Self::Take { reference: one, .. } => vec![one],
-            Self::Call { results, .. } | Self::If { results, .. } | Self::Item { words: results, .. } => {
-                results.iter_mut().collect()
-            }
+            Self::Call { results, .. }
+            | Self::MathBatch { results, .. }
+            | Self::If { results, .. }
+            | Self::Item { words: results, .. } => results.iter_mut().collect(),
             Self::Loop(Loop { carried, results, .. }) => {
                 carried.iter_mut().map(|(reg, _)| reg).chain(results).collect()
             }

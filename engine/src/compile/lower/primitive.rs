@@ -103,7 +103,7 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn greatest(&mut self, a: Operand, b: Operand) -> Operand {
-        let second = self.holds(Comparison::Greater, b, a);
+        let second = self.holds(Comparison::Less, a, b);
         self.code.same(Opcode::Select, &[second, b, a])
     }
 

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::compile::ir::{Block, For, Function, Op, Opcode, Operand, Stmt};
+use crate::compile::ir::{Block, For, Function, Op, Opcode, Operand, Reg, Stmt};
 
 /// How many operations a call may overtake.
 const REACH: usize = 8;
@@ -19,7 +19,10 @@ fn reorder_in(block: &mut Block, function: &Function) {
         if let Stmt::For(counted) = &mut stmt {
             block.stmts.extend(take_invariants(counted, function));
         }
-        block.stmts.insert(block.stmts.len() - overtaken(&stmt, &block.stmts), stmt);
+        block.stmts.insert(
+            block.stmts.len() - overtaken(&stmt, &block.stmts).max(waiting_choice(&stmt, &block.stmts, function)),
+            stmt,
+        );
     }
 }
 
@@ -44,4 +47,12 @@ fn overtaken(stmt: &Stmt, before: &[Stmt]) -> usize {
     let may_wait =
         |stmt: &&Stmt| matches!(stmt, Stmt::Let(reg, op) if op.is_cheap() && !operands.contains(&(*reg).into()));
     before.iter().rev().take(REACH).take_while(may_wait).count()
+}
+
+/// 1 if the statement before an operation is a branch that only chooses between vectors, and can wait. The arithmetic on both
+/// sides of it then stays in one piece.
+fn waiting_choice(stmt: &Stmt, before: &[Stmt], function: &Function) -> usize {
+    let (Stmt::Let(_, op), Some(choice @ Stmt::If { results, .. })) = (stmt, before.last()) else { return 0 };
+    let may_wait = |&result: &Reg| function.type_of(result).is_wide && !op.operands.contains(&result.into());
+    usize::from(choice.blocks().all(|arm| arm.stmts.is_empty()) && results.iter().all(may_wait))
 }

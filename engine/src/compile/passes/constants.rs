@@ -34,11 +34,24 @@ pub(super) fn folded(op: &Op) -> Option<Operand> {
     }
 }
 
+/// Dividing by a power of two rounds the same number as multiplying by its reciprocal does.
+pub(super) fn exact_reciprocal(bits: u64) -> Option<Operand> {
+    let (x, is_power_of_two) = (f64::from_bits(bits), bits.trailing_zeros() >= f64::MANTISSA_DIGITS - 1);
+    (is_power_of_two && x.is_normal() && x.recip().is_normal()).then(|| float(x.recip()))
+}
+
 fn on_ints(code: Opcode, a: i64, b: i64) -> Option<Operand> {
     Some(match code {
         Opcode::Add => Operand::int(a.wrapping_add(b)),
         Opcode::Subtract => Operand::int(a.wrapping_sub(b)),
         Opcode::Multiply => Operand::int(a.wrapping_mul(b)),
+        Opcode::And => Operand::int(a & b),
+        Opcode::Or => Operand::int(a | b),
+        Opcode::Xor => Operand::int(a ^ b),
+        Opcode::ShiftLeft => Operand::int(a.wrapping_shl(b as u32)),
+        Opcode::ShiftRight => Operand::int(a.wrapping_shr(b as u32)),
+        Opcode::Divide => Operand::int(a.checked_div(b)?),
+        Opcode::Remainder => Operand::int(a.checked_rem(b)?),
         Opcode::Below => Operand::bool((a as u64) < b as u64),
         Opcode::Compare(Comparison::Equal) => Operand::bool(a == b),
         Opcode::Compare(Comparison::NotEqual) => Operand::bool(a != b),

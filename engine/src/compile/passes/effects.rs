@@ -91,6 +91,7 @@ impl Summaries {
             Callee::Routine(Routine::Sample | Routine::MakeSignal, _) => {
                 Effects::NEEDS_GRAPH | Effects::READS_SIGNALS | Effects::FAILS
             }
+            Callee::Routine(Routine::Share, _) => Effects::WRITES | Effects::FAILS,
             Callee::Routine(..) => Effects::empty(),
         }
     }

@@ -6,11 +6,12 @@
 //! never fails: it bails out, and the plain loop that follows does the rest.
 
 use rustc_hash::FxHashMap;
-use tesel_lang::core::{Comparison, Math};
+use tesel_lang::core::Comparison;
 
+use super::lane_gain::{as_check, assess};
 use super::varying::{Varying, must_choose};
-use crate::compile::ir::{Block, For, Function, Loop, Op, Opcode, Operand, Reg, RegType, Stmt};
-use crate::compile::remark::{Obstacle, Remark};
+use crate::compile::ir::{Block, For, Function, Loop, Op, Opcode, Operand, Reg, RegType, Stmt, operands};
+use crate::compile::remark::Remark;
 use crate::graph::Options;
 use crate::native::Class;
 
@@ -18,83 +19,6 @@ use crate::native::Class;
 /// between two values counts as several.
 const LIGHT: usize = 16;
 const CHOICE: usize = 6;
-/// How much more often code in an inner loop is taken to run.
-const ROUNDS: usize = 16;
-/// The least gain for which a loop runs in lanes, and the least for which its items are worth a buffer.
-const LEAST_GAIN: isize = 8;
-const LARGE_GAIN: isize = 24;
-/// Larger bodies are not copied.
-const LARGEST: usize = 3_000;
-
-/// Whether `body`, in which the `seeds` differ from round to round, can and should run in lanes.
-pub(super) fn assess(body: &Block, seeds: &[Reg], function: &Function, options: &Options) -> Result<(), Obstacle> {
-    let gain = possible_gain(body, seeds, function)?;
-    if options.always_vectorise || gain > LEAST_GAIN { Ok(()) } else { Err(Obstacle::NoGain) }
-}
-
-/// Whether a map that has not been expanded would gain more from lanes than it costs to store its items.
-pub(super) fn gains_much(map: &For, function: &Function, options: &Options) -> bool {
-    let least = if options.always_vectorise { 0 } else { LARGE_GAIN };
-    map.carried.is_empty() && possible_gain(&map.body, &[map.index], function).is_ok_and(|gain| gain > least)
-}
-
-fn possible_gain(body: &Block, seeds: &[Reg], function: &Function) -> Result<isize, Obstacle> {
-    obstacle(body, function).or((body.size() > LARGEST).then_some(Obstacle::TooLarge)).map_or(Ok(()), Err)?;
-    Ok(gain(body, &Varying::within(body, seeds), function))
-}
-
-fn obstacle(block: &Block, function: &Function) -> Option<Obstacle> {
-    let is_reference = |&word: &Operand| function.class(word) == Class::Ref && word != Operand::NULL;
-    block.stmts.iter().find_map(|stmt| match stmt {
-        _ if as_check(stmt).is_some() => None,
-        Stmt::Call { .. }
-        | Stmt::Allocate { .. }
-        | Stmt::Build(_)
-        | Stmt::Let(_, Op { code: Opcode::CompareBytes, .. }) => Some(Obstacle::Calls),
-        Stmt::Take { .. } => Some(Obstacle::StoresReferences),
-        Stmt::Store { value, .. } => is_reference(value).then_some(Obstacle::StoresReferences),
-        Stmt::Emit(words) => words.iter().any(is_reference).then_some(Obstacle::StoresReferences),
-        _ => stmt.blocks().find_map(|inner| obstacle(inner, function)),
-    })
-}
-
-/// What must hold, if a statement does nothing but fail otherwise. How it fails is left to the plain loop.
-fn as_check(stmt: &Stmt) -> Option<Operand> {
-    match stmt {
-        Stmt::Check { ok, .. } => Some(*ok),
-        Stmt::If { condition, then, otherwise, results }
-            if results.is_empty() && then.stmts.is_empty() && otherwise.fails() =>
-        {
-            Some(*condition)
-        }
-        _ => None,
-    }
-}
-
-/// Roughly how many operations lanes save. What must be done lane by lane costs moves as well.
-fn gain(block: &Block, varying: &Varying, function: &Function) -> isize {
-    let of_stmt = |stmt: &Stmt| match stmt {
-        _ if let Some(ok) = as_check(stmt) => -2 * isize::from(varying.has(ok)),
-        Stmt::Let(reg, _) if !varying.has(*reg) => 1,
-        Stmt::Let(reg, op) => match (op.code, function.class(*reg)) {
-            (Opcode::Divide | Opcode::Math(Math::Sqrt), Class::Float) => 4,
-            (Opcode::Math(Math::Floor | Math::Ceil), _) => 1,
-            (Opcode::Math(_) | Opcode::Divide | Opcode::Remainder, _) => -4,
-            (Opcode::Load(_) | Opcode::Field(..) | Opcode::ToInt | Opcode::ToFloat, _)
-            | (Opcode::Multiply, Class::Int) => -1,
-            (_, Class::Float | Class::Bool) => 1,
-            _ => 0,
-        },
-        Stmt::Store { .. } => -1,
-        Stmt::Item { index, words, .. } if varying.has(*index) => -(words.len() as isize),
-        Stmt::If { .. } => stmt.blocks().map(|arm| gain(arm, varying, function)).sum::<isize>() / 2,
-        _ => stmt
-            .blocks()
-            .map(|body| gain(body, varying, function).saturating_mul(ROUNDS as isize).clamp(-1 << 40, 1 << 40))
-            .sum(),
-    };
-    block.stmts.iter().map(of_stmt).sum()
-}
 
 pub(super) fn add_lanes(function: &mut Function, options: &Options, remarks: &mut Vec<Remark>) {
     let mut body = std::mem::take(&mut function.body);
@@ -121,7 +45,8 @@ fn visit(block: &mut Block, function: &mut Function, options: &Options, remarks:
 
 fn widen(plain: &For, first: Reg, function: &mut Function) -> Block {
     let varying = Varying::within(&plain.body, &[plain.index]);
-    let mut widener = Widener { function, varying, copies: FxHashMap::default(), stmts: Vec::new() };
+    let (copies, opposites, stmts) = Default::default();
+    let mut widener = Widener { function, varying, copies, opposites, stmts };
     widener.nested(|this| {
         let indices = this.emit(Opcode::Ascending, &[first.into()], Class::Int, true);
         this.copies.insert(plain.index, indices);
@@ -134,6 +59,8 @@ struct Widener<'f> {
     varying: Varying,
     /// What each register of the plain body is in the wide one.
     copies: FxHashMap<Reg, Operand>,
+    /// What each negated mask is the opposite of.
+    opposites: FxHashMap<Mask, Mask>,
     stmts: Vec<Stmt>,
 }
 
@@ -183,7 +110,11 @@ impl Widener<'_> {
     }
 
     fn not(&mut self, mask: Mask) -> Mask {
-        self.op(Opcode::Not, &[mask], Class::Bool)
+        self.opposites.get(&mask).copied().unwrap_or_else(|| {
+            let opposite = self.op(Opcode::Not, &[mask], Class::Bool);
+            self.opposites.insert(opposite, mask);
+            opposite
+        })
     }
 
     fn any(&mut self, mask: Mask) -> Operand {
@@ -328,32 +259,44 @@ impl Widener<'_> {
         values
     }
 
-    /// A loop that lanes leave in different rounds. It runs until all have left; each keeps the results
-    /// of its last round, and what it carries after that does not matter.
+    /// A loop that lanes leave in different rounds. An inner loop runs until some do, and needs no masks or choices. The
+    /// outer one keeps their results, and goes on until all have left. What a lane carries after that does not matter.
     fn divergent_loop(&mut self, plain: &Loop, mask: Mask) -> Loop {
         let mut carried = self.carry(&plain.carried);
         let active = self.function.reg_of(RegType { class: Class::Bool, is_wide: true });
         let (kept, mut again, mut last) = (self.copies_of(&plain.results), Operand::FALSE, Vec::new());
         let body = self.nested(|this| {
-            let (next, goes_on) = (this.block(&plain.body, active.into()), this.get(plain.again));
-            let stops = this.not(goes_on);
-            let leaving = this.and(active.into(), stops);
-            // In most rounds no lane leaves, and then the mask and the results need no work.
-            let (some_leave, old): (_, Vec<Operand>) =
-                (this.any(leaving), kept.iter().map(|&reg| reg.into()).collect());
-            let update = this.nested(|this| {
-                let (staying, new) = (this.and(active.into(), goes_on), this.get_all(&plain.last));
-                let results = new.into_iter().zip(&old).map(|(new, &old)| this.select(leaving, new, old)).collect();
-                [vec![this.any(staying), staying], results].concat()
-            });
-            let state = this.unless_idle(some_leave, update, [vec![Operand::TRUE, active.into()], old].concat());
-            let [any_stays, staying, results @ ..] = &state[..] else { unreachable!("the update yields these") };
-            (again, last) = (*any_stays, results.to_vec());
-            [&next[..], &[*staying], results].concat()
+            let inner = this.until_some_leave(plain, &carried, active.into());
+            let values = operands(this.stmts.push_mut(Stmt::Loop(inner)).results());
+            let (next, [leaving, results @ ..]) = values.split_at(carried.len()) else {
+                unreachable!("the inner loop gives these")
+            };
+            let staying = this.op(Opcode::Xor, &[active.into(), *leaving], Class::Bool);
+            again = this.any(staying);
+            last = results.iter().zip(&kept).map(|(&new, &old)| this.select(*leaving, new, old.into())).collect();
+            [next, &[staying], &last].concat()
         });
         carried.push((active, mask));
         carried.extend(kept.into_iter().map(|reg| (reg, Operand::Undefined(self.function.class(reg)))));
         Loop { carried, body, again, last, results: self.copies_of(&plain.results) }
+    }
+
+    /// It gives what is to be carried next, the lanes that leave, and their results.
+    fn until_some_leave(&mut self, plain: &Loop, outer: &[(Reg, Operand)], active: Mask) -> Loop {
+        let starts = plain.carried.iter().zip(outer);
+        let carried: Vec<(Reg, Operand)> =
+            starts.map(|(&(reg, _), &(start, _))| (self.copy_of(reg), start.into())).collect();
+        let (mut again, mut last) = (Operand::FALSE, Vec::new());
+        let body = self.nested(|this| {
+            let (next, stops) = (this.block(&plain.body, active), this.not(this.get(plain.again)));
+            let leaving = this.and(active, stops);
+            let some_leave = this.any(leaving);
+            (again, last) = (this.not(some_leave), [&next[..], &[leaving], &this.get_all(&plain.last)].concat());
+            next
+        });
+        let models = carried.iter().map(|&(reg, _)| reg.into()).chain(last[carried.len()..].iter().copied());
+        let results = models.map(|model: Operand| self.function.reg_of(self.function.type_of(model))).collect();
+        Loop { carried, body, again, last, results }
     }
 
     /// A fold. If its length varies it runs to the longest, and a lane that is done keeps its values.

@@ -8,18 +8,22 @@ mod constants;
 mod dce;
 mod early_exit;
 mod effects;
+mod lane_gain;
 mod lanes;
 mod lists;
+mod math_batches;
 mod merge_folds;
 mod ownership;
+mod recursion;
 mod reuse;
 mod selects;
+mod sharing;
 mod simplify;
 mod varying;
 
 use effects::Summaries;
 
-use super::ir::{Function, Module};
+use super::ir::{Function, FunctionId, Module};
 use super::remark::Remark;
 use crate::graph::Options;
 use crate::native::Sites;
@@ -30,16 +34,19 @@ const MOST_ROUNDS: usize = 12;
 /// What the passes share.
 struct Context<'a> {
     sites: &'a mut Sites,
-    summaries: &'a Summaries,
+    summaries: Summaries,
     options: &'a Options,
     remarks: &'a mut Vec<Remark>,
 }
 
 pub(super) fn optimise(module: &mut Module, sites: &mut Sites, options: &Options, remarks: &mut Vec<Remark>) {
     let summaries = Summaries::of(module, sites);
-    let cx = &mut Context { sites, summaries: &summaries, options, remarks };
-    for function in &mut module.functions {
+    let cx = &mut Context { sites, summaries, options, remarks };
+    for (id, function) in module.functions.iter_mut().enumerate() {
         clean_up(function, cx);
+        if recursion::inline_once(FunctionId(id), function, cx) {
+            clean_up(function, cx);
+        }
         for _ in 0..MOST_ROUNDS {
             if !lists::push::fuse(function, cx) && !lists::pull::fuse(function, cx) {
                 break;
@@ -55,12 +62,16 @@ pub(super) fn optimise(module: &mut Module, sites: &mut Sites, options: &Options
         }
     }
     batch::add_batch_entries(module, cx);
+    if sharing::share_maps(module, cx) {
+        cx.summaries = Summaries::of(module, cx.sites);
+    }
     for function in &mut module.functions {
         lanes::add_lanes(function, cx.options, cx.remarks);
         reuse::reuse_boxes(function, cx);
         dce::eliminate_dead_code(function, cx);
         selects::replace_branches(function);
         code_motion::reorder(function);
+        math_batches::batch_math(function, cx);
         calls::guard_calls(function, cx);
         calls::mark_tail_calls(function, cx);
     }

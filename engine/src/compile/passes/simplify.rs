@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::Context;
-use super::constants::folded;
+use super::constants::{exact_reciprocal, folded};
 use crate::compile::ir::{Block, Build, EMPTY_LIST, For, Function, ListWords, Op, Opcode, Operand, Reg, Stmt};
 use crate::compile::remark::Remark;
 use crate::native::Class;
@@ -119,6 +119,11 @@ impl Simplifier<'_, '_> {
         // Doubling is exact either way, and adding needs no constant.
         if let (Opcode::Multiply, &[TWO, x] | &[x, TWO]) = (op.code, &op.operands[..]) {
             op = Op::new(Opcode::Add, &[x, x]);
+        }
+        if let (Opcode::Divide, &[x, Operand::Constant(Class::Float, divisor)]) = (op.code, &op.operands[..])
+            && let Some(factor) = exact_reciprocal(divisor)
+        {
+            op = Op::new(Opcode::Multiply, &[x, factor]);
         }
         let field = match op.code {
             // Under a test of the tag that cannot pass, the box may be of another type.

@@ -247,7 +247,8 @@ impl Growth<'_> {
             .body
             .stmts
             .retain(|stmt| !matches!(*stmt, Stmt::Store { offset, value, .. } if is_there(offset, value)));
-        out.push(Stmt::For(For { is_independent: counted.carried.is_empty(), ..counted }));
+        let is_map = counted.carried.is_empty();
+        out.push(Stmt::For(For { is_independent: is_map, is_map, ..counted }));
         target
     }
 

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::push::Count;
 use super::{Threading, Uses, as_map};
 use crate::compile::ir::{Block, Build, For, Function, Operand, Reg, Stmt};
-use crate::compile::passes::{Context, lanes};
+use crate::compile::passes::{Context, lane_gain};
 use crate::compile::remark::Remark;
 use crate::native::Class;
 
@@ -105,7 +105,7 @@ impl Pull<'_, '_> {
             _ if is_cheap(map) => true,
             [] => true,
             [Some((own, carries_nothing))] => {
-                index == own.into() && (carries_nothing || !lanes::gains_much(map, self.function, self.cx.options))
+                index == own.into() && (carries_nothing || !lane_gain::gains_much(map, self.function, self.cx.options))
             }
             _ => false,
         })

@@ -12,8 +12,9 @@ use tesel_lang::core::Comparison;
 
 use super::{Threading, Uses, as_map, only_emit, own_items};
 use crate::compile::ir::{Block, Build, Callee, For, Function, ListWords, Opcode, Operand, Reg, Stmt, operands};
+use crate::compile::passes::Context;
 use crate::compile::passes::effects::Effects;
-use crate::compile::passes::{Context, lanes};
+use crate::compile::passes::{lane_gain, sharing};
 use crate::compile::remark::Remark;
 use crate::native::{Class, List, Routine};
 
@@ -22,14 +23,16 @@ const REACH: usize = 300;
 /// How many statements may be added by copies of a consumer, and by copies of a producer.
 const CONSUMER_COPIES: usize = 300;
 const PRODUCER_COPIES: usize = 1_500;
-/// A producer that gains from lanes fills a buffer of this many items at a time. Tests use a few.
+/// A producer that gains from lanes fills a buffer of this many items at a time. One that threads may share fills a larger
+/// one, and tests use a few items: the widest lanes, and a tail.
 const CHUNK: usize = 256;
-const FORCED_CHUNK: usize = 5;
+const SHARED_CHUNK: usize = 8_192;
+const FORCED_CHUNK: usize = 17;
 
 /// Says whether anything was fused.
 pub(in crate::compile::passes) fn fuse(function: &mut Function, cx: &mut Context) -> bool {
     let mut body = std::mem::take(&mut function.body);
-    let mut fusion = Fusion { uses: Uses::of(&body), function, cx, has_fused: false };
+    let mut fusion = Fusion { uses: Uses::of(&body), function, cx, is_in_map: false, has_fused: false };
     fusion.block(&mut body);
     let has_fused = fusion.has_fused;
     function.body = body;
@@ -41,6 +44,8 @@ struct Fusion<'f, 'c> {
     cx: &'f mut Context<'c>,
     /// Never too few: copies are counted as they are made.
     uses: Uses,
+    /// Whether an enclosing loop can run in lanes and on threads, so that those within it need not.
+    is_in_map: bool,
     has_fused: bool,
 }
 
@@ -56,7 +61,12 @@ impl Fusion<'_, '_> {
     /// A chain of loops is fused from its start. The parts of a `++` or a `concat` are fused from its end, since each
     /// must wait for the later ones to be out of its way.
     fn block(&mut self, block: &mut Block) {
-        block.stmts.iter_mut().flat_map(Stmt::blocks_mut).for_each(|inner| self.block(inner));
+        for stmt in &mut block.stmts {
+            let outer = self.is_in_map;
+            self.is_in_map |= matches!(stmt, Stmt::For(counted) if lane_gain::waits_for_fusion(counted, self.function));
+            stmt.blocks_mut().for_each(|inner| self.block(inner));
+            self.is_in_map = outer;
+        }
         let mut rest = VecDeque::from(std::mem::take(&mut block.stmts));
         while let Some(stmt) = rest.pop_front() {
             block.stmts.extend(self.try_to_sink(stmt, &mut rest, true));
@@ -205,12 +215,19 @@ impl Fusion<'_, '_> {
         }
     }
 
-    /// A map that gains from lanes would lose them in a loop whose rounds depend on each other. So it is cut into chunks.
+    /// A map would lose its lanes and its threads in a loop whose rounds depend on each other. So it is cut into chunks.
     fn in_chunks(&mut self, build: &Build, consumer: &For) -> Option<Vec<Stmt>> {
         let stays_a_map = consumer.carried.is_empty() && only_emit(consumer).is_some();
-        let map =
-            as_map(&build.body).filter(|map| !stays_a_map && lanes::gains_much(map, self.function, self.cx.options))?;
-        let size = if self.cx.options.always_vectorise { FORCED_CHUNK } else { CHUNK };
+        let map = as_map(&build.body).filter(|_| !stays_a_map && !self.is_in_map)?;
+        let may_stop_early = consumer.carried.iter().any(|&(reg, _)| self.function.class(reg) == Class::Bool);
+        // Items with references are often lists that would never be built, as those of `keep` are.
+        let is_plain = self.cx.sites.typed(build.site).0.references.is_empty();
+        let size = if is_plain && !may_stop_early && sharing::is_unbounded(map, self.cx) {
+            SHARED_CHUNK
+        } else {
+            lane_gain::gains_much(map, self.function, self.cx.options).then_some(CHUNK)?
+        };
+        let size = if self.cx.options.always_vectorise { FORCED_CHUNK } else { size };
         let (function, mut stmts, mut round) = (&mut *self.function, Vec::new(), Vec::new());
         let rounded_up = function.push_op(&mut stmts, Opcode::Add, &[map.to, Operand::size(size - 1)], Class::Int);
         let chunks = function.push_op(&mut stmts, Opcode::Divide, &[rounded_up, Operand::size(size)], Class::Int);

@@ -2,6 +2,10 @@
 //!
 //! None of them panics. Declaring that they may unwind spares each a guard, so that it is one jump.
 
+mod batch;
+mod branchless;
+
+pub(crate) use batch::Batch;
 use tesel_lang::core::Math;
 
 macro_rules! external {
