@@ -1,16 +1,15 @@
 //! Runs each workload beside its peers, interleaved, checks that their results are equal, and prints medians
 //! and ratios. With arguments, it runs only the workloads that they name.
 
-mod boids;
+mod dissertation;
 mod drawing;
 mod frames;
 mod graphs;
 mod growth;
 mod heap;
-mod mandelbrot;
 mod numeric;
 mod ordinary;
-mod organ;
+mod peer;
 mod race;
 mod reasons;
 mod startup;
@@ -20,20 +19,20 @@ use std::process::ExitCode;
 
 /// Each workload, and whether it runs when none is named.
 const WORKLOADS: &[(&str, fn(), bool)] = &[
-    ("boids", boids::beside_rust, true),
-    ("mandelbrot", mandelbrot::beside_rust, true),
     ("numeric", numeric::beside_rust, true),
+    ("threads", numeric::beside_rayon, true),
+    ("peers", numeric::beside_taichi_and_faust, false),
+    ("groups", dissertation::building_groups, true),
     ("ordinary", ordinary::beside_rust, true),
     ("growth", growth::ten_times_the_items, true),
-    ("organ", organ::beside_rust, true),
     ("graphs", graphs::beside_peers, true),
     ("idle", graphs::idle, true),
     ("drawing", drawing::cpu_beside_gpu, true),
     ("frames", frames::large_scenes, true),
     ("reasons", reasons::beside_the_oracle, true),
     ("startup", startup::largest_example, true),
-    ("table-7.1", boids::table, false),
-    ("table-7.2", mandelbrot::table, false),
+    ("table-7.1", dissertation::boids, false),
+    ("table-7.2", dissertation::mandelbrot, false),
 ];
 
 fn main() -> ExitCode {

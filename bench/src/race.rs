@@ -2,12 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-/// Does one round of a workload, given its number, and gives a digest of the results.
-pub type Round<'a> = Box<dyn FnMut(u64) -> u64 + 'a>;
-
-pub fn digest(words: impl IntoIterator<Item = u64>) -> u64 {
-    words.into_iter().fold(0, |digest: u64, word| digest.rotate_left(5).wrapping_add(word))
-}
+pub use twins::{Round, digest};
 
 /// The median time of a round for each contender. The first round is a warm-up.
 ///

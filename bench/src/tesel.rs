@@ -54,28 +54,9 @@ fn add(value: &Value, digest: &mut u64) {
     match value {
         Value::Int(n) => *digest = digest.rotate_left(5).wrapping_add(*n as u64),
         Value::Float(x) => *digest = digest.rotate_left(5).wrapping_add(x.to_bits()),
-        _ => parts(value).for_each(|part| add(part, digest)),
-    }
-}
-
-fn parts(value: &Value) -> Box<dyn Iterator<Item = &Value> + '_> {
-    match value {
-        Value::Tuple(parts) => Box::new(parts.iter()),
-        Value::List(items) => Box::new(items.iter()),
-        Value::Record(fields) => Box::new(fields.iter().map(|(_, field)| field)),
+        Value::Tuple(parts) => parts.iter().for_each(|part| add(part, digest)),
+        Value::List(items) => items.iter().for_each(|item| add(item, digest)),
+        Value::Record(fields) => fields.iter().for_each(|(_, field)| add(field, digest)),
         _ => panic!("a benchmark's results are numbers"),
     }
-}
-
-/// All the `Float`s in a value, in order.
-pub fn floats(value: &Value) -> Vec<f64> {
-    match value {
-        Value::Float(x) => vec![*x],
-        _ => parts(value).flat_map(floats).collect(),
-    }
-}
-
-/// A pool for the peers that use rayon, as large as that of the two-thread runs of Tesel.
-pub fn two_threads() -> rayon::ThreadPool {
-    rayon::ThreadPoolBuilder::new().num_threads(2).build().expect("threads can be started")
 }

@@ -1,15 +1,10 @@
-//! The organ of 49 voices, from its nodes and written by hand.
+//! The organ of 49 voices in `examples/organ/organ.sap`.
 
 use std::f64::consts::{PI, SQRT_2, TAU};
 
-use tesel_engine::{Engine, Threads};
-use tesel_lang::nodes::{BLOCK_LENGTH, Drive};
-use tesel_lang::{Loader, Period, compile_node};
+use crate::{Round, digest};
 
-use crate::race::{digest, race};
-use crate::tesel;
-
-const RATE: f64 = 44_100.0;
+pub const RATE: f64 = 44_100.0;
 const SEMITONES: [f64; 12] = [
     1.0,
     1.0594630943592953,
@@ -24,10 +19,11 @@ const SEMITONES: [f64; 12] = [
     1.7817974362806785,
     1.8877486253633868,
 ];
-const SAMPLES: u64 = 2_048;
+/// In a round.
+pub const SAMPLES: u64 = 2_048;
 
 /// A new third of the keys every 8 rounds, so that all stages of the envelope are in play.
-fn keys(round: u64) -> i64 {
+pub fn keys(round: u64) -> i64 {
     (0o1_1111_1111_1111_1111 << (round / 8 % 3)) & ((1 << 49) - 1)
 }
 
@@ -97,18 +93,7 @@ impl Organ {
     }
 }
 
-pub fn beside_rust() {
-    let source = tesel::Repository.load("", "examples/organ/organ.sap").expect("the example is there");
-    let program = compile_node(source, None, Drive::Sound).expect("the organ is well typed");
-    let engine = Engine::with_threads(&program, Threads::exactly(1)).expect("it compiles");
-    let block =
-        |round| Period::unsampled(0.0).with("keys", keys(round)).with("rate", RATE).with(BLOCK_LENGTH, SAMPLES as i64);
+pub(crate) fn twin() -> Round<'static> {
     let mut organ = Organ::new();
-    let plain = |round| digest((0..SAMPLES).map(|_| organ.sample(keys(round)).to_bits()).collect::<Vec<_>>());
-    race(
-        "The organ, 49 voices at 44.1 kHz",
-        1_001,
-        (SAMPLES, "a sample"),
-        &mut [("plain Rust", Box::new(plain)), ("Tesel, one thread", tesel::rounds(engine, block))],
-    );
+    Box::new(move |round| digest((0..SAMPLES).map(|_| organ.sample(keys(round)).to_bits()).collect::<Vec<_>>()))
 }

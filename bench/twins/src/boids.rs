@@ -1,12 +1,10 @@
-//! The flock of `examples/boids.tesel`, beside the same arithmetic in Rust.
+//! The flock of `examples/boids.tesel`.
 
 use glam::DVec2;
-use rayon::prelude::*;
-use tesel_lang::Period;
 
-use crate::race::{Round, digest, medians, race};
-use crate::tesel;
+use crate::{Pool, Round, digest, random};
 
+pub const COUNT: usize = 1_500;
 const SIZE: DVec2 = DVec2::new(1024.0, 768.0);
 const RADIUS: f64 = 11.0;
 const MAX_SPEED: f64 = 2.0;
@@ -63,54 +61,17 @@ impl Boid {
     }
 }
 
-fn text(count: usize) -> String {
-    format!("import \"examples/boids.tesel\"\nmkGroup(collect(map(boids.hatch, range(0, {count})), boids.move))")
+fn hatch(n: u64) -> Boid {
+    let draw = |k| DVec2::new(random(2016, 4 * n + k), random(2016, 4 * n + k + 1));
+    Boid { pos: draw(0) * SIZE, vel: draw(2) * 2.0 - DVec2::ONE }
 }
 
-fn in_tesel(count: usize, threads: usize) -> Round<'static> {
-    tesel::contender(&text(count), threads, |round| Period::sampled(round as f64 + 1.0))
-}
-
-/// It starts from the flock as Tesel's start period leaves it.
-fn in_rust(count: usize, step: impl Fn(&[Boid]) -> Vec<Boid> + 'static) -> Round<'static> {
-    let start = tesel::floats(&tesel::start(&text(count), 1).1);
-    let mut flock: Vec<Boid> =
-        start.chunks(4).map(|x| Boid { pos: DVec2::from_slice(x), vel: DVec2::from_slice(&x[2..]) }).collect();
+pub(crate) fn twin(pool: Pool) -> Round<'static> {
+    let step = move |flock: &[Boid]| pool.map(flock, |boid| boid.moved(flock));
+    // A collection also steps in the start period.
+    let mut flock = step(&Vec::from_iter((0..COUNT as u64).map(hatch)));
     Box::new(move |_| {
         flock = step(&flock);
         digest(flock.iter().flat_map(|boid| [boid.pos.x, boid.pos.y, boid.vel.x, boid.vel.y]).map(f64::to_bits))
     })
-}
-
-pub fn beside_rust() {
-    let pool = tesel::two_threads();
-    race(
-        "Boids, 1,500",
-        200,
-        (1, "a period"),
-        &mut [
-            ("Tesel, one thread", in_tesel(1500, 1)),
-            ("plain Rust", in_rust(1500, |flock| flock.iter().map(|boid| boid.moved(flock)).collect())),
-            ("Tesel, two threads", in_tesel(1500, 2)),
-            (
-                "Rust with rayon, two threads",
-                in_rust(1500, move |flock| pool.install(|| flock.par_iter().map(|boid| boid.moved(flock)).collect())),
-            ),
-        ],
-    );
-    race(
-        "Boids, 25",
-        20_000,
-        (1, "a period"),
-        &mut [("Tesel, one thread", in_tesel(25, 1)), ("Tesel, two threads", in_tesel(25, 2))],
-    );
-}
-
-/// The sizes of the dissertation's table 7.1.
-pub fn table() {
-    println!("\nBoids: median of 1,000 periods, on one thread and on two");
-    for count in [25, 50, 75, 100, 300, 600, 900, 1200, 1500] {
-        let times = medians(1000, &mut [("one", in_tesel(count, 1)), ("two", in_tesel(count, 2))]);
-        println!("  {count:>5} {:>10.2?} {:>10.2?}", times[0], times[1]);
-    }
 }
