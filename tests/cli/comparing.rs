@@ -54,6 +54,8 @@ fn every_width_of_lanes_gives_the_same_rows_and_an_unknown_one_is_refused() {
     for width in tesel_engine::Width::available() {
         assert_eq!(rows(&format!("--lanes {width}")), rows("--on oracle"));
     }
-    assert_mentions(&shell.tesel("profile main.tesel --lanes none").results(), &["lanes are turned off"]);
+    let is_vectorised =
+        |flags| shell.tesel(&format!("profile main.tesel {flags}")).results().contains("    vectorised");
+    assert_eq!(["", "--lanes none"].map(is_vectorised), [true, false]);
     assert_mentions(&shell.tesel("eval main.tesel --lanes avx512").exits(2).stderr, &["this processor", "none, 128"]);
 }

@@ -4,6 +4,7 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
 use tesel::{Engine, Period, Run, Source, Threads, Value};
+use tesel_engine::{Options, Width};
 use tesel_lang::compile_node;
 use tesel_lang::nodes::{BLOCK_LENGTH, Drive};
 
@@ -53,8 +54,11 @@ fn the_organ_allocates_nothing_for_a_sample() {
 #[test]
 fn the_organs_state_is_not_copied_through_calls() {
     let source = Source::new("organ.sap", include_str!("../../examples/organ/organ.sap"));
-    let listing = Engine::listing(&compile_node(source, None, Drive::Sound).unwrap(), &Default::default()).unwrap();
-    assert_eq!(listing.matches("Math(Sin)").count(), 49);
+    let program = compile_node(source, None, Drive::Sound).unwrap();
+    let listing = |width| Engine::listing(&program, &Options { width, ..Options::default() }).unwrap();
+    assert_eq!(listing(Width::None).matches("Math(Sin)").count(), 49);
+    // Three batches take 16 each.
+    assert_eq!(["batch Sin", "Math(Sin)"].map(|call| listing(Width::Bits128).matches(call).count()), [3, 1]);
 }
 
 #[test]

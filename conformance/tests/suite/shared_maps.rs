@@ -47,5 +47,5 @@ fn a_map_that_feeds_a_fold_is_shared_if_its_items_loop() {
 
 #[test]
 fn a_map_that_needs_the_graph_stays_on_its_thread() {
-    assert!(!is_shared("let start = repeat(100, 0.0)", "map(fun(x) => x + now(), xs)"));
+    assert!(!is_shared("let start = [0.0, 1.0, 2.0, 3.0]", "map(fun(x) => x + now(), xs ++ xs)"));
 }
