@@ -11,13 +11,23 @@ pub(crate) const PRELUDE: &[(&str, &str)] = &[
 /// The libraries that `import name` finds.
 pub(crate) const IMPORTABLE: &[(&str, &str)] = &[
     ("animation", include_str!("../library/animation.tesel")),
+    ("chance", include_str!("../library/chance.tesel")),
     ("claim", include_str!("../library/claim.tesel")),
+    ("color", include_str!("../library/color.tesel")),
     ("controls", include_str!("../library/controls.tesel")),
+    ("data", include_str!("../library/data.tesel")),
+    ("dict", include_str!("../library/dict.tesel")),
+    ("event", include_str!("../library/event.tesel")),
     ("fran", include_str!("../library/fran.tesel")),
+    ("list", include_str!("../library/list.tesel")),
+    ("math", include_str!("../library/math.tesel")),
     ("nodes", include_str!("../library/nodes.tesel")),
+    ("noise", include_str!("../library/noise.tesel")),
     ("picture", include_str!("../library/picture.tesel")),
+    ("set", include_str!("../library/set.tesel")),
     ("sodium", include_str!("../library/sodium.tesel")),
     ("solid", include_str!("../library/solid.tesel")),
+    ("string", include_str!("../library/string.tesel")),
 ];
 
 /// The libraries that only bundled files may import.
