@@ -7,6 +7,7 @@ mod frames;
 mod graphs;
 mod growth;
 mod heap;
+mod library;
 mod numeric;
 mod ordinary;
 mod peer;
@@ -24,6 +25,7 @@ const WORKLOADS: &[(&str, fn(), bool)] = &[
     ("peers", numeric::beside_taichi_and_faust, false),
     ("groups", dissertation::building_groups, true),
     ("ordinary", ordinary::beside_rust, true),
+    ("library", library::beside_rust, true),
     ("growth", growth::ten_times_the_items, true),
     ("graphs", graphs::beside_peers, true),
     ("idle", graphs::idle, true),

@@ -20,6 +20,7 @@ mod object;
 mod routines;
 mod shape;
 mod sites;
+mod sort;
 mod stack;
 mod view;
 

@@ -7,12 +7,14 @@ use std::sync::PoisonError;
 use std::sync::atomic::Ordering::Relaxed;
 
 use smallvec::SmallVec;
-use tesel_lang::core::TypeId;
+use tesel_lang::core::{Library, TypeId};
+use tesel_lang::text::quote;
 use tesel_lang::{FailureKind, Limit, Span};
 
 use super::compare::{Order, Strictness};
 use super::layout::BYTE;
 use super::list::Side;
+use super::sort::sorted_places;
 use super::{Context, Feed, Invocation, Layout, List, Object, Retained, SignalSite, Site, SiteId, groups, raise};
 use crate::graph::{Blueprint, Env, Fault, NodeId, Ptr, Role, Section};
 
@@ -97,6 +99,8 @@ routines! {
     CountCharacters = count_characters(Borrowed);
     /// A number or a `Bool` gives a string.
     Show = show(Borrowed);
+    /// A [`Library`] function, as a number, and its arguments give its result. The site has the layout of an `Int`.
+    Library = library(Borrowed, Borrowed);
     /// Whether they are compared by their bits, and two values, give an [`Order`].
     Compare = compare(Borrowed, Borrowed, Borrowed);
     /// Fails with a string.
@@ -323,6 +327,47 @@ impl<'c> Request<'_, 'c, '_> {
                 str::from_utf8_unchecked(&text.get_ref()[..text.position() as usize]),
                 self.context.heap,
             ))
+        }
+    }
+
+    /// # Safety
+    /// The request is for [`Routine::Library`].
+    unsafe fn library(&mut self) -> Done {
+        let (int, heap) = (self.typed().1, self.context.heap);
+        // SAFETY: the first word's low byte is the function, which takes and gives these types. A new list is written whole.
+        unsafe {
+            let ints = |count: usize, items: &mut dyn Iterator<Item = i64>| {
+                let list = List::new(int, count, heap)?;
+                (0..count).zip(items).for_each(|(index, item)| list.at(int, index).cast::<i64>().write(item));
+                Ok(list)
+            };
+            let text = match std::mem::transmute::<u8, Library>(self.take::<u64>() as u8) {
+                Library::Codes => {
+                    let text = self.list().text();
+                    return self.give(ints(text.chars().count(), &mut text.chars().map(|c| c as i64)));
+                }
+                Library::SortedPlaces => {
+                    let keys = self.list().items();
+                    return self.give(ints(keys.len(), &mut sorted_places(keys)));
+                }
+                Library::ParseFloat => {
+                    let text = self.list().text();
+                    return self.give(Ok(text.parse().unwrap_or(f64::NAN)));
+                }
+                Library::FromCodes => {
+                    let character = |&code: &i64| char::try_from(u32::try_from(code).ok()?).ok();
+                    self.list().items().iter().map(|code| character(code).unwrap_or('\u{fffd}')).collect()
+                }
+                Library::Upper => self.list().text().to_uppercase(),
+                Library::Lower => self.list().text().to_lowercase(),
+                Library::Quote => quote(self.list().text()),
+                Library::Fixed => {
+                    let (decimals, x): (i64, f64) = (self.take(), self.take());
+                    format!("{x:.*}", decimals.clamp(0, Library::MOST_DECIMALS) as usize)
+                }
+                Library::Rank => unreachable!("compiled code computes it"),
+            };
+            self.give(List::of_text(&text, heap))
         }
     }
 

@@ -15,7 +15,7 @@ use std::ops::Index;
 use std::sync::Arc;
 
 pub use origin::{Origin, Role};
-pub use prim::{Comparison, Math, Prim, SignalPrim};
+pub use prim::{Comparison, Library, Math, Prim, SignalPrim};
 pub use print::Printer;
 pub(crate) use requests::{GpuOperation, IntervalRequests, Native, ShaderRequests, ShaderSite};
 pub(crate) use types::Declaration;

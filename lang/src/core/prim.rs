@@ -24,6 +24,7 @@ pub enum Prim {
     ShiftRight,
     Compare(Comparison),
     Math(Math),
+    Library(Library),
     ToFloat,
     /// Rounds towards zero and saturates; NaN gives 0.
     ToInt,
@@ -45,6 +46,11 @@ pub enum Prim {
 }
 
 impl Prim {
+    /// Whether it is written between or before its operands.
+    pub fn is_operator(self) -> bool {
+        self != Self::Index && !self.name().starts_with(|first: char| first.is_alphabetic() || first == '_')
+    }
+
     /// The name that programs use. In an operator's name, an underscore marks the operand of a prefix or an index.
     pub const fn name(self) -> &'static str {
         match self {
@@ -80,6 +86,7 @@ impl Prim {
             Self::Fail => "fail",
             Self::Compare(comparison) => comparison.name(),
             Self::Math(function) => function.name(),
+            Self::Library(function) => function.name(),
             Self::Signal(constructor) => constructor.name(),
         }
     }
@@ -145,6 +152,46 @@ impl Math {
             Self::Log => "log",
             Self::Atan2 => "atan2",
             Self::Pow => "pow",
+        }
+    }
+}
+
+/// What the standard library cannot write in Tesel. None of these fails. Their names are for printed Core, not for programs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(u8)]
+pub enum Library {
+    /// A string's code points.
+    Codes,
+    /// The string of these code points, with U+FFFD for each number that is none.
+    FromCodes,
+    Upper,
+    Lower,
+    /// A string as a literal.
+    Quote,
+    /// The `Float` that a string spells as Rust reads it, or else NaN.
+    ParseFloat,
+    /// A `Float` with so many decimals, which are kept from 0 to [`Library::MOST_DECIMALS`].
+    Fixed,
+    /// An `Int` for each `Float`, in the same order. The zeros share one, and the NaNs share the greatest.
+    Rank,
+    /// The indices of a list of `Int`s, by ascending item and then by index.
+    SortedPlaces,
+}
+
+impl Library {
+    pub const MOST_DECIMALS: i64 = 340;
+
+    const fn name(self) -> &'static str {
+        match self {
+            Self::Codes => "_codes",
+            Self::FromCodes => "_fromCodes",
+            Self::Upper => "_upper",
+            Self::Lower => "_lower",
+            Self::Quote => "_quote",
+            Self::ParseFloat => "_parseFloat",
+            Self::Fixed => "_fixed",
+            Self::Rank => "_rank",
+            Self::SortedPlaces => "_sortedPlaces",
         }
     }
 }

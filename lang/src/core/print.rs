@@ -143,7 +143,7 @@ impl<'p> Printer<'p> {
             }
             (Prim::Index, &[list, index]) => format!("{}[{}]", self.operand(list), self.expr(index)),
             (Prim::Negate | Prim::Not, &[operand]) => format!("{}{}", &name[..1], self.operand(operand)),
-            (_, &[left, right]) if !name.starts_with(char::is_alphabetic) => {
+            (_, &[left, right]) if prim.is_operator() => {
                 format!("{} {name} {}", self.operand(left), self.operand(right))
             }
             (Prim::Fail, &[message]) => self.annotated(&format!("fail({})", self.expr(message)), ty),
@@ -183,7 +183,7 @@ impl<'p> Printer<'p> {
     fn operand_if(self, must_be_closed: bool, id: ExprId) -> String {
         let open = match &self.program[id].kind {
             ExprKind::Fun(..) | ExprKind::If(..) | ExprKind::Block(..) => true,
-            ExprKind::Prim(prim, _) => *prim != Prim::Index && !prim.name().starts_with(char::is_alphabetic),
+            ExprKind::Prim(prim, _) => prim.is_operator(),
             ExprKind::Literal(Literal::Int(n)) => *n < 0,
             ExprKind::Literal(Literal::Float(x)) => x.is_sign_negative(),
             _ => false,

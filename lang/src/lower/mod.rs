@@ -4,6 +4,7 @@
 //! every use of it has been seen, so it is copied once for each type in use, and dropped if there is none.
 
 mod any;
+mod derived;
 mod expression;
 mod graphics;
 mod interval;

@@ -59,6 +59,14 @@ impl Call<'_, '_> {
                 }
                 self.prim(Prim::Signal(SignalPrim::FoldpE), arguments, ty)
             }
+            Lowering::Derived(function) => {
+                let arguments = self.share_all(arguments);
+                self.lowerer.derived(function, &arguments, self.span)
+            }
+            Lowering::Template => {
+                let pieces = self.lowerer.code.expr(argument).kind.parts().into_iter();
+                pieces.reduce(|text, piece| self.prim(Prim::Append, vec![text, piece], ty)).expect("it has a splice")
+            }
             Lowering::Graphics(_) => unreachable!("a form takes its argument whole"),
             Lowering::IntervalForm => unreachable!("it is requested, not called"),
             Lowering::External => unreachable!("the checker resolves `external`"),

@@ -3,6 +3,7 @@
 use super::Rule;
 use super::ast::{Arm, Connective, Expr, ExprKind, Pattern, PatternKind};
 use super::reader::{Pair, Parts, Read, Reader, single};
+use crate::core::Literal;
 use crate::diagnostic::Problem;
 use crate::source::Span;
 
@@ -159,6 +160,7 @@ impl Reader<'_> {
             Rule::round => return self.round(whole, parts),
             Rule::name | Rule::upper_name => (whole, ExprKind::Name(pair.as_str().into())),
             Rule::list => (whole, ExprKind::List(self.exprs(parts)?)),
+            Rule::template => return self.template(whole, parts),
             Rule::record => (whole, self.record(parts)?),
             Rule::match_expr => {
                 let subject = self.expr(parts.one())?;
@@ -187,6 +189,24 @@ impl Reader<'_> {
             _ => (whole, ExprKind::Literal(self.literal(pair, false)?)),
         };
         Ok(self.make(span, kind))
+    }
+
+    /// A string with `\( )` in it is an operator on the list of its pieces.
+    fn template(&mut self, span: Span, parts: Parts) -> Read<Expr> {
+        let parts: Vec<Pair> = parts.filter(|part| !part.as_str().is_empty()).collect();
+        let pieces = self.nested(span, parts.len(), |this| {
+            let piece = |part: Pair| {
+                let at = this.span(&part);
+                if part.as_rule() == Rule::characters {
+                    return Ok(this.make(at, ExprKind::Literal(Literal::String(this.characters(&part)?.into()))));
+                }
+                let value = this.expr(Parts::of(part).one())?;
+                Ok(this.operate(at, "\\(_)", at, vec![value]))
+            };
+            parts.into_iter().map(piece).collect::<Read<_>>()
+        })?;
+        let pieces = self.make(span, ExprKind::List(pieces));
+        Ok(self.operate(span, "\"_\"", span, vec![pieces]))
     }
 
     pub fn function(&mut self, span: Span, parameter: Pattern, body: Expr) -> Expr {

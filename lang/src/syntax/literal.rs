@@ -29,7 +29,10 @@ impl Reader<'_> {
     }
 
     pub fn string(&self, pair: Pair) -> Read<String> {
-        let characters = Parts::of(pair).one();
+        self.characters(&Parts::of(pair).one())
+    }
+
+    pub fn characters(&self, characters: &Pair) -> Read<String> {
         let end = characters.as_span().end();
         let mut rest = characters.as_str();
         let mut text = String::new();
@@ -37,7 +40,7 @@ impl Reader<'_> {
             let (character, after) = unescape(escaped).ok_or_else(|| {
                 let at = end - escaped.len();
                 Problem::new(Span::new(self.file, at - 1, at), "this escape is not known")
-                    .hint(r#"the escapes are \n, \r, \t, \0, \", \\ and \u{…}"#)
+                    .hint(r#"the escapes are \n, \r, \t, \0, \", \\, \u{…} and \( )"#)
             })?;
             text.push_str(plain);
             text.push(character);

@@ -7,5 +7,5 @@ mod printable;
 
 pub use clip::clip;
 pub use decode::Text;
-pub use printable::printable;
-pub(crate) use printable::{quote, steers};
+pub(crate) use printable::steers;
+pub use printable::{printable, quote};

@@ -15,6 +15,6 @@ pub fn printable(text: &str) -> String {
 }
 
 /// `text` as a string literal. Rust's escapes are Tesel's, and they cover every control character.
-pub(crate) fn quote(text: &str) -> String {
+pub fn quote(text: &str) -> String {
     format!("{text:?}")
 }

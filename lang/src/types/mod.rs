@@ -24,7 +24,7 @@ pub(crate) use constraint::swizzle;
 use declare::EnumDeclaration;
 pub(crate) use file::PROPERTY;
 pub use primitives::primitive_names;
-pub(crate) use primitives::{Form, Lowering, Primitive};
+pub(crate) use primitives::{Derived, Form, Lowering, Primitive};
 use scope::Item;
 pub(crate) use scope::{Constructor, Scope};
 use solve::Wanted;

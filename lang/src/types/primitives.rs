@@ -3,7 +3,7 @@
 //! `Signal<k, a>` is a signal of kind `k`. Whatever can be written in Tesel is in `library/` instead.
 
 use super::constraint::{Constraint, Sorts};
-use crate::core::{Comparison, GpuOperation, Math, Prim, SignalPrim as S};
+use crate::core::{Comparison, GpuOperation, Library, Math, Prim, SignalPrim as S};
 use crate::diagnostic::Problem;
 
 #[derive(Debug)]
@@ -36,6 +36,24 @@ pub(crate) enum Lowering {
     Unwrap,
     /// The interval form of a function, which lowering derives.
     IntervalForm,
+    Derived(Derived),
+    /// The pieces of a string that has `\( )` in it, joined.
+    Template,
+}
+
+/// The functions on plain data that lowering writes out for each type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Derived {
+    /// -1, 0 or 1, by a total order that is `==` and `<` wherever those have no NaN.
+    Order,
+    /// An `Int` that is the same for values whose order is 0.
+    Hash,
+    /// The text that `tesel eval` prints.
+    Show,
+    /// As `Show`, but a string stays as it is.
+    Splice,
+    /// The indices that sort some keys stably: by the engine's own sort if they are numbers, and else by the given function.
+    Places,
 }
 
 /// The forms that graphics requires of the compiler. None of them is left in Core.
@@ -62,6 +80,7 @@ impl Primitive {
                 Prim::Divide | Prim::Remainder | Prim::Index | Prim::Range | Prim::Fail | Prim::Signal(_)
             ),
             Lowering::Assemble | Lowering::Dot | Lowering::Graphics(_) | Lowering::Wrap | Lowering::Unwrap => false,
+            Lowering::Derived(_) | Lowering::Template => false,
             Lowering::Foldp | Lowering::External | Lowering::IntervalForm => true,
         }
     }
@@ -106,6 +125,14 @@ const fn numeric(prim: Prim, signature: &'static str) -> Primitive {
 
 const fn math(function: Math) -> Primitive {
     pure(Prim::Math(function), "Float -> Float")
+}
+
+const fn library(function: Library, signature: &'static str) -> Primitive {
+    pure(Prim::Library(function), signature)
+}
+
+const fn derived(name: &'static str, signature: &'static str, function: Derived) -> Primitive {
+    special(name, signature, Lowering::Derived(function)).requiring(DATA)
 }
 
 const fn compare(comparison: Comparison) -> Primitive {
@@ -242,6 +269,19 @@ pub(crate) static PRIMITIVES: &[Primitive] = &[
     pure(Prim::Concat, "[[a]] -> [a]"),
     pure(Prim::ToString, "a -> String").requiring(&[Constraint::OneOf("a", Sorts::PRINTABLE)]),
     pure(Prim::Fail, "String -> a"),
+    special("\"_\"", "[String] -> String", Lowering::Template),
+    derived("\\(_)", "a -> String", Derived::Splice),
+
+    // For the standard library.
+    library(Library::Codes, "String -> [Int]"),
+    library(Library::FromCodes, "[Int] -> String"),
+    library(Library::Upper, "String -> String"),
+    library(Library::Lower, "String -> String"),
+    library(Library::Quote, "String -> String"),
+    library(Library::ParseFloat, "String -> Float"),
+    library(Library::Fixed, "(Int, Float) -> String"),
+    library(Library::Rank, "Float -> Int"),
+    library(Library::SortedPlaces, "[Int] -> [Int]"),
 ];
 
 /// The primitives that only the prelude sees.
@@ -256,7 +296,13 @@ pub(crate) static WITHIN_PRELUDE: &[Primitive] = &[
 ];
 
 /// The primitives that only bundled files see.
-pub(crate) static WITHIN_LIBRARY: &[Primitive] = &[special("_intervalForm", "f -> g", Lowering::IntervalForm)];
+pub(crate) static WITHIN_LIBRARY: &[Primitive] = &[
+    special("_intervalForm", "f -> g", Lowering::IntervalForm),
+    derived("_order", "(a, a) -> Int", Derived::Order),
+    derived("_hash", "a -> Int", Derived::Hash),
+    derived("_show", "a -> String", Derived::Show),
+    derived("_places", "([a], [a] -> [Int]) -> [Int]", Derived::Places),
+];
 
 /// The primitives whose signatures use types that the prelude declares.
 pub(crate) static AFTER_PRELUDE: &[Primitive] =

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use tesel_lang::core::{Comparison, Math, Prim, Type, TypeId};
+use tesel_lang::core::{Comparison, Library, Math, Prim, Type, TypeId};
 
 use super::{Checker, Verdict};
 
@@ -33,6 +33,7 @@ impl Checker<'_> {
             (Math(self::Math::Atan2 | self::Math::Pow), _, FLOAT) => arguments == [FLOAT, FLOAT],
             (Math(_), [FLOAT], FLOAT) | (ToFloat, [INT], FLOAT) | (ToInt, [FLOAT], INT) | (Now, [], FLOAT) => true,
             (ToString, [INT | FLOAT | BOOL | STRING], STRING) | (Fail, [STRING], _) => true,
+            (Library(function), ..) => self.is_of_library(function, arguments, ty),
             (Append, &[a, b], _) => [a, b] == [ty, ty] && is_sequence(ty),
             (Len, &[a], INT) => is_sequence(a),
             (Index, &[list, INT], _) => self.item(list) == Some(ty),
@@ -44,6 +45,18 @@ impl Checker<'_> {
             _ => false,
         };
         ("τ-constant", holds)
+    }
+
+    fn is_of_library(&self, function: Library, arguments: &[TypeId], ty: TypeId) -> bool {
+        use Library::*;
+        let holds_ints = |list| self.item(list) == Some(INT);
+        match (function, arguments, ty) {
+            (Upper | Lower | Quote, [STRING], STRING) | (Fixed, [INT, FLOAT], STRING) => true,
+            (ParseFloat, [STRING], FLOAT) | (Rank, [FLOAT], INT) => true,
+            (Codes, [STRING], codes) | (FromCodes, &[codes], STRING) => holds_ints(codes),
+            (SortedPlaces, &[keys], places) => holds_ints(keys) && holds_ints(places),
+            _ => false,
+        }
     }
 
     /// The τ of [τ].

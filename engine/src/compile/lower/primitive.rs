@@ -1,7 +1,7 @@
 //! Lowers the function constants.
 
 use tesel_lang::FailureKind;
-use tesel_lang::core::{Comparison, ExprId, Prim, TypeId};
+use tesel_lang::core::{Comparison, ExprId, Library, Prim, TypeId};
 
 use super::Lowerer;
 use super::value::Val;
@@ -54,6 +54,17 @@ impl Lowerer<'_> {
                     .collect::<Vec<_>>()
                     .into();
             }
+            Prim::Library(Library::Rank) => {
+                let number = self.word_of(arguments[0]);
+                return self.rank(number).into();
+            }
+            Prim::Library(function) => {
+                let mut words = vec![Operand::size(function as usize)];
+                words.extend(arguments.iter().flat_map(|&argument| self.words_of(argument)));
+                return self
+                    .routine(Routine::Library, self.site_of(expr, TypeId::INT), words, &self.classes(ty))
+                    .into();
+            }
             Prim::Sample => return self.routine_on(expr, Routine::Sample, arguments, ty),
             Prim::Now => return self.routine_on(expr, Routine::Now, arguments, ty),
             Prim::MkGroup => return self.group(expr, arguments),
@@ -86,6 +97,17 @@ impl Lowerer<'_> {
         let negated = self.code.same(Opcode::Negate, &[a]);
         let dividend = self.code.same(Opcode::Select, &[is_minus_one, negated, a]);
         self.code.same(opcode, &[dividend, divisor])
+    }
+
+    /// The bits of a magnitude are in its order.
+    fn rank(&mut self, x: Operand) -> Operand {
+        let magnitude = self.code.same(Opcode::Abs, &[x]);
+        let bits = self.code.op(Opcode::Bits, &[magnitude], Class::Int);
+        let negated = self.code.same(Opcode::Negate, &[bits]);
+        let is_negative = self.holds(Comparison::Less, x, Operand::Constant(Class::Float, 0));
+        let rank = self.code.same(Opcode::Select, &[is_negative, negated, bits]);
+        let is_number = self.holds(Comparison::Equal, x, x);
+        self.code.same(Opcode::Select, &[is_number, rank, Operand::int(i64::MAX)])
     }
 
     pub(super) fn holds(&mut self, comparison: Comparison, a: Operand, b: Operand) -> Operand {

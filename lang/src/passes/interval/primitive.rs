@@ -14,6 +14,12 @@ impl Deriver<'_> {
             (Prim::Map | Prim::Fold, _) => self.on_lists(prim, operands, ty),
             _ if !varies => self.between_steps(prim, operands, Vec::new(), ty),
             (Prim::Compare(comparison), [a, b]) if !self.is_stepwise(first) => self.compare(comparison, a, b),
+            (Prim::Library(_), _) if operands.iter().all(|operand| self.is_stepwise(operand.ty)) => {
+                self.between_steps(prim, operands, Vec::new(), ty)
+            }
+            (Prim::Library(_), _) => {
+                Err(self.refusal(format_args!("sorts or writes out a Float that depends on time")))
+            }
             _ if takes_list => self.on_lists(prim, operands, ty),
             _ if first == TypeId::FLOAT => self.arithmetic(prim, operands, ty),
             _ => self.between_steps(prim, operands, Vec::new(), ty),

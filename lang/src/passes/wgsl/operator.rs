@@ -4,17 +4,20 @@ use super::pattern::Test;
 use super::symbol::{Scope, Symbol};
 use super::writer::{Scalar, Sort};
 use super::{Translated, Translator};
-use crate::core::{Comparison, ExprId, Math, Prim, TypeId};
+use crate::core::{Comparison, ExprId, Library, Math, Prim, TypeId};
 
 impl<'c> Translator<'c> {
     pub(super) fn prim(&mut self, prim: Prim, ids: &[ExprId], ty: TypeId, scope: &Scope<'c>) -> Translated<Symbol<'c>> {
         match prim {
             Prim::Signal(_) | Prim::Sample | Prim::Now | Prim::MkGroup => return Err(self.cannot_use_signals()),
             Prim::Fail => return Err(self.cannot("fail").hint("give a value here, such as a colour that stands out")),
+            Prim::Library(Library::Rank | Library::SortedPlaces) => {
+                return Err(self.cannot("sort, or use a dict or a set"));
+            }
             _ => {}
         }
         let arguments = self.exprs(ids, scope)?;
-        if prim == Prim::ToString || matches!(arguments[0], Symbol::Text) {
+        if ty == TypeId::STRING || matches!(arguments[0], Symbol::Text) {
             return Err(self.cannot("work with strings"));
         }
         let text = match prim {

@@ -1,5 +1,6 @@
 //! δ: the function constants. This file has the constants on plain values.
 
+mod library;
 mod signals;
 
 use tesel_lang::core::{Comparison, ExprId, Math, Prim};
@@ -44,6 +45,7 @@ fn on_values(prim: Prim, arguments: &[Val], work: &Work) -> Result<Val, FailureK
         (Prim::Negate, [Float(a)]) => Float(-a),
         (Prim::Abs, [Float(a)]) => Float(a.abs()),
         (Prim::Math(function), _) => Float(math(function, arguments)),
+        (Prim::Library(function), _) => library::apply(function, arguments, work)?,
 
         (Prim::Not, [Int(a)]) => Int(!a),
         (Prim::And, [Int(a), Int(b)]) => Int(a & b),
