@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use command::{check, compare, eval, explore, export, fuzz, graph, profile, run, sound, step, test, verify, why};
+use command::{check, compare, doc, eval, explore, export, fuzz, graph, profile, run, sound, step, test, verify, why};
 
 /// Functional reactive graphics, with a semantics that you can run.
 #[derive(Parser)]
@@ -48,6 +48,7 @@ enum Command {
     Profile(profile::Profile),
     Sound(sound::Sound),
     Export(export::Export),
+    Doc(doc::Doc),
 }
 
 fn main() -> ExitCode {
@@ -70,5 +71,6 @@ fn main() -> ExitCode {
         Command::Profile(profile) => profile.run(),
         Command::Sound(sound) => sound.run(),
         Command::Export(export) => export.run(),
+        Command::Doc(doc) => doc.run(),
     })
 }

@@ -26,6 +26,7 @@
 mod campaign;
 mod case_file;
 mod compare;
+mod doc_example;
 mod equivalence;
 mod exhaustive;
 mod explore;
@@ -40,6 +41,7 @@ mod verification;
 pub use campaign::{Campaign, Extent, Finding, Tally, seed_of_case};
 pub use case_file::{case_periods, check_case, check_compiled_case, check_rows, has_expectations};
 pub use compare::{Comparer, Difference, Engines, SideBySide, Verdict};
+pub use doc_example::check_example;
 pub use equivalence::{Likeness, Pair};
 pub use exhaustive::Alphabet;
 pub use explore::Explorer;

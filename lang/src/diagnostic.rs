@@ -115,6 +115,12 @@ impl Problem {
         if self.0.kind == ProblemKind::Mismatch { self.of_kind(ProblemKind::Other) } else { self }
     }
 
+    pub(crate) fn map_spans(mut self, moved: impl Fn(Span) -> Span) -> Self {
+        self.0.span = moved(self.0.span);
+        self.0.related.iter_mut().for_each(|(span, _)| *span = moved(*span));
+        self
+    }
+
     pub(crate) fn kind(&self) -> &ProblemKind {
         &self.0.kind
     }

@@ -6,6 +6,7 @@
 #[doc(hidden)]
 pub mod core;
 mod diagnostic;
+mod doc;
 #[doc(hidden)]
 pub mod formats;
 mod front;
@@ -28,8 +29,11 @@ mod types;
 
 pub use crate::core::Program;
 pub use diagnostic::{Diagnostic, Problem, closest};
+pub use doc::{Comment, Entry, Example, Page};
 pub use formats::{PeriodError, PeriodReader};
-pub use front::{Properties, Property, check, check_mini, compile, compile_node, compile_shader, compile_term};
+pub use front::{
+    Documentation, Properties, Property, check, check_mini, compile, compile_node, compile_shader, compile_term,
+};
 pub use mutants::Mutant;
 pub use passes::collections::collections_as_lists;
 #[doc(hidden)]

@@ -8,6 +8,9 @@ pub(crate) const PRELUDE: &[(&str, &str)] = &[
     ("library/graphics.tesel", include_str!("../library/graphics.tesel")),
 ];
 
+/// The doc comments of the primitives and the prelude. They are kept apart so that no program waits for their parsing.
+pub(crate) const PRELUDE_PAGE: &str = include_str!("../library/prelude.tesel");
+
 /// The libraries that `import name` finds.
 pub(crate) const IMPORTABLE: &[(&str, &str)] = &[
     ("animation", include_str!("../library/animation.tesel")),

@@ -38,6 +38,20 @@ pub(crate) fn check_library(checker: &mut Checker, name: &Ident) -> Check<Arc<Sc
     Modules::new(checker, &NoFiles).exports(bundled(name, false)?, Provenance::Bundled)
 }
 
+/// Checks a bundled library, and leaves in scope all that it has at its end. A later import does not check it again.
+pub(crate) fn open_library(checker: &mut Checker, source: Source) -> Check<Arc<File>> {
+    let key = (Provenance::Bundled, source.name().into());
+    checker.enter_file(Provenance::Bundled);
+    let (file, defined) = Modules::new(checker, &NoFiles).file(source, Provenance::Bundled, Entry::Library)?;
+    checker.modules.insert(key, Arc::new(defined.public()));
+    Ok(file)
+}
+
+/// Brings into scope the parts of the prelude that are loaded on demand, if `file` uses them.
+pub(crate) fn extend_prelude_for(checker: &mut Checker, file: &File) -> Check {
+    Modules::new(checker, &NoFiles).extend_prelude_for(file)
+}
+
 struct Modules<'a> {
     checker: &'a mut Checker,
     loader: &'a dyn Loader,

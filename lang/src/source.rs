@@ -115,6 +115,11 @@ impl Sources {
         FileId(self.files.len() as u32 - 1)
     }
 
+    /// The position that the next file to be added gets.
+    pub(crate) fn next_file(&self) -> FileId {
+        FileId(self.files.len() as u32)
+    }
+
     pub(crate) fn get(&self, file: FileId) -> &Source {
         &self.files[file.0 as usize].0
     }

@@ -2,6 +2,7 @@
 
 pub mod check;
 pub mod compare;
+pub mod doc;
 mod error;
 pub mod eval;
 pub mod explore;

@@ -3,6 +3,7 @@
 mod checking;
 mod comparing;
 mod derivations;
+mod documenting;
 mod equivalence;
 mod evaluating;
 mod exploring;

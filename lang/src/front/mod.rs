@@ -1,9 +1,11 @@
 //! The stages in order: parse and check each file, lower the whole, and run the passes.
 
+mod documentation;
 mod properties;
 
 use std::sync::Arc;
 
+pub use documentation::Documentation;
 pub use properties::{Properties, Property};
 
 use crate::core::{self, InputId, Literal, Program};

@@ -46,6 +46,17 @@ pub(crate) fn parse_signature(file: FileId, text: &str) -> ast::Type {
     Reader::new(file, &mut 0).type_expr(signature).expect("a primitive's type is small")
 }
 
+/// Where the `//` comments of a file are, without their line breaks.
+pub(crate) fn line_comments(text: &str) -> Vec<std::ops::Range<usize>> {
+    let words =
+        Grammar::parse(Rule::comments, text).expect("the rule matches any text").flat_map(|all| all.into_inner());
+    words
+        .filter(|word| word.as_rule() == Rule::line_comment)
+        .map(|word| word.as_span())
+        .map(|at| at.start()..at.end())
+        .collect()
+}
+
 /// Whether `text` could be written as a variable.
 pub(crate) fn is_name(text: &str) -> bool {
     Grammar::parse(Rule::name, text).is_ok_and(|pairs| pairs.as_str() == text)

@@ -7,6 +7,7 @@ mod call;
 mod constraint;
 mod coverage;
 mod declare;
+mod describe;
 mod expression;
 mod file;
 mod mismatch;
