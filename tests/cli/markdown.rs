@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 /// A file of the repository, by its path from the root.
 pub fn read(path: &str) -> String {
@@ -11,13 +11,14 @@ pub fn read(path: &str) -> String {
     text.unwrap_or_else(|error| panic!("cannot read {path}: {error}")).replace("\r\n", "\n")
 }
 
-/// The paths of the pages at the root, such as the README, and under `docs`.
+/// The paths of the pages at the root, such as the README, and under `docs`, the generated ones too.
 pub fn pages() -> Vec<String> {
     let within = |folder: &'static str| {
         let entries = fs::read_dir(Path::new(ROOT).join(folder)).unwrap();
         entries.map(move |entry| format!("{folder}{}", entry.unwrap().file_name().display()))
     };
-    let mut pages: Vec<_> = within("").chain(within("docs/")).filter(|path| path.ends_with(".md")).collect();
+    let mut pages: Vec<_> =
+        within("").chain(within("docs/")).chain(within("docs/library/")).filter(|path| path.ends_with(".md")).collect();
     pages.sort();
     pages
 }

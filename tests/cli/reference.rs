@@ -1,8 +1,13 @@
 //! The reference pages leave out no command, flag or name.
 
 use std::collections::BTreeSet;
+use std::fs;
+use std::path::Path;
 
-use crate::markdown::{code_spans, read};
+use tesel_lang::{Documentation, Entry, Page};
+
+use crate::markdown::{ROOT, code_spans, pages, read};
+use crate::process::{Limited, tesel};
 use crate::shell::Shell;
 
 /// The lines under a heading of `--help`.
@@ -46,30 +51,53 @@ fn every_command_and_flag_is_described() {
     }
 }
 
-/// The values that a library's source defines, but for the private ones, which begin with an underscore.
-fn public_names(source: &str) -> impl Iterator<Item = &str> {
-    let definitions = source
-        .lines()
-        .filter_map(|line| ["let rec ", "let ", "and "].iter().find_map(|keyword| line.strip_prefix(keyword)));
-    definitions.filter_map(|definition| words(definition).next()).filter(|name| !name.starts_with('_'))
+fn bundled() -> impl Iterator<Item = (&'static str, Page)> {
+    Documentation::bundled_names().map(|name| (name, Documentation::of_bundled(name).unwrap().unwrap().page))
 }
 
+/// Making a page runs its examples. With `UPDATE_REFERENCE` set, this rewrites the pages.
 #[test]
-fn every_name_of_the_prelude_and_of_animation_is_described() {
-    let page = read("docs/library.md");
-    for file in ["basics", "geometry", "signals", "graphics", "predicate", "animation"] {
-        let path = format!("lang/library/{file}.tesel");
-        assert_names(&page, public_names(&read(&path)), &path);
+fn the_pages_of_the_library_are_those_that_its_comments_give() {
+    let mut complaints = Vec::new();
+    for name in Documentation::bundled_names() {
+        let (made, path) = (tesel().args(["doc", name]).current_dir(ROOT).finish(), format!("docs/library/{name}.md"));
+        if !made.status.success() || !made.stderr.is_empty() {
+            complaints.push(String::from_utf8_lossy(&made.stderr).into_owned());
+        } else if std::env::var_os("UPDATE_REFERENCE").is_some() {
+            fs::write(Path::new(ROOT).join(path), made.stdout).unwrap();
+        } else if !pages().contains(&path) || read(&path).as_bytes() != made.stdout {
+            complaints.push(format!("{path} is out of date; run this test with UPDATE_REFERENCE=1"));
+        }
     }
+    assert!(complaints.is_empty(), "{}", complaints.join("\n"));
 }
 
 #[test]
-fn every_name_of_claim_is_described() {
-    assert_names(&read("docs/properties.md"), public_names(&read("lang/library/claim.tesel")), "claim");
+fn every_public_name_has_a_sentence_and_an_example() {
+    let mut lacking = Vec::new();
+    for (module, page) in bundled() {
+        let is_whole =
+            |entry: &Entry| entry.comment.has_prose() && (entry.is_type() || entry.comment.examples().count() > 0);
+        lacking.extend(
+            page.entries.iter().filter(|entry| !is_whole(entry)).map(|entry| format!("{module}.{}", entry.name)),
+        );
+        lacking.extend((!page.entries.is_empty() && !page.introduction.has_prose()).then(|| module.to_owned()));
+    }
+    assert!(lacking.is_empty(), "these lack a sentence or an example: {lacking:?}");
 }
 
 #[test]
 fn every_primitive_is_described() {
     let names = tesel_lang::primitive_names().filter(|name| name.starts_with(char::is_alphabetic));
-    assert_names(&read("docs/library.md"), names, "the primitives");
+    assert_names(&read("docs/library/prelude.md"), names, "the primitives");
+}
+
+#[test]
+fn the_index_leads_to_each_page_and_no_page_is_left_over() {
+    let wanted = BTreeSet::from_iter(Documentation::bundled_names().map(|name| format!("docs/library/{name}.md")));
+    assert_eq!(BTreeSet::from_iter(pages().into_iter().filter(|page| page.starts_with("docs/library/"))), wanted);
+    let index = read("docs/library.md");
+    for page in wanted {
+        assert!(index.contains(&page.replace("docs/", "](")), "docs/library.md has no link to {page}");
+    }
 }
