@@ -42,6 +42,9 @@ pub(crate) const INTERNAL: &[(&str, &str)] = &[
 /// The library of the operations that interval forms call.
 pub(crate) const INTERVALS: &str = "intervals";
 
+/// The library whose functions read files.
+pub(crate) const DATA: &str = "data";
+
 /// More of the prelude, which is checked only for a file that uses one of its names.
 pub(crate) struct OnDemand {
     pub library: &'static str,

@@ -1,7 +1,9 @@
 //! The limits on a program and on its run. Each is far above real use, and passing one gives an error message.
 
-/// Bytes in one source file.
+/// Bytes in one source file, or in the text of one data file.
 pub const SOURCE_BYTES: usize = 16 << 20;
+/// Values in all the data files of a program. Each row, cell and pixel is one.
+pub const DATA_VALUES: usize = 2_000_000;
 /// Bytes in one period of a file.
 pub const PERIOD_BYTES: usize = 64 << 20;
 /// Levels of JSON in one period, which leaves room for any value that a program can output.

@@ -35,12 +35,18 @@ impl Source {
     }
 }
 
-/// Finds the files that a program imports.
+/// Finds the files that a program imports, or reads with the module `data`.
 pub trait Loader: Sync {
-    /// The file that `import "path"` means in the file called `importer`.
+    /// The file that `import "path"` means in the file called `importer`. Text, tables and JSON come this way too.
     ///
     /// One file must always get one name, however it is reached. The error says why it cannot be read.
     fn load(&self, importer: &str, path: &str) -> Result<Source, String>;
+
+    /// The image that `data.image("path")` means in the file called `importer`: its width, its height, and the red,
+    /// green, blue and opacity of each pixel, in rows from the top left.
+    fn load_image(&self, _importer: &str, _path: &str) -> Result<(u32, u32, Vec<u8>), String> {
+        Err("this program's loader reads no images".to_owned())
+    }
 }
 
 /// The loader of a program that stands alone: it can import only bundled libraries.

@@ -49,5 +49,7 @@ pub use film::Film;
 pub use glam;
 pub use image::RgbaImage;
 pub use program::Stage;
+#[doc(hidden)]
+pub use raster::decode_image;
 pub use scene::{Batch, Blend, Edge, Entity, Frame, Mesh, Numbers, Shader, Texture};
 pub use window::{Button, Client, Display, Event, OpenWindow, Window};

@@ -9,6 +9,7 @@ use tesel_lang::{check_mini, compile_term};
 use tesel_semantics::{Derivation, Proofs};
 
 use super::error::{Outcome, say};
+use super::input::account_for;
 use super::options::Subject;
 
 /// Parse and type-check a program or a library
@@ -84,7 +85,11 @@ impl Check {
         };
         match file.node {
             Some(_) => drop(file.compile(&files)?),
-            None => tesel::check(file.read(&files)?, &files)?,
+            None => {
+                let checked = tesel::check(file.read(&files)?, &files);
+                account_for(&files);
+                checked?;
+            }
         }
         if let Some(stage) = self.show {
             let form = match stage {

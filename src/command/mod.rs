@@ -9,6 +9,7 @@ pub mod explore;
 pub mod export;
 pub mod fuzz;
 pub mod graph;
+mod input;
 pub mod interrupt;
 mod options;
 mod output;

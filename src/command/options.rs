@@ -9,7 +9,7 @@ use tesel_lang::nodes::Drive;
 use tesel_lang::{compile_node, compile_term};
 
 use super::error::Outcome;
-use super::output::protect;
+use super::input::account_for;
 
 #[derive(Args)]
 pub struct ProgramFile {
@@ -23,8 +23,9 @@ pub struct ProgramFile {
 
 impl ProgramFile {
     pub fn read(&self, files: &Files) -> Outcome<Source> {
-        protect([&self.file]);
-        Ok(files.read(&self.file).map_err(|error| LoadError::Unreadable(self.file.clone(), error))?)
+        let source = files.read(&self.file);
+        account_for(files);
+        Ok(source.map_err(|error| LoadError::Unreadable(self.file.clone(), error))?)
     }
 
     pub fn load(&self) -> Outcome<Program> {
@@ -36,7 +37,7 @@ impl ProgramFile {
             None => tesel::compile(self.read(files)?, files),
             node => compile_node(self.nodes(files)?, node, Drive::Ticks),
         };
-        protect(files.paths());
+        account_for(files);
         Ok(program?)
     }
 
@@ -79,7 +80,9 @@ impl Subject {
     pub fn load(&self) -> Outcome<Program> {
         let (files, file) = (Files::new(), self.file());
         let Some(term) = self.term() else { return file.expect("without a term, a file is required").load() };
-        Ok(compile_term(file.map(|file| file.read(&files)).transpose()?, term, &files)?)
+        let program = compile_term(file.map(|file| file.read(&files)).transpose()?, term, &files);
+        account_for(&files);
+        Ok(program?)
     }
 }
 

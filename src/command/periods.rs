@@ -11,6 +11,7 @@ use tesel_lang::PeriodReader;
 use tesel_semantics::When;
 
 use super::error::{Outcome, say};
+use super::input::note_guessed_encoding;
 
 #[derive(Args, Clone)]
 pub struct PeriodSource {
@@ -119,7 +120,15 @@ impl PeriodSource {
                 (path.display().to_string(), Box::new(BufReader::new(file)))
             }
         };
-        Ok(Box::new(PeriodReader::new(reader, program).filter_map(move |period| match period {
+        let (mut reader, mut unnoted) = (PeriodReader::new(reader, program), Some(PathBuf::from(&name)));
+        let periods = std::iter::from_fn(move || {
+            let period = reader.next();
+            if let Some(path) = unnoted.take_if(|_| reader.is_encoding_guessed()) {
+                note_guessed_encoding(&path);
+            }
+            period
+        });
+        Ok(Box::new(periods.filter_map(move |period| match period {
             Ok(period) => Some(Ok(period)),
             Err(error) if error.is_cut_off => {
                 say(format_args!("{name}:{}: this period is cut off, so the run ends before it", error.line));

@@ -1,5 +1,6 @@
 //! Files as people save them, and the command as a terminal and a shell meet it.
 
+mod data;
 mod encodings;
 mod folder;
 #[cfg(unix)]

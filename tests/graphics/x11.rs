@@ -271,6 +271,11 @@ fn watch_comes_back_where_it_was_and_outlives_wrong_edits() {
     save("main.tesel", &importing, "cannot be imported");
     project.write("new.tesel", "let ink = rgb(0.0, 1.0, 0.0)");
     session.until_pixel((60, 100), GREEN);
+
+    // So is a data file.
+    save("new.tesel", "import data\nlet ink: Vec4 = data.json(\"ink.json\")", "cannot be read");
+    project.write("ink.json", "[1, 0, 0, 1]");
+    session.until_pixel((60, 100), RED);
     session.close();
 }
 

@@ -17,7 +17,9 @@ use std::sync::Arc;
 pub use origin::{Origin, Role};
 pub use prim::{Comparison, Library, Math, Prim, SignalPrim};
 pub use print::Printer;
-pub(crate) use requests::{GpuOperation, IntervalRequests, Native, ShaderRequests, ShaderSite};
+pub(crate) use requests::{
+    Contents, DataCall, DataFormat, GpuOperation, IntervalRequests, Native, ShaderRequests, ShaderSite,
+};
 pub(crate) use types::Declaration;
 pub use types::{Enum, Kind, Type, TypeId, Types, Variant};
 

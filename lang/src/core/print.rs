@@ -100,6 +100,10 @@ impl<'p> Printer<'p> {
         let Some(depth) = self.depth.checked_sub(1) else { return "…".to_owned() };
         let (this, ty) = (Self { depth, ..self }, self.program[id].ty);
         match &self.program[id].kind {
+            // A data file may hold these, but no literal spells them.
+            ExprKind::Literal(Literal::Float(x)) if !x.is_finite() => {
+                format!("({:?} / 0.0)", if x.is_nan() { 0.0 } else { x.signum() })
+            }
             ExprKind::Literal(literal) => literal.to_string(),
             ExprKind::Var(var) => self.variable(*var),
             ExprKind::Tuple(parts) => self.tuple(ty, &this.exprs(parts)),

@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::{ExprId, TypeId, Var};
+use crate::source::{Source, Span};
 
 #[derive(Default)]
 pub(crate) struct ShaderRequests {
@@ -42,4 +43,29 @@ pub(crate) struct IntervalRequests {
     pub sites: Vec<(ExprId, ExprId)>,
     /// The functions of `library/intervals.tesel`.
     pub operations: HashMap<Arc<str>, Var>,
+}
+
+/// A call of a function of the module `data`.
+#[derive(Clone)]
+pub(crate) struct DataCall {
+    pub format: DataFormat,
+    pub path: Arc<str>,
+    /// Where the path is written.
+    pub span: Span,
+    /// `None` until the loader has been asked.
+    pub contents: Option<Contents>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum DataFormat {
+    Text,
+    Table,
+    Json,
+    Image,
+}
+
+#[derive(Clone)]
+pub(crate) enum Contents {
+    Text(Source),
+    Image { width: u32, height: u32, rgba: Arc<[u8]> },
 }

@@ -125,9 +125,13 @@ pub(super) fn complaint(error: &serde_json::Error) -> String {
 
 impl Json {
     pub fn parse(line: &str) -> Result<Json, String> {
-        let mut parser = serde_json::Deserializer::from_str(line);
-        let json = Json::next(&mut parser).and_then(|json| parser.end().map(|()| json));
-        json.map_err(|error| format!("{}, at column {}", complaint(&error), error.column()))
+        Json::whole(line).map_err(|error| format!("{}, at column {}", complaint(&error), error.column()))
+    }
+
+    /// The one value that `text` holds.
+    pub fn whole(text: &str) -> serde_json::Result<Json> {
+        let mut parser = serde_json::Deserializer::from_str(text);
+        Json::next(&mut parser).and_then(|json| parser.end().map(|()| json))
     }
 
     pub fn next<'de>(
@@ -198,6 +202,8 @@ impl Json {
         };
         Ok(match (&types[ty], self) {
             (Type::Int, &Json::Int(n)) => Value::Int(n),
+            // Many writers have only floats. One of more than 15 digits may have been rounded on its way here.
+            (Type::Int, &Json::Float(x)) if x.fract() == 0.0 && x.abs() < 1e15 => Value::Int(x as i64),
             (Type::Float, Json::String(word)) if matches!(word.as_str(), "NaN" | "inf" | "-inf") => {
                 Value::Float(word.parse().map_err(|_| wrong())?)
             }

@@ -1,5 +1,6 @@
 //! The stages in order: parse and check each file, lower the whole, and run the passes.
 
+mod data_files;
 mod documentation;
 mod properties;
 
@@ -15,7 +16,7 @@ use crate::lower::{Draft, Root, lower};
 use crate::mini;
 use crate::modules::{check_main, prelude};
 use crate::nodes::{Drive, Entry};
-use crate::passes::{interval, wgsl};
+use crate::passes::{data, interval, wgsl};
 use crate::source::{Loader, NoFiles, Source};
 use crate::syntax::ast::File;
 use crate::types::Checker;
@@ -52,7 +53,7 @@ fn compile_after(checker: Checker, source: Source, entry: Entry, loader: &dyn Lo
         })?;
         checker.program(program)?;
         checker.finish()?;
-        to_core(checker, Root::Program(program))
+        to_core(checker, Root::Program(program), loader)
     })
 }
 
@@ -72,7 +73,7 @@ fn check_term(checker: &mut Checker, scope: Option<Source>, term: Source, loader
     let term = file.program.as_ref().ok_or_else(|| Problem::new(file.end, "an expression is missing here"))?;
     checker.term(term)?;
     checker.finish()?;
-    Ok((files, to_core(checker, Root::Term(term))?))
+    Ok((files, to_core(checker, Root::Term(term), loader)?))
 }
 
 /// The files that were asked for, without their imports, and their Core.
@@ -87,7 +88,7 @@ fn check_file(checker: &mut Checker, source: Source, loader: &dyn Loader) -> Che
     let file = check_main(checker, source, Entry::Nothing, loader)?;
     file.program.iter().try_for_each(|program| checker.program(program))?;
     checker.finish()?;
-    let program = to_core(checker, file.program.as_ref().map_or(Root::Library(file.end), Root::Program))?;
+    let program = to_core(checker, file.program.as_ref().map_or(Root::Library(file.end), Root::Program), loader)?;
     Ok((vec![file], program))
 }
 
@@ -113,7 +114,7 @@ pub fn compile_shader(source: Source, loader: &dyn Loader) -> Result<Arc<str>, D
         let root = user.program.as_ref().expect("that is a program");
         checker.program(root)?;
         checker.finish()?;
-        let program = to_core(checker, Root::Program(root))?;
+        let program = to_core(checker, Root::Program(root), loader)?;
         let innermost = std::iter::successors(Some(program.root()), |&id| program[id].kind.parts().pop()).last();
         match innermost.map(|id| &program[id].kind) {
             Some(core::ExprKind::Literal(Literal::String(wgsl))) => Ok(wgsl.clone()),
@@ -127,8 +128,11 @@ fn check_appendix(checker: &mut Checker, source: Source) -> Check<Arc<File>> {
     check_main(checker, source, Entry::Library, &NoFiles)
 }
 
-fn to_core(checker: &Checker, root: Root) -> Check<Program> {
-    let (Draft { mut code, root, inputs, shaders, intervals }, sources) = (lower(checker, root)?, &checker.sources);
+fn to_core(checker: &mut Checker, root: Root, loader: &dyn Loader) -> Check<Program> {
+    data_files::load(checker, loader)?;
+    let (Draft { mut code, root, inputs, shaders, intervals, data }, sources) =
+        (lower(checker, root)?, &checker.sources);
+    data::fill(&mut code, &data)?;
     wgsl::translate_shaders(&mut code, sources, &shaders)?;
     interval::derive_forms(&mut code, root, sources, intervals)?;
     let input_names =

@@ -5,7 +5,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{compile_after, staged};
+use super::{compile_after, data_files, staged};
 use crate::core::{Program, Type, TypeId, Types};
 use crate::diagnostic::{Check, Diagnostic, Problem};
 use crate::lower::Lowerer;
@@ -67,6 +67,8 @@ impl Properties {
             let (file, defined) = check_tested(checker, source, loader)?;
             file.program.iter().try_for_each(|program| checker.program(program))?;
             checker.finish()?;
+            // The programs that try the properties have no loader.
+            data_files::load(checker, loader)?;
             let mut lowerer = Lowerer::new(checker);
             let all: Vec<Property> =
                 declared(&file).map(|one| describe(checker, &mut lowerer, one)).collect::<Check<_>>()?;

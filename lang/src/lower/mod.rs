@@ -4,6 +4,7 @@
 //! every use of it has been seen, so it is copied once for each type in use, and dropped if there is none.
 
 mod any;
+mod data;
 mod derived;
 mod expression;
 mod graphics;
@@ -15,8 +16,8 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use crate::core::{
-    Binding, Code, Expr, ExprId, ExprKind, Input, IntervalRequests, Kind, Origin, Pattern, Prim, Role, ShaderRequests,
-    SignalPrim, Type, TypeId, Var, Variable,
+    Binding, Code, DataCall, Expr, ExprId, ExprKind, Input, IntervalRequests, Kind, Origin, Pattern, Prim, Role,
+    ShaderRequests, SignalPrim, Type, TypeId, Var, Variable,
 };
 use crate::diagnostic::Problem;
 use crate::limits;
@@ -44,6 +45,7 @@ pub(crate) struct Draft {
     pub inputs: Arc<[Input]>,
     pub shaders: ShaderRequests,
     pub intervals: IntervalRequests,
+    pub data: Vec<(ExprId, DataCall)>,
 }
 
 pub(crate) fn lower(checker: &Checker, root: Root) -> Lowered<Draft> {
@@ -71,8 +73,8 @@ pub(crate) fn lower(checker: &Checker, root: Root) -> Lowered<Draft> {
         })
     });
     let inputs = inputs.collect::<Lowered<_>>()?;
-    let Lowerer { code, shaders, intervals, .. } = lowerer;
-    Ok(Draft { code, root, inputs, shaders, intervals })
+    let Lowerer { code, shaders, intervals, data, .. } = lowerer;
+    Ok(Draft { code, root, inputs, shaders, intervals, data })
 }
 
 pub(crate) struct Lowerer<'c> {
@@ -90,6 +92,8 @@ pub(crate) struct Lowerer<'c> {
     call: Option<Span>,
     shaders: ShaderRequests,
     intervals: IntervalRequests,
+    /// Each expression that is to become a file's contents.
+    data: Vec<(ExprId, DataCall)>,
 }
 
 /// What tells the copies of a polymorphic `let` apart.
@@ -108,7 +112,18 @@ struct Copies {
 impl<'c> Lowerer<'c> {
     pub fn new(checker: &'c Checker) -> Self {
         let (code, substitution, closed, variables, wanted, shaders, intervals) = Default::default();
-        Self { checker, code, substitution, closed, variables, wanted, call: None, shaders, intervals }
+        Self {
+            checker,
+            code,
+            substitution,
+            closed,
+            variables,
+            wanted,
+            call: None,
+            shaders,
+            intervals,
+            data: Vec::new(),
+        }
     }
 
     /// A new expression. It counts as made up, unless `expr` then gives it as the Core of what is written.

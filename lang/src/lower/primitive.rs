@@ -69,6 +69,7 @@ impl Call<'_, '_> {
             }
             Lowering::Graphics(_) => unreachable!("a form takes its argument whole"),
             Lowering::IntervalForm => unreachable!("it is requested, not called"),
+            Lowering::FileContents => self.lowerer.request_contents(ty, self.span),
             Lowering::External => unreachable!("the checker resolves `external`"),
         }
     }

@@ -1,5 +1,6 @@
-//! Passes on Core, which know neither syntax nor inference. `interval` and `wgsl` fill the holes that lowering has left.
+//! Passes on Core, which know neither syntax nor inference. `data`, `interval` and `wgsl` fill lowering's holes.
 
 pub(crate) mod collections;
+pub(crate) mod data;
 pub(crate) mod interval;
 pub(crate) mod wgsl;

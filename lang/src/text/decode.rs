@@ -25,23 +25,41 @@ pub struct Text<'r> {
 
 impl<'r> Text<'r> {
     pub fn new(bytes: impl BufRead + 'r) -> io::Result<Self> {
-        let (encoding, bytes) = Encoding::sniff(bytes)?;
+        Encoding::sniff(bytes).map(|(encoding, bytes)| Self::encoded(encoding, bytes))
+    }
+
+    /// Text that is decoded already, but may still have a byte-order mark and any line endings.
+    pub(crate) fn of_str(text: &'r str) -> Self {
+        Self::encoded(Encoding::Utf8, Box::new(text.as_bytes()))
+    }
+
+    fn encoded(encoding: Encoding, bytes: Box<dyn BufRead + 'r>) -> Self {
         let (raw, piece) = Default::default();
-        Ok(Self { bytes, encoding, raw, piece, taken: 0, line: 1, before: 0, after_return: false })
+        Self { bytes, encoding, raw, piece, taken: 0, line: 1, before: 0, after_return: false }
     }
 
     /// The whole text of a source file, or enough of it for the parser to say that it is too long.
     pub fn of_source(bytes: impl BufRead + 'r) -> io::Result<String> {
-        let (mut text, mut whole) = (Self::new(bytes)?, String::new());
+        Self::new(bytes)?.rest()
+    }
+
+    /// The rest of the text, or enough of it to be over the limit of a source file.
+    pub fn rest(&mut self) -> io::Result<String> {
+        let mut whole = String::new();
         while whole.len() <= limits::SOURCE_BYTES {
-            match text.peek() {
+            match self.peek() {
                 Ok("") => break,
                 Ok(piece) => whole += piece,
-                Err(error) => return Err(io::Error::new(error.kind(), format!("on line {}, {error}", text.line))),
+                Err(error) => return Err(io::Error::new(error.kind(), format!("on line {}, {error}", self.line))),
             }
-            text.taken = text.piece.len();
+            self.taken = self.piece.len();
         }
         Ok(whole)
+    }
+
+    /// Whether what has been read so far was taken for Windows-1252. Other code pages may look the same.
+    pub fn is_encoding_guessed(&self) -> bool {
+        self.encoding == Encoding::Windows1252
     }
 
     /// The line that was last looked at, counted from 1.

@@ -166,7 +166,7 @@ impl Checker {
     }
 
     /// The module and the item that `expr` names. A variable hides a module, unless only the module has the item.
-    fn qualified(&self, expr: &Expr) -> Option<(Ident, Ident)> {
+    pub(super) fn qualified(&self, expr: &Expr) -> Option<(Ident, Ident)> {
         let ExprKind::Field(subject, item) = &expr.kind else { return None };
         let ExprKind::Name(name) = &subject.kind else { return None };
         let module = self.scope.modules.get(name)?;
@@ -209,6 +209,7 @@ impl Checker {
                 (Meaning::Variable(binder), ty)
             }
             Item::Generic { group, binder, scheme } => {
+                self.require_path(expr)?;
                 self.can_fail |= self.generics[&group].per_call;
                 let (ty, arguments) = self.instantiate(&scheme, expr.span)?;
                 (Meaning::Generic { group, binder, arguments: arguments.into() }, ty)
@@ -239,6 +240,7 @@ impl Checker {
         {
             return self.external(expr, argument);
         }
+        self.record_data_call(function, argument)?;
         let first_constraint = self.pending.len();
         let (callee, parameter, result) = (self.infer(function)?, self.store.fresh(), self.store.fresh());
         let shape = self.store.apply(Head::Function, [parameter, result]);

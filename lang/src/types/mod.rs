@@ -6,6 +6,7 @@ mod binding;
 mod call;
 mod constraint;
 mod coverage;
+mod data;
 mod declare;
 mod describe;
 mod expression;
@@ -18,7 +19,7 @@ mod solve;
 mod store;
 mod unknown;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
 pub(crate) use constraint::swizzle;
@@ -32,7 +33,7 @@ use solve::Wanted;
 use store::Store;
 pub(crate) use store::{EnumId, Fuel, Head, Ty};
 
-use crate::core::InputId;
+use crate::core::{DataCall, InputId};
 use crate::diagnostic::Check;
 use crate::source::{Provenance, Sources, Span};
 use crate::syntax::ast::{File, Ident, Name, NodeId};
@@ -48,6 +49,8 @@ pub(crate) struct Checker {
     /// By name, and whether the input is built in.
     input_ids: HashMap<(Name, bool), InputId>,
     pub meanings: HashMap<NodeId, Meaning>,
+    /// By the place of the function's name.
+    pub data_calls: BTreeMap<Span, DataCall>,
     types: Vec<Option<Ty>>,
     generics: HashMap<NodeId, Generic>,
     /// How many expressions and patterns all files have.

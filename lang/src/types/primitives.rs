@@ -36,6 +36,8 @@ pub(crate) enum Lowering {
     Unwrap,
     /// The interval form of a function, which lowering derives.
     IntervalForm,
+    /// What is in the file that the user's call names.
+    FileContents,
     Derived(Derived),
     /// The pieces of a string that has `\( )` in it, joined.
     Template,
@@ -81,7 +83,7 @@ impl Primitive {
             ),
             Lowering::Assemble | Lowering::Dot | Lowering::Graphics(_) | Lowering::Wrap | Lowering::Unwrap => false,
             Lowering::Derived(_) | Lowering::Template => false,
-            Lowering::Foldp | Lowering::External | Lowering::IntervalForm => true,
+            Lowering::Foldp | Lowering::External | Lowering::IntervalForm | Lowering::FileContents => true,
         }
     }
 
@@ -298,6 +300,7 @@ pub(crate) static WITHIN_PRELUDE: &[Primitive] = &[
 /// The primitives that only bundled files see.
 pub(crate) static WITHIN_LIBRARY: &[Primitive] = &[
     special("_intervalForm", "f -> g", Lowering::IntervalForm),
+    special("_fileContents", "String -> a", Lowering::FileContents),
     derived("_order", "(a, a) -> Int", Derived::Order),
     derived("_hash", "a -> Int", Derived::Hash),
     derived("_show", "a -> String", Derived::Show),

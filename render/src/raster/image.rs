@@ -1,9 +1,10 @@
 //! The pixels of a texture's image.
 
 use std::borrow::Cow;
+use std::io::{BufRead, Seek};
 use std::path::Path;
 
-use glam::DAffine2;
+use glam::{DAffine2, UVec2};
 use image::{DynamicImage, ImageDecoder, ImageReader, Rgba, RgbaImage};
 
 use super::{Lines, SizeLimit};
@@ -41,8 +42,28 @@ pub(crate) fn levels(image: &Image, limit: SizeLimit) -> Result<Vec<Cow<'_, Rgba
 }
 
 fn read(path: &Path, limit: SizeLimit) -> Result<RgbaImage, Box<dyn std::error::Error>> {
-    let mut decoder = ImageReader::open(path)?.with_guessed_format()?.into_decoder()?;
-    limit.admit("a texture", decoder.dimensions().into())?;
+    decode(ImageReader::open(path)?, |size| limit.admit("a texture", size))
+}
+
+/// The pixels of a PNG, JPEG or GIF, if there are no more than `most`.
+pub fn decode_image(bytes: &[u8], most: usize) -> Result<RgbaImage, Box<dyn std::error::Error>> {
+    use image::ImageFormat::{Gif, Jpeg, Png};
+    if !matches!(image::guess_format(bytes), Ok(Png | Jpeg | Gif)) {
+        return Err("this is not a PNG, JPEG or GIF".into());
+    }
+    decode(ImageReader::new(std::io::Cursor::new(bytes)), |UVec2 { x, y }| match u64::from(x) * u64::from(y) {
+        pixels if pixels <= most as u64 => Ok(()),
+        _ => Err(Error::TooLarge(format!("an image of {x} by {y} pixels is over the limit of {most} in all"))),
+    })
+}
+
+/// `admit` sees the size before any memory is taken for the pixels.
+fn decode(
+    reader: ImageReader<impl BufRead + Seek>,
+    admit: impl FnOnce(UVec2) -> Result<(), Error>,
+) -> Result<RgbaImage, Box<dyn std::error::Error>> {
+    let mut decoder = reader.with_guessed_format()?.into_decoder()?;
+    admit(decoder.dimensions().into())?;
     let orientation = decoder.orientation()?;
     let mut image = DynamicImage::from_decoder(decoder)?;
     image.apply_orientation(orientation);

@@ -12,6 +12,7 @@ pub(crate) use brush::{Brush, Style, trace};
 pub(crate) use clip::clipped;
 pub(crate) use ellipse::Ellipse;
 pub(crate) use hairline::{hairlines, is_thin};
+pub use image::decode_image;
 pub(crate) use image::{detail, levels};
 pub(crate) use size::SizeLimit;
 pub(crate) use text::{FONT_FILE, Lines, Typesetter};

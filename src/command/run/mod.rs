@@ -77,7 +77,7 @@ impl Run {
             Some(out) => out.clone(),
             None => match Display::connect() {
                 Ok(display) => {
-                    let mode = self.mode(&application, &files)?;
+                    let mode = self.mode(&application, files)?;
                     return live::run(display, mode, application, recording, self.renderer);
                 }
                 Err(error) => {
@@ -90,7 +90,7 @@ impl Run {
         recording.finish(outcome)
     }
 
-    fn mode(&self, application: &Application, files: &Files) -> Outcome<Mode<'_>> {
+    fn mode(&self, application: &Application, files: Files) -> Outcome<Mode<'_>> {
         Ok(if self.periods.is_given() {
             Mode::Replay(Replay::new(self.periods.clone(), application.program.clone())?)
         } else if self.watch {

@@ -3,8 +3,6 @@
 //! The files are read a few times a second and compared. Unlike notifications and times of change, that
 //! misses no way of saving, on any file system.
 
-use std::collections::HashMap;
-use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use tesel::{Files, Period};
@@ -17,7 +15,7 @@ const INTERVAL: Duration = Duration::from_millis(200);
 pub struct Watch<'r> {
     run: &'r Run,
     /// The files as they were at the last attempt to load them.
-    seen: HashMap<PathBuf, Option<String>>,
+    seen: Files,
     looked: Instant,
     history: Vec<Period>,
     /// False after a failure, until an edit mends it.
@@ -28,8 +26,8 @@ pub struct Watch<'r> {
 }
 
 impl<'r> Watch<'r> {
-    pub fn new(run: &'r Run, files: &Files) -> Self {
-        let (seen, looked) = (contents(files, files.paths()), Instant::now());
+    pub fn new(run: &'r Run, seen: Files) -> Self {
+        let looked = Instant::now();
         Self { run, seen, looked, history: Vec::new(), is_running: true, time: 0.0, stood_still: 0.0 }
     }
 
@@ -57,19 +55,13 @@ impl<'r> Watch<'r> {
             return None;
         }
         self.looked = Instant::now();
-        if contents(&Files::new(), self.seen.keys().cloned()) == self.seen {
+        if self.seen.are_unchanged() {
             return None;
         }
-        let files = Files::new();
-        let started = self.run.start(&files);
-        self.seen = contents(&files, files.paths());
+        self.seen = Files::new();
+        let started = self.run.start(&self.seen);
         Some(started.and_then(|mut application| {
             self.history.iter().try_for_each(|period| application.step(period)).map(|()| application)
         }))
     }
-}
-
-/// The text of each file. `files` caches what it reads, so this is the compiled text even if a file has changed since.
-fn contents(files: &Files, paths: impl IntoIterator<Item = PathBuf>) -> HashMap<PathBuf, Option<String>> {
-    paths.into_iter().map(|path| (path.clone(), files.read(path).ok().map(|source| source.text().into()))).collect()
 }

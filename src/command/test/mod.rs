@@ -14,6 +14,7 @@ use tesel_lang::text::printable;
 use tesel_lang::{Properties, Property};
 
 use super::error::{Error, Outcome, announce, report, say};
+use super::input::account_for;
 use super::options::{ProgramFile, Seed};
 use super::output::{Kind, write_text};
 use super::progress::bar;
@@ -133,7 +134,9 @@ impl Test {
         if self.node.is_some() && !has_rows {
             return Err("properties are declared in a Tesel file, so there is no --node".to_owned().into());
         }
-        let properties = match Properties::of(source.clone(), &files) {
+        let properties = Properties::of(source.clone(), &files);
+        account_for(&files);
+        let properties = match properties {
             Ok(properties) if is_named && properties.all.is_empty() && !has_expectations(&source) => {
                 let message = format!(
                     "{} declares no property and expects no rows; `tesel test --help` shows both",

@@ -33,6 +33,10 @@ impl Loader for Mutated<'_> {
     fn load(&self, importer: &str, path: &str) -> Result<Source, String> {
         self.0.load(importer, path).map(|source| self.in_place_of(source))
     }
+
+    fn load_image(&self, importer: &str, path: &str) -> Result<(u32, u32, Vec<u8>), String> {
+        self.0.load_image(importer, path)
+    }
 }
 
 /// Mutates the definitions called `names`, or all for none.

@@ -3,12 +3,12 @@
 mod cell;
 mod header;
 mod objects;
-mod records;
 mod table;
 
 use std::fmt;
 use std::io::{self, BufRead};
 
+use super::line_error::LineError;
 use crate::core::Program;
 use crate::run::{Period, follows};
 use crate::text::{Text, printable};
@@ -21,6 +21,7 @@ pub struct PeriodReader<'p> {
     program: &'p Program,
     state: State<'p>,
     previous: f64,
+    is_guessed: bool,
 }
 
 enum State<'p> {
@@ -46,7 +47,12 @@ type Read<T> = Result<T, PeriodError>;
 
 impl<'p> PeriodReader<'p> {
     pub fn new(bytes: impl BufRead + 'p, program: &'p Program) -> Self {
-        Self { program, state: State::Unread(Box::new(bytes)), previous: 0.0 }
+        Self { program, state: State::Unread(Box::new(bytes)), previous: 0.0, is_guessed: false }
+    }
+
+    /// Whether what has been read so far was taken for Windows-1252.
+    pub fn is_encoding_guessed(&self) -> bool {
+        self.is_guessed
     }
 
     /// Tells the format by the first character that is not blank.
@@ -71,12 +77,13 @@ impl<'p> PeriodReader<'p> {
             State::Unread(bytes) => self.begin(bytes)?,
             state => state,
         };
-        let next = match &mut state {
-            State::Objects(objects) => objects.next()?,
-            State::Table(table) => table.next()?,
-            State::Unread(_) | State::Ended => None,
+        let (next, text) = match &mut state {
+            State::Objects(objects) => (objects.next(), objects.text()),
+            State::Table(table) => (table.next(), table.text()),
+            State::Unread(_) | State::Ended => return Ok(None),
         };
-        let Some((line, period)) = next else { return Ok(None) };
+        self.is_guessed = text.is_encoding_guessed();
+        let Some((line, period)) = next? else { return Ok(None) };
         follows(period.t, self.previous).map_err(|reason| PeriodError::new(line, reason))?;
         (self.state, self.previous) = (state, period.t);
         Ok(Some(period))
@@ -102,6 +109,12 @@ impl PeriodError {
 
     fn too_long(line: u64) -> Self {
         Self::new(line, format!("this period is over the limit of {} MiB", crate::limits::PERIOD_BYTES >> 20))
+    }
+}
+
+impl From<LineError> for PeriodError {
+    fn from(error: LineError) -> Self {
+        Self::new(error.line, error.reason)
     }
 }
 

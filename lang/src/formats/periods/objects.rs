@@ -33,6 +33,10 @@ impl<'p> Objects<'p> {
         Self { text, program, position: Position::Start }
     }
 
+    pub fn text(&self) -> &Text<'p> {
+        &self.text
+    }
+
     /// The next period, and the line on which it starts.
     pub fn next(&mut self) -> Read<Option<(u64, Period)>> {
         use Position::*;

@@ -1,10 +1,11 @@
 //! Periods as the rows of a CSV file.
 
-use super::cell::{Numbers, event, truth};
+use super::cell::{Numbers, event};
 use super::header::{Column, columns};
-use super::records::Records;
 use super::{PeriodError, Read};
 use crate::core::Program;
+use crate::formats::cell::truth;
+use crate::formats::records::Records;
 use crate::run::Period;
 use crate::text::Text;
 
@@ -20,7 +21,7 @@ pub(super) struct Table<'p> {
 impl<'p> Table<'p> {
     /// Reads the header.
     pub fn new(text: Text<'p>, program: &'p Program) -> Read<Self> {
-        let mut records = Records::new(text)?;
+        let mut records = Records::new(text, None)?;
         let (columns, is_padded) = match records.next()? {
             Some(header) => (
                 columns(&header.cells, program).map_err(|reason| PeriodError::new(header.line, reason))?,
@@ -29,6 +30,10 @@ impl<'p> Table<'p> {
             None => Default::default(),
         };
         Ok(Self { numbers: Numbers::between(records.separator), records, program, columns, is_padded })
+    }
+
+    pub fn text(&self) -> &Text<'p> {
+        &self.records.text
     }
 
     /// The next period, and the line on which it starts.
