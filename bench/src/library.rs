@@ -22,7 +22,7 @@ fn checksum(items: impl IntoIterator<Item = i64>) -> u64 {
 
 fn beside(title: &str, function: &str, rounds: u64, in_rust: Round) {
     let text = format!(
-        "import \"bench/programs/library.tesel\"  input round : Int  mkGroup(lift(library.{function}, external(round)))"
+        "import \"bench/programs/library.tesel\"  input round : Int  mkGroup(hold(0, lift(library.{function}, external(round))))"
     );
     let in_tesel = tesel::contender(&text, 1, |round| Period::sampled(0.0).with("round", round as i64));
     race(title, rounds, (1, "a round"), &mut [("Rust", in_rust), ("Tesel", in_tesel)]);

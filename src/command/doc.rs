@@ -9,8 +9,9 @@ use tesel_conformance::check_example;
 use tesel_lang::Documentation;
 
 use super::error::{Error, Outcome, report, say};
+use super::input::account_for;
 use super::options::{Budget, ProgramFile};
-use super::output::{Kind, protect, write_text};
+use super::output::{Kind, write_text};
 
 /// Print a module's reference as Markdown, and check the examples in its doc comments
 #[derive(Args)]
@@ -65,7 +66,7 @@ impl Doc {
         }
         let page = documentation.page.to_markdown();
         let Some(out) = &self.out else { return Ok(stdout().write_all(page.as_bytes())?) };
-        protect(files.paths());
+        account_for(&files);
         write_text(out, Kind::Other, &page)?;
         say(format_args!("Wrote {}", out.display()));
         Ok(())

@@ -45,8 +45,8 @@ fn visit(block: &mut Block, function: &mut Function, options: &Options, remarks:
 
 fn widen(plain: &For, first: Reg, function: &mut Function) -> Block {
     let varying = Varying::within(&plain.body, &[plain.index]);
-    let (copies, opposites, stmts) = Default::default();
-    let mut widener = Widener { function, varying, copies, opposites, stmts };
+    let (copies, opposites, safe_addresses, stmts) = Default::default();
+    let mut widener = Widener { function, varying, copies, opposites, safe_addresses, stmts };
     widener.nested(|this| {
         let indices = this.emit(Opcode::Ascending, &[first.into()], Class::Int, true);
         this.copies.insert(plain.index, indices);
@@ -61,6 +61,8 @@ struct Widener<'f> {
     copies: FxHashMap<Reg, Operand>,
     /// What each negated mask is the opposite of.
     opposites: FxHashMap<Mask, Mask>,
+    /// What [`Self::safe_address`] has given in the blocks that are being built, which the fields of one object share.
+    safe_addresses: Vec<((Operand, Mask), Operand)>,
     stmts: Vec<Stmt>,
 }
 
@@ -134,8 +136,9 @@ impl Widener<'_> {
     }
 
     fn nested(&mut self, build: impl FnOnce(&mut Self) -> Vec<Operand>) -> Block {
-        let outer = std::mem::take(&mut self.stmts);
+        let (outer, known) = (std::mem::take(&mut self.stmts), self.safe_addresses.len());
         let yields = build(self);
+        self.safe_addresses.truncate(known);
         Block { stmts: std::mem::replace(&mut self.stmts, outer), yields }
     }
 
@@ -195,9 +198,7 @@ impl Widener<'_> {
             }
             _ if mask == Operand::TRUE || op.is_total(self.function) => {}
             (Opcode::Load(_) | Opcode::Field(..), &[address, ..]) if self.is_wide(address) => {
-                let active = self.select(mask, address, Operand::Constant(self.function.class(address), 0));
-                let some_address = self.emit(Opcode::GreatestLane, &[active], self.function.class(address), false);
-                operands[0] = self.select(mask, address, some_address);
+                operands[0] = self.safe_address(address, mask)
             }
             (Opcode::Divide | Opcode::Remainder, &[_, divisor]) if self.is_wide(divisor) => {
                 operands[1] = self.select(mask, divisor, Operand::int(1))
@@ -206,6 +207,18 @@ impl Widener<'_> {
         }
         let copy = self.op(op.code, &operands, self.function.class(reg));
         self.copies.insert(reg, copy);
+    }
+
+    /// The address, with that of an active lane in each lane that is not.
+    fn safe_address(&mut self, address: Operand, mask: Mask) -> Operand {
+        if let Some(&(_, safe)) = self.safe_addresses.iter().rfind(|(key, _)| *key == (address, mask)) {
+            return safe;
+        }
+        let active = self.select(mask, address, Operand::Constant(self.function.class(address), 0));
+        let some_address = self.emit(Opcode::GreatestLane, &[active], self.function.class(address), false);
+        let safe = self.select(mask, address, some_address);
+        self.safe_addresses.push(((address, mask), safe));
+        safe
     }
 
     /// A branch on which the lanes may disagree. The lighter arm goes first, so that the work of choosing
