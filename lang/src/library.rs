@@ -58,6 +58,15 @@ pub(crate) const ON_DEMAND: &[OnDemand] = &[OnDemand {
     text: include_str!("../library/predicate.tesel"),
 }];
 
+/// What periods call an input of a bundled file. Outside the prelude the name has its library's before it, as in
+/// `chance.seed`. No program can declare such a name, so none clashes with it.
+pub(crate) fn input_name(file: &str, name: &str) -> String {
+    match IMPORTABLE.iter().find(|(library, _)| file_name(library) == file) {
+        Some((library, _)) => format!("{library}.{name}"),
+        None => name.to_owned(),
+    }
+}
+
 /// What messages call a bundled file.
 pub(crate) fn file_name(library: &str) -> String {
     format!("library/{library}.tesel")

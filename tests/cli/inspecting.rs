@@ -74,6 +74,22 @@ fn a_lift_that_only_a_lift_reads_has_no_signal_of_its_own() {
 }
 
 #[test]
+fn loops_of_noise_and_colors_are_vectorised() {
+    for term in [
+        "noise.gradient2(1, at.xy) + noise.gradient2(2, at.yz) + noise.fractal1(3, 1, at.x)",
+        "noise.fractal2(4, 1, at.xy)",
+        "noise.fractal3(4, 1, at)",
+        "color.mix(color.oklch(0.7, 0.1, at.x), color.hsl(at.x, 0.5, 0.5), at.z).r",
+    ] {
+        let program = format!(
+            "import color\nimport noise\nlet point(i, t) = let at = vec3(0.1 * float(i), t, 0.3) in {term}
+             mkGroup(lift(fun(t) => map(fun(i) => point(i, t), range(0, 100)), time()))"
+        );
+        assert_mentions(&Shell::with(&program).tesel("profile main.tesel --frames 1").results(), &["    vectorised"]);
+    }
+}
+
+#[test]
 fn the_three_rules_of_the_boids_share_one_vectorised_loop() {
     let report =
         Shell::with(include_str!("../../examples/boids.tesel")).tesel("profile main.tesel --frames 1").results();

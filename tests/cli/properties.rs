@@ -224,6 +224,13 @@ fn the_examples_combinators_hold() {
 }
 
 #[test]
+fn the_laws_of_the_event_library_hold() {
+    let report = Shell::with(include_str!("../../conformance/tests/libraries/event_laws.tesel"))
+        .tesel("test main.tesel --strict --seed 1 --cases 12");
+    assert_mentions(&report.exits(0).stdout, &["21 passed"]);
+}
+
+#[test]
 fn functions_shrink_to_plain_ones() {
     let shell = Shell::with(
         "property idempotent(f: Int -> Int, n: Int) = f(f(n)) == f(n)

@@ -204,6 +204,36 @@ fn a_recording_replays_to_the_windows_last_frame(on: Renderer) {
 
 #[test]
 #[ignore = "needs Xvfb and xdotool"]
+fn a_window_gives_a_new_seed_once_and_only_to_a_program_that_reads_it() {
+    let desktop = Desktop::new();
+    let showing = |seed: &str| {
+        let frame = "constantD({ background = rgb(0.0, 0.0, 0.0), batches = [] })";
+        Project::with(&format!("import chance\nmkGroup({seed}, window(\"Dots\", vec2(60.0, 40.0)), {frame})"))
+    };
+    let play = |project: &Project| {
+        desktop.open(project, Renderer::Cpu, "1", &[]).close();
+        project.read("input.jsonl")
+    };
+    let seeds = [(); 2].map(|()| {
+        let project = showing("chance.seed()");
+        let recording = play(&project);
+        assert_eq!(recording.matches("chance.seed").count(), 1, "{recording}");
+        let first: serde_json::Value = serde_json::from_str(recording.lines().next().unwrap()).unwrap();
+        assert!(first["events"]["windowEvt"].is_array(), "{first}");
+        let seed = first["events"]["chance.seed"].as_i64().unwrap();
+        let replayed = project.tesel("eval", &["--periods", "input.jsonl"]).finish().stdout;
+        assert!(String::from_utf8(replayed).unwrap().contains(&seed.to_string()));
+
+        project.write("main.tesel", DOTS);
+        ends(0, &mut project.run(&["--periods", "input.jsonl", "--out", "x.png"]));
+        seed
+    });
+    assert_ne!(seeds[0], seeds[1]);
+    assert!(!play(&showing("constantD(chance.shuffle(1, [1, 2]))")).contains("seed"));
+}
+
+#[test]
+#[ignore = "needs Xvfb and xdotool"]
 fn the_window_lives_while_standard_input_is_silent() {
     let (desktop, project) = (Desktop::new(), Project::with(DOTS));
     let session = desktop.start(&project, project.run(&["--periods", "-"]).stdin(Stdio::piped()), "Dots");

@@ -25,6 +25,9 @@ pub use types::{Enum, Kind, Type, TypeId, Types, Variant};
 
 use crate::source::{Sources, Span};
 
+/// The input that brings the seed of a run in a window.
+pub const SEED_INPUT: &str = "chance.seed";
+
 /// A checked program, ready for the oracle or the engine. It is cheap to clone, and `Display` prints it as
 /// Tesel source.
 #[derive(Clone, Debug)]
@@ -59,6 +62,18 @@ impl Program {
     /// The input that periods call `name`. A program's own declaration hides a built-in one.
     pub fn input(&self, name: &str) -> Option<InputId> {
         self.input_names.get(name).copied()
+    }
+
+    /// Whether the program has an `external` of the input that periods call `name`.
+    pub fn reads(&self, name: &str) -> bool {
+        let Some(input) = self.input(name) else { return false };
+        let external = Prim::Signal(SignalPrim::External(input));
+        self.code.exprs.iter().any(|expr| matches!(expr.kind, ExprKind::Prim(prim, _) if prim == external))
+    }
+
+    /// Whether an event of this name is passed over. A recording with a seed also replays on a program that needs none.
+    pub(crate) fn ignores(&self, name: &str) -> bool {
+        name == SEED_INPUT && self.input(name).is_none()
     }
 
     /// Whether the program drives a node, so that each of its own inputs must occur in every period.

@@ -57,7 +57,7 @@ impl<'p> Printer<'p> {
         if self.exact.is_none() || input.has_plain_name && self.program.input(&input.name) == Some(id) {
             input.name.to_string()
         } else {
-            format!("{}_{}", input.name.replace(['\'', ' '], "_"), id.0)
+            format!("{}_{}", input.name.replace(['\'', ' ', '.'], "_"), id.0)
         }
     }
 

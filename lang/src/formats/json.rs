@@ -152,7 +152,7 @@ impl Json {
                 ("sample", &Json::Bool(sample)) => period.sample = sample,
                 ("sample", _) => return Err(format!("\"sample\" is true or false, not {json}")),
                 ("events", Json::Object(events)) => {
-                    for (name, json) in events {
+                    for (name, json) in events.iter().filter(|(name, _)| !program.ignores(name)) {
                         let input = &program.inputs()[find_input(program, name)?.0];
                         if !matches!(json, Json::Null) {
                             let value = json.read(input.ty, program.types());

@@ -20,11 +20,11 @@ use crate::core::{
     ShaderRequests, SignalPrim, Type, TypeId, Var, Variable,
 };
 use crate::diagnostic::Problem;
-use crate::limits;
 use crate::source::Span;
 use crate::syntax::ast::{self, Declaration, Group, NodeId, PatternKind};
 use crate::syntax::is_name;
 use crate::types::{Checker, Meaning, Ty};
+use crate::{library, limits};
 
 type Lowered<T = ExprId> = Result<T, Problem>;
 
@@ -65,11 +65,15 @@ pub(crate) fn lower(checker: &Checker, root: Root) -> Lowered<Draft> {
     lowerer.shaders.texture =
         lowerer.shaders.sites.first().map(|site| site.wgsl).map(|user| lowerer.texture_type(user));
     let inputs = checker.inputs.iter().map(|input| {
+        let name = match input.built_in {
+            true => library::input_name(checker.sources.file_name(input.name.span), &input.name.name).into(),
+            false => input.name.name.clone(),
+        };
         Ok(Input {
-            name: input.name.name.clone(),
             ty: lowerer.ground(input.ty, input.name.span)?,
             built_in: input.built_in,
-            has_plain_name: is_name(&input.name.name),
+            has_plain_name: is_name(&name),
+            name,
         })
     });
     let inputs = inputs.collect::<Lowered<_>>()?;

@@ -48,7 +48,7 @@ impl Period {
         let refuse = |reason| Failure::new(FailureKind::Period(reason), program[program.root()].span);
         follows(self.t, previous).map_err(refuse)?;
         let (mut events, mut fired) = (Vec::new(), HashSet::new());
-        for (name, value) in &self.events {
+        for (name, value) in self.events.iter().filter(|(name, _)| !program.ignores(name)) {
             let id = find_input(program, name).map_err(refuse)?;
             let ty = program.inputs()[id.0].ty;
             if !value.has_type(ty, program.types(), 0) {

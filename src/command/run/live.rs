@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use tesel::Period;
 use tesel::render::glam::DVec2;
 use tesel::render::{Client, Display, Event, OpenWindow};
+use tesel_lang::core::SEED_INPUT;
 
 use super::{Application, Recording, RendererChoice, Replay, Watch};
 use crate::command::error::{Error, Outcome, report, say};
@@ -28,7 +29,9 @@ pub fn run(
 ) -> Outcome {
     let (title, size) = (application.title().to_owned(), application.size());
     let shown = Shown { title: title.clone(), size, renderer };
-    display.run(&title, size, renderer.wanted(), Live { mode, player: Player { application, recording, shown } })
+    let seed = if application.program.reads(SEED_INPUT) { Seed::Due } else { Seed::Unread };
+    let player = Player { application, recording, shown, seed };
+    display.run(&title, size, renderer.wanted(), Live { mode, player })
 }
 
 struct Live<'r> {
@@ -40,6 +43,15 @@ struct Player {
     application: Application,
     recording: Recording,
     shown: Shown,
+    seed: Seed,
+}
+
+/// A run has one seed, which it keeps through reloads. It joins the next period, so that there is no period more.
+#[derive(PartialEq)]
+enum Seed {
+    Unread,
+    Due,
+    Given,
 }
 
 /// The title and the size that the window has or has been asked for.
@@ -114,7 +126,12 @@ impl Player {
         if let Event::Resize(size) = *event {
             self.shown.size = size;
         }
-        let period = event.period(t);
+        let mut period = event.period(t);
+        if self.seed == Seed::Due {
+            // It fits the 32 bits of a shader's `Int`, and is never the 0 of a run without a seed.
+            period = period.with(SEED_INPUT, i64::from(fastrand::i32(1..)));
+            self.seed = Seed::Given;
+        }
         self.recording.write(&period).map(|()| period)
     }
 
@@ -127,6 +144,9 @@ impl Player {
     fn adopt(&mut self, reloaded: Outcome<Application>, view: &mut OpenWindow) -> Outcome {
         let mut application = reloaded?;
         self.shown.update(&mut application, view)?;
+        if self.seed == Seed::Unread && application.program.reads(SEED_INPUT) {
+            self.seed = Seed::Due;
+        }
         self.application = application;
         say("Reloaded.");
         Ok(())
