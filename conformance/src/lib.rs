@@ -56,3 +56,7 @@ pub use verification::Verification;
 /// The generator's table of forms.
 #[doc(hidden)]
 pub const PRODUCTIONS: &str = generate::TABLE;
+
+/// The bundled modules that those forms call.
+#[doc(hidden)]
+pub const GENERATED_MODULES: &[&str] = generate::MODULES;

@@ -6,6 +6,14 @@ use super::ty::{Head, Ty, read_fields};
 
 pub(crate) const TABLE: &str = include_str!("productions.txt");
 
+/// The bundled modules that the table calls.
+pub(crate) const MODULES: &[&str] = &["animation", "chance", "color", "event", "math", "noise"];
+
+/// The modules whose names a text uses, and so has to import.
+pub(super) fn modules_in(text: &str) -> impl Iterator<Item = &'static str> {
+    MODULES.iter().copied().filter(|module| text.contains(&format!("{module}.")))
+}
+
 pub(super) static PRODUCTIONS: LazyLock<Vec<Production>> = LazyLock::new(|| {
     TABLE.lines().filter(|line| !line.is_empty() && !line.starts_with('#')).map(Production::parse).collect()
 });
@@ -50,7 +58,8 @@ impl Production {
         let (weight, tags) = head.split_once(' ').unwrap_or((head, ""));
         let (is_call, result) =
             (!text.contains('#') && !text.contains("if ") && !text.contains("match "), Ty::parse(result));
-        let needs_declarations = ["Shape", "Either", "Tree", "animation"].iter().any(|word| line.contains(word));
+        let needs_declarations =
+            ["Shape", "Either", "Tree"].iter().any(|word| line.contains(word)) || modules_in(line).next().is_some();
 
         let mut pieces = Vec::new();
         while let Some(first) = text.chars().next() {

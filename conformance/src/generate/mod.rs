@@ -19,7 +19,8 @@ pub(crate) use builder::{Builder, Dialect};
 pub(crate) use data::Typed;
 use enums::DECLARATIONS;
 pub(crate) use enums::Enums;
-pub(crate) use grammar::TABLE;
+use grammar::modules_in;
+pub(crate) use grammar::{MODULES, TABLE};
 pub(crate) use runs::length_of_run;
 pub(crate) use term::Term;
 pub(crate) use ty::{Head, Ty};
@@ -166,7 +167,8 @@ impl Case {
         };
         let types: String =
             DECLARATIONS.iter().filter(is_used).map(|(ty, variants)| format!("type {ty} = {variants}\n")).collect();
-        format!("{}{types}{body}", if mentions(&body, "animation") { "import animation\n" } else { "" })
+        let imports: String = modules_in(&body).map(|module| format!("import {module}\n")).collect();
+        format!("{imports}{types}{body}")
     }
 
     /// The program, parsed and checked from its text.

@@ -1,12 +1,14 @@
 //! The generator, the comparison and the shrinker.
 
 use std::collections::HashSet;
+use std::fs;
 
 use proptest::strategy::Strategy;
 use proptest::test_runner::{Config, TestCaseError, TestError, TestRunner};
 use quickcheck::Arbitrary;
 use tesel_conformance::{
-    Campaign, Case, Engines, Extent, Finding, PRODUCTIONS, SideBySide, Verdict, cases, check_case, periods,
+    Campaign, Case, Engines, Extent, Finding, GENERATED_MODULES, PRODUCTIONS, SideBySide, Verdict, cases, check_case,
+    periods,
 };
 use tesel_engine::{Options, Width};
 use tesel_lang::{NoFiles, Period, Source, Value};
@@ -37,22 +39,27 @@ fn a_seed_gives_the_same_case_everywhere() {
     assert_ne!(text, format!("{:?}", Case::generate(8)));
 }
 
+/// The public values of a bundled file.
+fn public_names(library: &str) -> Vec<String> {
+    let text = fs::read_to_string(format!("{}/../lang/library/{library}.tesel", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    let defined = text.lines().filter_map(|line| line.strip_prefix("let "));
+    let names = defined.filter_map(|rest| rest.trim_start_matches("rec ").split([' ', '(', ':']).next());
+    names.filter(|name| name.starts_with(char::is_lowercase)).map(str::to_owned).collect()
+}
+
 #[test]
 fn the_generator_can_write_every_primitive_and_library_function() {
-    let words = |text: &str| text.split(|c: char| !c.is_alphanumeric()).map(str::to_owned).collect::<HashSet<_>>();
-    let known = words(&PRODUCTIONS.lines().filter(|line| !line.starts_with('#')).collect::<Vec<_>>().join("\n"));
-    let library = [
-        include_str!("../../../lang/library/basics.tesel"),
-        include_str!("../../../lang/library/geometry.tesel"),
-        include_str!("../../../lang/library/signals.tesel"),
-        include_str!("../../../lang/library/animation.tesel"),
-    ];
-    let defined = library.iter().flat_map(|text| text.lines()).filter_map(|line| line.strip_prefix("let "));
-    let defined = defined.filter_map(|rest| rest.trim_start_matches("rec ").split([' ', '(']).next());
-    let names = tesel_lang::primitive_names().chain(defined).filter(|name| name.starts_with(char::is_lowercase));
+    let forms = PRODUCTIONS.lines().filter(|line| !line.starts_with('#'));
+    let known: HashSet<&str> = forms.flat_map(|line| line.split(|c: char| !c.is_alphanumeric() && c != '.')).collect();
+    let primitives = tesel_lang::primitive_names().filter(|name| name.starts_with(char::is_lowercase));
+    let prelude = ["basics", "geometry", "signals"].into_iter().flat_map(public_names);
+    let imported = GENERATED_MODULES
+        .iter()
+        .flat_map(|module| public_names(module).into_iter().map(move |name| format!("{module}.{name}")));
+    let names = primitives.map(str::to_owned).chain(prelude).chain(imported);
     // These two make claims, and `shader` makes a constant; none is evaluated as a function.
-    let missing: Vec<&str> =
-        names.filter(|name| !known.contains(*name) && !["same", "always", "shader"].contains(name)).collect();
+    let missing: Vec<String> =
+        names.filter(|name| !known.contains(&**name) && !["same", "always", "shader"].contains(&&**name)).collect();
     assert!(missing.is_empty(), "{missing:?}");
 }
 
