@@ -13,6 +13,7 @@ const SIZE: Vec2 = vec2(1024.0, 768.0);
 const RADIUS: f32 = 11.0;
 const MAX_SPEED: f32 = 2.0;
 const MAX_FORCE: f32 = 0.05;
+const STEPS_A_SECOND: f64 = 60.0;
 
 #[derive(Clone, Copy)]
 struct Boid {
@@ -87,7 +88,7 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     if let Some(path) = std::env::args_os().nth(1) {
         let (mut film, mut canvas) = (Film::create(path)?, Canvas::new()?);
-        (1..=600).try_for_each(|frame| rt.step(Period::sampled(f64::from(frame) / 60.0)))?;
+        (1..=600).try_for_each(|frame| rt.step(Period::sampled(f64::from(frame) / STEPS_A_SECOND)))?;
         canvas.draw(&[rt.latest(frames)?.clone()], SIZE.as_uvec2())?;
         film.add(0.0, canvas.picture()?)?;
         film.finish()?;
@@ -95,9 +96,16 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
 
     let mut window = Window::open("Boids", SIZE.as_dvec2())?;
+    let mut steps = -1_i64;
     while let Some(event) = window.next_event() {
         if event == Event::Frame {
-            rt.step(Period::sampled(window.time()))?;
+            // A collection steps at each sample, so the samples keep a rate of their own, whatever the screen's.
+            // After a stall, only the last second is made up for.
+            let due = (window.time() * STEPS_A_SECOND) as i64;
+            for step in (steps + 1).max(due - STEPS_A_SECOND as i64)..=due {
+                rt.step(Period::sampled(step as f64 / STEPS_A_SECOND))?;
+            }
+            steps = due;
             window.show(&[rt.latest(frames)?.clone()])?;
         }
     }

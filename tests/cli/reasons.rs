@@ -119,7 +119,8 @@ fn an_unused_alias_and_an_imported_name_are_signals_too() {
 
 #[test]
 fn captured_values_and_births_lead_to_a_wrong_definition() {
-    let ball = include_str!("../../examples/bouncing_ball.tesel").replace("gravity * height", "gravity * radius");
+    let ball =
+        include_str!("../release/0.1.0/examples/bouncing_ball.tesel").replace("gravity * height", "gravity * radius");
     let shell = Shell::with(&ball);
     let later = ["line 12, made in period 44 (t = 0.733333)", "where speed = 2.74", "height = 0.0 (line 11)"];
     assert_mentions(&shell.tesel("why main.tesel height --at 0.8").results(), &later);

@@ -47,11 +47,7 @@ fn the_examples_look_as_the_gallery_shows_them(on: Renderer) {
 #[test]
 fn the_examples_are_the_same_on_oracle_and_engine() {
     for (name, _) in examples(Renderer::Gpu) {
-        let project = Project::example(name);
-        let smaller =
-            [("explorer(640, 480)", "explorer(16, 12)"), ("explorer(6)", "explorer(3)"), ("flock(126)", "flock(30)")];
-        let program = smaller.iter().fold(project.read("main.tesel"), |text, (full, small)| text.replace(full, small));
-        project.write("main.tesel", &program);
+        let project = Project::small_example(name);
         project.write("input.jsonl", include_str!("input.jsonl"));
         ends(0, &mut project.tesel("verify", &["--periods", "input.jsonl"]));
     }

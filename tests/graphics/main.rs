@@ -23,6 +23,7 @@ mod edges;
 #[cfg(target_os = "linux")]
 mod failing_driver;
 mod flat;
+mod frame_rates;
 mod generated;
 #[path = "../support/process.rs"]
 mod process;

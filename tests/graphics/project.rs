@@ -28,6 +28,16 @@ impl Project {
         project
     }
 
+    /// An example with fewer points or boids, if it has many.
+    pub fn small_example(name: &str) -> Self {
+        let project = Self::example(name);
+        let smaller =
+            [("explorer(640, 480)", "explorer(16, 12)"), ("explorer(6)", "explorer(3)"), ("flock(126)", "flock(30)")];
+        let program = smaller.iter().fold(project.read("main.tesel"), |text, (full, small)| text.replace(full, small));
+        project.write("main.tesel", &program);
+        project
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
