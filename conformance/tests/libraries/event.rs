@@ -3,8 +3,9 @@
 use proptest::collection::vec;
 use tesel_lang::Period;
 
+use crate::modelled::for_all;
 use crate::trace::{Trace, frames};
-use crate::trials::{assert_fails, for_all};
+use crate::trials::assert_fails;
 
 fn steps(rate: f64, birth: f64, periods: &[Period]) -> usize {
     let text = format!(

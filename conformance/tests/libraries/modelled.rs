@@ -3,11 +3,13 @@
 use std::cell::RefCell;
 use std::fmt::Debug;
 
-use proptest::strategy::Strategy;
-use proptest::test_runner::{Config, TestRunner};
+use proptest::prelude::*;
+use proptest::test_runner::{RngSeed, TestRunner};
 use tesel_engine::Engine;
-use tesel_lang::{NoFiles, Period, Program, Run, Source, Value, compile};
+use tesel_lang::{Period, Program, Run, Value};
 use tesel_semantics::Oracle;
+
+use crate::trace::program;
 
 /// A tuple of any number of Rust values.
 macro_rules! parts {
@@ -26,12 +28,14 @@ impl Function {
     /// `parameter` is a pattern, a colon and a type.
     pub fn new(declarations: &str, parameter: &str, body: &str) -> Self {
         let (_, ty) = parameter.split_once(':').unwrap();
-        let text = format!(
-            "import list import string import dict import set\n{declarations}
-            input argument : {ty}
-            mkGroup(lift(fun({parameter}) => {body}, external(argument)))"
-        );
-        let program = compile(Source::new("model.tesel", text), &NoFiles).unwrap();
+        let declarations = format!("import list import string import dict import set\n{declarations}");
+        Self::of_term(&declarations, ty, &format!("fun({parameter}) => {body}"))
+    }
+
+    /// `ty` is the type that `function` takes.
+    pub fn of_term(declarations: &str, ty: &str, function: &str) -> Self {
+        let program =
+            program(&format!("{declarations}\ninput argument : {ty}\nmkGroup(lift({function}, external(argument)))"));
         Self { engine: Engine::new(&program).unwrap().into(), program }
     }
 
@@ -49,6 +53,16 @@ impl Function {
     }
 }
 
+/// Checks generated values, the same in each run.
+pub fn for_all<S: Strategy>(cases: u32, strategy: S, check: impl Fn(S::Value)) {
+    let config = ProptestConfig { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() };
+    let result = TestRunner::new(config).run(&strategy, |value| {
+        check(value);
+        Ok(())
+    });
+    result.unwrap_or_else(|failure| panic!("{failure}"));
+}
+
 pub fn assert_is_modelled<T: Clone + Debug + Into<Value>>(
     parameter: &str,
     body: &str,
@@ -56,12 +70,7 @@ pub fn assert_is_modelled<T: Clone + Debug + Into<Value>>(
     model: impl Fn(T) -> Value,
 ) {
     let function = Function::new("", parameter, body);
-    let config = Config { failure_persistence: None, ..Config::with_cases(300) };
-    let result = TestRunner::new(config).run(&arguments, |argument| {
-        proptest::prop_assert_eq!(function.call(argument.clone().into()), model(argument));
-        Ok(())
-    });
-    result.unwrap();
+    for_all(300, arguments, |argument| assert_eq!(function.call(argument.clone().into()), model(argument)));
 }
 
 pub fn assert_cases<const N: usize>(

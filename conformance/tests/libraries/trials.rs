@@ -1,44 +1,18 @@
-//! Calls a module's functions on the oracle and on the engine, which must agree.
-
-use std::cell::RefCell;
+//! The numbers that a module's terms give, and how near they are to a model's.
 
 use proptest::prelude::*;
-use proptest::test_runner::{RngSeed, TestRunner};
-use tesel_engine::Engine;
-use tesel_lang::{Period, Run, Value};
-use tesel_semantics::Oracle;
+use tesel_lang::{Period, Value};
 
-use crate::trace::{Trace, program};
-
-/// Checks generated values, the same in each run.
-pub fn for_all<S: Strategy>(cases: u32, strategy: S, check: impl Fn(S::Value)) {
-    let config = ProptestConfig { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() };
-    let result = TestRunner::new(config).run(&strategy, |value| {
-        check(value);
-        Ok(())
-    });
-    result.unwrap_or_else(|failure| panic!("{failure}"));
-}
+use crate::modelled::{Function, for_all};
+use crate::trace::Trace;
 
 /// Compiles `function` once, and gives `check` each generated argument of the type `ty` with the function's result.
 pub fn for_all_calls<S>(module: &str, ty: &str, function: &str, arguments: S, check: impl Fn(S::Value, Value))
 where
     S: Strategy<Value: Clone + Into<Value>>,
 {
-    let program = program(&format!("import {module}\ninput trial : {ty}\nmkGroup(lift({function}, external(trial)))"));
-    let runs = RefCell::new((Oracle::new(&program), Engine::new(&program).unwrap()));
-    for_all(200, arguments, |argument| {
-        let period = Period::sampled(0.0).with("trial", argument.clone());
-        let call = |run: &mut dyn Run| {
-            let mut result = None;
-            run.step(&period, &mut |mut row| result = row.values.remove(0)).unwrap();
-            result.unwrap()
-        };
-        let (oracle, engine) = &mut *runs.borrow_mut();
-        let result = call(oracle);
-        assert_eq!(result, call(engine));
-        check(argument, result);
-    });
+    let function = Function::of_term(&format!("import {module}"), ty, function);
+    for_all(200, arguments, |argument| check(argument.clone(), function.call(argument.into())));
 }
 
 fn start(module: &str, term: &str) -> Trace {
