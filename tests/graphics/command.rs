@@ -13,7 +13,7 @@ use crate::studio::{assert_pixel, share_apart};
 on_both_renderers!(the_examples_look_as_the_gallery_shows_them, the_programs_in_the_manual_draw_something);
 
 /// Each example that needs no shader, and the frame that the gallery shows.
-pub const FLAT_EXAMPLES: [(&str, &str); 9] = [
+pub const FLAT_EXAMPLES: [(&str, &str); 12] = [
     ("hello", "10"),
     ("boids", "600"),
     ("particles", "60"),
@@ -23,6 +23,9 @@ pub const FLAT_EXAMPLES: [(&str, &str); 9] = [
     ("mouse_spring", "40"),
     ("balls_in_a_box", "40"),
     ("snake", "60"),
+    ("breakout", "10"),
+    ("chart", "10"),
+    ("currents", "10"),
 ];
 
 /// The examples that `renderer` can draw.

@@ -20,10 +20,11 @@ impl Project {
     }
 
     pub fn example(name: &str) -> Self {
-        let read = |path: &str| fs::read_to_string(repository(&format!("examples/{path}"))).unwrap();
-        let project = Self::with(&read(&format!("{}.tesel", name.replace("snake", "snake/snake"))));
-        if name == "snake" {
-            project.write("rules.sap", &read("snake/rules.sap"));
+        let (folder, file) = (repository(&format!("examples/{name}")), format!("{name}.tesel"));
+        let main = if folder.is_dir() { folder.join(file) } else { folder.with_file_name(file) };
+        let project = Self::with(&fs::read_to_string(main).unwrap());
+        for beside in fs::read_dir(folder).into_iter().flatten().flatten() {
+            fs::copy(beside.path(), project.0.path().join(beside.file_name())).unwrap();
         }
         project
     }
@@ -31,8 +32,12 @@ impl Project {
     /// An example with fewer points or boids, if it has many.
     pub fn small_example(name: &str) -> Self {
         let project = Self::example(name);
-        let smaller =
-            [("explorer(640, 480)", "explorer(16, 12)"), ("explorer(6)", "explorer(3)"), ("flock(126)", "flock(30)")];
+        let smaller = [
+            ("explorer(640, 480)", "explorer(16, 12)"),
+            ("explorer(6)", "explorer(3)"),
+            ("flock(126)", "flock(30)"),
+            ("strands(800)", "strands(2)"),
+        ];
         let program = smaller.iter().fold(project.read("main.tesel"), |text, (full, small)| text.replace(full, small));
         project.write("main.tesel", &program);
         project
