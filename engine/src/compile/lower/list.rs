@@ -115,7 +115,11 @@ impl Lowerer<'_> {
         self.list_view(&value, self.program[expr].ty)
     }
 
+    /// `low` is at most `high`.
     fn clamp(&mut self, n: Operand, low: Operand, high: Operand) -> Operand {
+        if n == low || n == high {
+            return n;
+        }
         let n = self.greatest(n, low);
         self.least(n, high)
     }

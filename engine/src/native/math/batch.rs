@@ -61,6 +61,8 @@ macro_rules! in_vectors {
         extern "C" fn narrow(batch: &mut Batch, count: usize) {
             run(batch, count)
         }
+        /// # Safety
+        /// The processor has AVX2.
         #[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2"))]
         extern "C" fn wide(batch: &mut Batch, count: usize) {
             run(batch, count)
