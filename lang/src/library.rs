@@ -26,6 +26,7 @@ pub(crate) const IMPORTABLE: &[(&str, &str)] = &[
     ("math", include_str!("../library/math.tesel")),
     ("nodes", include_str!("../library/nodes.tesel")),
     ("noise", include_str!("../library/noise.tesel")),
+    ("optional", include_str!("../library/optional.tesel")),
     ("picture", include_str!("../library/picture.tesel")),
     ("set", include_str!("../library/set.tesel")),
     ("sodium", include_str!("../library/sodium.tesel")),

@@ -227,7 +227,7 @@ fn the_examples_combinators_hold() {
 fn the_laws_of_the_event_library_hold() {
     let report = Shell::with(include_str!("../../conformance/tests/libraries/event_laws.tesel"))
         .tesel("test main.tesel --strict --seed 1 --cases 12");
-    assert_mentions(&report.exits(0).stdout, &["21 passed"]);
+    assert_mentions(&report.exits(0).stdout, &["22 passed"]);
 }
 
 #[test]

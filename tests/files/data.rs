@@ -85,6 +85,7 @@ fn a_table_that_does_not_fit_names_the_line_and_the_cause() {
         ),
         (FRUIT, "name,Unit price,unit_price\n", "f:1: both \"Unit price\" and \"unit_price\" may be `unitPrice`"),
         (FRUIT, "name,unitPrice\n\"a\nb\",1\n\nc,x\n", "f:5: in the column \"unitPrice\": expected Float, found \"x\""),
+        (FRUIT, "name;unitPrice\na;12,50 €\n", "found \"12,50 €\"; save the column as plain numbers"),
         (FRUIT, "name,unitPrice\na,\n", "f:2: in the column \"unitPrice\": expected Float, but the cell is empty"),
         (FRUIT, "name,unitPrice,stock\na,1,5,\nb,2,3\n", "f:2: this row has 4 cells, but the header has 3"),
         (FRUIT, "name,unitPrice\na,\"1,234\"\n", "1,234 may have a decimal mark or one of thousands"),

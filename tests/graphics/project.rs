@@ -36,7 +36,7 @@ impl Project {
             ("explorer(640, 480)", "explorer(16, 12)"),
             ("explorer(6)", "explorer(3)"),
             ("flock(126)", "flock(30)"),
-            ("strands(800)", "strands(2)"),
+            ("strands(600)", "strands(2)"),
         ];
         let program = smaller.iter().fold(project.read("main.tesel"), |text, (full, small)| text.replace(full, small));
         project.write("main.tesel", &program);

@@ -8,7 +8,7 @@ pub(crate) const TABLE: &str = include_str!("productions.txt");
 
 /// The bundled modules that the table calls.
 pub(crate) const MODULES: &[&str] =
-    &["animation", "chance", "color", "dict", "event", "list", "math", "noise", "set", "string"];
+    &["animation", "chance", "color", "dict", "event", "list", "math", "noise", "optional", "set", "string"];
 
 /// The modules whose names a text uses, and so has to import.
 pub(super) fn modules_in(text: &str) -> impl Iterator<Item = &'static str> {

@@ -17,7 +17,8 @@ fn draws(term: &str) -> Vec<f64> {
 
 #[test]
 fn numbers_and_points_follow_their_distributions() {
-    let distributions: [(&str, fn(f64) -> f64); 9] = [
+    type ShareBelow = fn(f64) -> f64;
+    let distributions: [(&str, ShareBelow); 9] = [
         ("chance.normal(3.0, 2.0, 1, n)", |x| 0.5 + libm::erf((x - 3.0) / 2.0 / SQRT_2) / 2.0),
         ("chance.exponential(4.0, 2, n)", |x| 1.0 - (-x / 4.0).exp()),
         ("let v = chance.direction(3, n) in atan2(v.y, v.x)", |x| 0.5 + x / (2.0 * PI)),

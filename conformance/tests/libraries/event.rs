@@ -1,7 +1,7 @@
 //! The combinators of `event` that go by time, against models on lists. `event_laws.tesel` has the laws of all.
 
 use proptest::collection::vec;
-use tesel_lang::Period;
+use tesel_lang::{Period, Value};
 
 use crate::modelled::for_all;
 use crate::trace::{Trace, frames};
@@ -80,5 +80,20 @@ fn a_senseless_rate_or_wait_is_refused() {
     }
     for name in ["delay", "debounce", "throttle"] {
         assert_fails("event", &format!("event.{name}(-1.0, every(1.0))"), "0 seconds or more, not -1.0");
+    }
+}
+
+#[test]
+fn a_held_key_repeats_as_often_at_any_frame_rate() {
+    let key = |t, change: &str, name: &str| {
+        Period::unsampled(t).with("keyEvt", Value::Variant(change.into(), Some(Box::new(name.into()))))
+    };
+    for rate in [2, 30, 144] {
+        let mut periods = frames(rate, 3.0);
+        periods.extend([key(0.5, "KeyDown", "a"), key(1.0, "KeyDown", "b"), key(2.0, "KeyUp", "a")]);
+        periods.sort_by(|a, b| a.t.total_cmp(&b.t));
+        let text = r#"import controls import event  mkGroup(event.times(controls.repeating(0.25, 0.1, "a")))"#;
+        // The press, and the repeats from 0.75 to 1.95 seconds.
+        assert_eq!(Trace::of(text, &periods).floats(0).len(), 14, "at {rate} frames a second");
     }
 }

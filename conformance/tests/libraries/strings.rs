@@ -76,6 +76,24 @@ fn numbers_are_read_and_written() {
 }
 
 #[test]
+fn thousands_are_marked_and_read_back() {
+    let body = r#"let s = string.grouped(".", ",", 2, float(cents) / 100.0) in
+        (s, string.fromGrouped(".", ",", s), string.fromGrouped(".", ",", "1.2" ++ s))"#;
+    let amounts = (0..13_u32).prop_flat_map(|digits| -10_i64.pow(digits)..10_i64.pow(digits));
+    assert_is_modelled("cents: Int", body, amounts, |cents| {
+        let (mut whole, mut text) = (cents.abs() / 100, format!(",{:02}", cents.abs() % 100));
+        while whole >= 1000 {
+            (whole, text) = (whole / 1000, format!(".{:03}{text}", whole % 1000));
+        }
+        let text = format!("{}{whole}{text}", if cents < 0 { "-" } else { "" });
+        let is_still_grouped = cents >= 0 && (10..100).contains(&whole);
+        let longer =
+            is_still_grouped.then(|| format!("12{}", text.replace('.', "").replace(',', ".")).parse::<f64>().unwrap());
+        parts![text, Some(cents as f64 / 100.0), longer]
+    });
+}
+
+#[test]
 fn a_value_is_shown_as_a_row_shows_it() {
     let value = "(Node(Leaf, [Some(()), None], Node(Leaf, [], Leaf)), { z = vec2(x, -0.0), a = [[\"\\n[\"], []] },
         Some({ n = 1 }), Some((1, true)), Some(identity), Some(Some(x)), ())";

@@ -26,7 +26,8 @@ fn a_trace_changes_no_row_and_marks_one_redex() {
             assert!(!line["text"].as_str().unwrap().contains("operand"), "{line}{case:?}");
             let Some(term) = line["term"].as_str() else { continue };
             assert_eq!([term.matches('⟦').count(), term.matches('⟧').count()], [1, 1], "{term}");
-            let is_balanced = term.matches('(').count() == term.matches(')').count();
+            let outside_strings: String = term.replace(r"\\", "").replace(r#"\""#, "").split('"').step_by(2).collect();
+            let is_balanced = outside_strings.matches('(').count() == outside_strings.matches(')').count();
             assert!(is_balanced || term.contains('…'), "{term}{case:?}");
             terms += 1;
         }

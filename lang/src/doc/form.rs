@@ -30,6 +30,7 @@ fn parameter(pattern: &Pattern) -> String {
         PatternKind::Variant(_, Some(contents)) if matches!(contents.bare().kind, PatternKind::Name(_)) => {
             parameter(contents)
         }
+        PatternKind::Variant(constructor, _) => constructor.item.name.trim_start_matches('_').to_lowercase(),
         _ => "_".to_owned(),
     }
 }

@@ -131,7 +131,9 @@ impl Checker {
             return table(&self.scope).get(&item.name).cloned().ok_or_else(|| self.unknown(item, what, table));
         };
         let scope = self.look_up(None, module, Namespace::Module, modules)?;
-        table(&scope).get(&item.name).cloned().ok_or_else(|| not_offered(module, item, what, table(&scope)))
+        let is_in_prelude = || table(&self.prelude_scope).contains_key(&item.name);
+        let missing = || not_offered(module, item, what, table(&scope), is_in_prelude());
+        table(&scope).get(&item.name).cloned().ok_or_else(missing)
     }
 }
 

@@ -59,11 +59,19 @@ impl Checker {
 }
 
 /// `item` is not in the `table` of `module`.
-pub(super) fn not_offered<T>(module: &Ident, item: &Ident, what: Namespace, table: &HashMap<Name, T>) -> Problem {
+pub(super) fn not_offered<T>(
+    module: &Ident,
+    item: &Ident,
+    what: Namespace,
+    table: &HashMap<Name, T>,
+    is_in_prelude: bool,
+) -> Problem {
     let problem =
         not_found(item, format!("`{}` has no {what} `{}`", module.name, item.name), table.keys().map(|name| &**name));
     if item.name.starts_with('_') {
         problem.hint("a name that starts with `_` is private to its file")
+    } else if is_in_prelude {
+        problem.hint(format!("`{}` is always in scope, so write it without `{}.`", item.name, module.name))
     } else {
         problem
     }

@@ -11,6 +11,9 @@ use crate::run::Value;
 /// What people and their tools write for a missing value.
 const MISSING: [&str; 8] = ["null", "none", "na", "n/a", "#n/a", "-", "–", "—"];
 
+/// What spreadsheets put beside a number. Leaving it out could mix two currencies, or be wrong a hundredfold.
+const UNITS: [char; 6] = ['%', '$', '€', '£', '¥', '₹'];
+
 pub(super) fn read(cell: &str, ty: TypeId, numbers: Numbers, reader: &mut Reader) -> Result<Value, String> {
     let (word, types) = (cell.trim(), reader.types);
     if let Some(inner) = optional::inner(ty, types) {
@@ -26,6 +29,10 @@ pub(super) fn read(cell: &str, ty: TypeId, numbers: Numbers, reader: &mut Reader
         Type::String => return Ok(cell.into()),
         _ if word.is_empty() => {
             return Err(format!("expected {}, but the cell is empty, which needs an `Optional`", types.show(ty)));
+        }
+        Type::Int | Type::Float if word.contains(UNITS) => {
+            let found = expected(&types.show(ty), word);
+            return Err(format!("{found}; save the column as plain numbers, with no unit, or read it as a `String`"));
         }
         Type::Int => return numbers.int(word).map(Value::Int),
         Type::Float => return numbers.float(word).map(Value::Float),

@@ -77,7 +77,7 @@ impl Misfit {
     fn line(&self, text: &str) -> u64 {
         let part = self.path.iter().rev().try_fold(text.trim_start(), |whole, step| {
             let part: &RawValue = match step {
-                Step::Index(index) => *serde_json::from_str::<Vec<_>>(whole).ok()?.get(*index)?,
+                Step::Index(index) => serde_json::from_str::<Vec<_>>(whole).ok()?.into_iter().nth(*index)?,
                 Step::Key(key) => serde_json::from_str::<HashMap<String, _>>(whole).ok()?.remove(key)?,
             };
             Some(part.get())
