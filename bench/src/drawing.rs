@@ -9,7 +9,7 @@ use crate::race::{Round, medians};
 use crate::tesel::Repository;
 
 const ROUNDS: u64 = 120;
-const EXAMPLES: [&str; 9] = [
+const EXAMPLES: [&str; 12] = [
     "boids",
     "hello",
     "particles",
@@ -19,6 +19,9 @@ const EXAMPLES: [&str; 9] = [
     "mouse_spring",
     "balls_in_a_box",
     "snake/snake",
+    "breakout/breakout",
+    "chart/chart",
+    "currents",
 ];
 
 pub fn cpu_beside_gpu() {
